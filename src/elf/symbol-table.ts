@@ -1,0 +1,95 @@
+import { cString } from '../io/bytes.js';
+import { ET, SHN, SHT } from './constants.js';
+import type { ElfFile } from './elf-file.js';
+import type { Section } from './headers.js';
+
+/** Special section numbers are moved above any real one, since SHN_XINDEX lets real ones pass 0xff00. */
+export const RESERVED_SECTION_BASE = 0xffff0000;
+export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
+
+/** A view of .symtab or .dynsym, read by symbol number so that no object is made for each symbol. */
+export class SymbolTable {
+  readonly count: number;
+  readonly strings: Buffer;
+  private readonly view: DataView;
+  private readonly extendedIndices: DataView | undefined;
+  private readonly littleEndian: boolean;
+  private readonly wide: boolean;
+  private readonly entrySize: number;
+
+  constructor(
+    readonly elf: ElfFile,
+    section: Section,
+  ) {
+    const viewOf = (of: Section): DataView => {
+      const bytes = elf.sectionSource(of).readAll();
+      return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    };
+    const names = elf.sections.at(section.link);
+    const extended = elf.sections.find(({ type, link }) => type === SHT.SYMTAB_SHNDX && link === section.index);
+    this.littleEndian = elf.header.littleEndian;
+    this.wide = elf.header.pointerSize === 8;
+    this.entrySize = this.wide ? 24 : 16;
+    this.view = viewOf(section);
+    this.count = Math.floor(this.view.byteLength / this.entrySize);
+    this.strings = names ? elf.sectionSource(names).readAll() : Buffer.alloc(0);
+    this.extendedIndices = extended && viewOf(extended);
+  }
+
+  static ofType(elf: ElfFile, type: typeof SHT.SYMTAB | typeof SHT.DYNSYM): SymbolTable | undefined {
+    const section = elf.sections.find((candidate) => candidate.type === type);
+    return section && new SymbolTable(elf, section);
+  }
+
+  nameOffset(symbol: number): number {
+    return this.view.getUint32(symbol * this.entrySize, this.littleEndian);
+  }
+
+  name(symbol: number): string {
+    return cString(this.strings, this.nameOffset(symbol));
+  }
+
+  type(symbol: number): number {
+    return this.info(symbol) & 0xf;
+  }
+
+  binding(symbol: number): number {
+    return this.info(symbol) >> 4;
+  }
+
+  /** st_other: visibility, and on ppc64 the distance to the local entry point. */
+  other(symbol: number): number {
+    return this.view.getUint8(symbol * this.entrySize + (this.wide ? 5 : 13));
+  }
+
+  size(symbol: number): number {
+    const at = symbol * this.entrySize;
+    if (!this.wide) return this.view.getUint32(at + 8, this.littleEndian);
+    const [low, high] = this.littleEndian ? [16, 20] : [20, 16];
+    return (
+      this.view.getUint32(at + high, this.littleEndian) * 2 ** 32 + this.view.getUint32(at + low, this.littleEndian)
+    );
+  }
+
+  /** The symbol's value; in a relocatable object, with its section's address added. */
+  address(symbol: number): bigint {
+    const at = symbol * this.entrySize;
+    const value = this.wide
+      ? this.view.getBigUint64(at + 8, this.littleEndian)
+      : BigInt(this.view.getUint32(at + 4, this.littleEndian));
+    if (this.elf.header.type !== ET.REL) return value;
+    return BigInt.asUintN(64, value + (this.elf.sections.at(this.sectionIndex(symbol))?.address ?? 0n));
+  }
+
+  sectionIndex(symbol: number): number {
+    const index = this.view.getUint16(symbol * this.entrySize + (this.wide ? 6 : 14), this.littleEndian);
+    if (index < SHN.LORESERVE) return index;
+    const table = this.extendedIndices;
+    const isExtended = index === SHN.XINDEX && table && symbol * 4 + 4 <= table.byteLength;
+    return isExtended ? table.getUint32(symbol * 4, this.littleEndian) : RESERVED_SECTION_BASE + index;
+  }
+
+  private info(symbol: number): number {
+    return this.view.getUint8(symbol * this.entrySize + (this.wide ? 4 : 12));
+  }
+}

@@ -1,0 +1,47 @@
+/** Reads an unsigned integer that fills `bytes`, of any width. */
+export function toUnsigned(bytes: Buffer, littleEndian: boolean): bigint {
+  if (bytes.length === 8) return littleEndian ? bytes.readBigUInt64LE(0) : bytes.readBigUInt64BE(0);
+  if (bytes.length === 0) return 0n;
+  if (bytes.length <= 6) {
+    return BigInt(littleEndian ? bytes.readUIntLE(0, bytes.length) : bytes.readUIntBE(0, bytes.length));
+  }
+  return BigInt(`0x${(littleEndian ? Buffer.from(bytes).reverse() : bytes).toString('hex')}`);
+}
+
+export function toSigned(bytes: Buffer, littleEndian: boolean): bigint {
+  return BigInt.asIntN(bytes.length * 8, toUnsigned(bytes, littleEndian));
+}
+
+/** The low `size` bytes of `value` in two's complement. */
+export function fromInteger(value: bigint, size: number, littleEndian: boolean): Buffer {
+  const bytes = Buffer.allocUnsafe(size);
+  if (size === 8) {
+    if (littleEndian) bytes.writeBigUInt64LE(BigInt.asUintN(64, value));
+    else bytes.writeBigUInt64BE(BigInt.asUintN(64, value));
+    return bytes;
+  }
+  for (let i = 0, rest = value; i < size; i++, rest >>= 8n)
+    bytes[littleEndian ? i : size - 1 - i] = Number(rest & 0xffn);
+  return bytes;
+}
+
+/** `0x` and lower-case digits, padded with zeros to `digits`. */
+export function hex(value: bigint | number, digits = 0): string {
+  return `0x${value.toString(16).padStart(digits, '0')}`;
+}
+
+/** The text from `offset` to the next NUL, or to the end. */
+export function cString(bytes: Buffer, offset = 0): string {
+  if (offset >= bytes.length) return '';
+  const end = bytes.indexOf(0, offset);
+  return bytes.toString('utf8', offset, end < 0 ? bytes.length : end);
+}
+
+export function alignUp(value: number, alignment: number): number {
+  return Math.ceil(value / alignment) * alignment;
+}
+
+/** Views the same memory as a Buffer, which is what a typed array needs after crossing between threads. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
