@@ -1,0 +1,27 @@
+import { demangleItanium, type ItaniumOptions } from './itanium/demangle-itanium.js';
+
+/**
+ * Each option is on unless it is turned off, and applies to C++ only.
+ *
+ * | To match | Options |
+ * | --- | --- |
+ * | c++filt; GDB's `demangle`; a minimal symbol in GDB's `bt`, `info symbol` and `info functions` | none |
+ * | GDB's name for a function that has debug information | `returnType: false` |
+ * | `c++filt --no-params` | `parameters: false` |
+ * | `c++filt --no-verbose`, `nm -C` | `verbose: false` |
+ */
+export type DemangleOptions = Partial<ItaniumOptions>;
+
+/** The source name for a C++ or Rust linkage name; undefined if it is not mangled or cannot be parsed. */
+export function demangle(linkageName: string, options: DemangleOptions = {}): string | undefined {
+  if (!linkageName.startsWith('_Z')) return undefined;
+  const { parameters = true, returnType = true, verbose = true } = options;
+  return demangleItanium(linkageName, { parameters, returnType, verbose });
+}
+
+/** A symbol as GDB shows it: demangled if it can be, and with its version or `@plt` kept. */
+export function displayName(linkageName: string): string {
+  const at = linkageName.indexOf('@');
+  if (at < 0) return demangle(linkageName) ?? linkageName;
+  return displayName(linkageName.slice(0, at)) + linkageName.slice(at);
+}
