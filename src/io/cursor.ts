@@ -6,6 +6,9 @@ const MAX_LEB_BYTES = 19;
 
 /** Reads fields in order from untrusted bytes. A read past the end is a FormatError that names `origin`. */
 export class Cursor {
+  /** Whether a read has failed for want of bytes, as opposed to bad ones. */
+  ranOut = false;
+
   constructor(
     readonly data: Buffer,
     readonly littleEndian: boolean,
@@ -28,7 +31,10 @@ export class Cursor {
   /** Moves past `count` bytes and returns where they start. */
   skip(count: number): number {
     const start = this.position;
-    if (!(count >= 0 && start >= 0 && start + count <= this.data.length)) this.fail('the data ends too early');
+    if (!(count >= 0 && start >= 0 && start + count <= this.data.length)) {
+      this.ranOut = true;
+      this.fail('the data ends too early');
+    }
     this.position = start + count;
     return start;
   }
@@ -127,8 +133,7 @@ export class Cursor {
   /** Moves past a NUL-terminated string and returns where it starts. */
   skipString(): number {
     const end = this.atEnd ? -1 : this.data.indexOf(0, this.position);
-    if (end < 0) this.fail('a string has no end');
-    return this.skip(end + 1 - this.position);
+    return this.skip((end < 0 ? Infinity : end) + 1 - this.position);
   }
 
   string(): string {

@@ -1,0 +1,61 @@
+import type { Note } from '../elf/notes.js';
+import type { RelocationRules } from '../elf/relocations.js';
+import type { Warn } from '../io/errors.js';
+import type { DataLayout } from '../io/memory.js';
+import type { SymbolRules } from '../minsyms/symbol-rules.js';
+import type { FloatFormat, RegisterFile } from './registers.js';
+import type { Unwinder } from './unwinding.js';
+
+/** What a dump says about one thread's registers. */
+export interface ThreadNotes {
+  /** The pr_reg field of NT_PRSTATUS, and whatever follows it. */
+  readonly general: Buffer;
+  /** The notes between this thread's NT_PRSTATUS and the next. */
+  readonly notes: readonly Note[];
+  /** All of the dump's notes, for those that describe the whole process. */
+  readonly processNotes: readonly Note[];
+  readonly auxv: ReadonlyMap<number, bigint>;
+  readonly warn: Warn;
+}
+
+export interface Abi {
+  readonly charIsSigned: boolean;
+  readonly longDouble: { readonly size: number; readonly format: FloatFormat };
+}
+
+/** Registers by their DWARF numbers. */
+export interface DwarfRegisters {
+  readonly stackPointer: number;
+  /** Those that a call leaves as they were. */
+  readonly preserved: ReadonlySet<number>;
+  /** The name of the register, raw or pseudo, that the number stands for in this thread. */
+  name(number: number, registers: RegisterFile): string | undefined;
+  /** Where a value of `size` bytes starts in a register of `registerSize` bytes, in memory order. */
+  valueOffset(number: number, registerSize: number, size: number): number;
+}
+
+/** Removes the bits of a pointer that are not part of its address: tags, signatures, the Thumb bit. */
+export interface AddressMasks {
+  code(address: bigint): bigint;
+  data(address: bigint): bigint;
+}
+
+/** Everything that differs between processors. No other folder asks which one it has. */
+export interface Architecture extends DataLayout {
+  /** As GDB names it. */
+  readonly name: string;
+  /** False for a machine that we have no record of: its symbols can be read, its registers and stacks cannot. */
+  readonly isSupported: boolean;
+  readonly abi: Abi;
+  readonly dwarf: DwarfRegisters;
+  /** The raw register that holds the program counter. */
+  readonly pcRegister: string;
+  readonly relocations: RelocationRules;
+  readonly symbols: SymbolRules;
+  /** Tried before call frame information: signal trampolines, which often have none or have it wrong. */
+  readonly unwindersBeforeCfi: readonly Unwinder[];
+  /** Tried in order where there is no call frame information: other tables, then frame pointers and guesses. */
+  readonly unwindersAfterCfi: readonly Unwinder[];
+  readRegisters(thread: ThreadNotes): RegisterFile;
+  addressMasks(processNotes: readonly Note[]): AddressMasks;
+}

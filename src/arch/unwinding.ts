@@ -1,0 +1,41 @@
+import type { ElfFile } from '../elf/elf-file.js';
+import type { Memory } from '../io/memory.js';
+
+/** How a frame was found, which says how far to trust it. */
+export type UnwindMethod = 'registers' | 'cfi' | 'exidx' | 'orc' | 'signal context' | 'frame pointer' | 'guess';
+
+/** The frame whose caller is wanted. Registers go by DWARF number, and addresses are those of the running program. */
+export interface UnwindInput {
+  readonly pc: bigint;
+  /** An address inside the current instruction: one less than `pc` if that is a return address. */
+  readonly lookupPc: bigint;
+  /** Whether the frame was stopped (by the crash, a signal or an interrupt) rather than making a call. */
+  readonly isInterrupted: boolean;
+  /** The start of the function, if a symbol tells it. */
+  readonly functionStart: bigint | undefined;
+  /** The file that `pc` is in, and how far it was moved when it was loaded. */
+  readonly object: { readonly elf: ElfFile; readonly bias: bigint } | undefined;
+  readonly memory: Memory;
+  register(number: number): bigint | undefined;
+}
+
+/** Where the caller's value of a register is. */
+export type SavedRegister =
+  { readonly at: bigint } | { readonly value: bigint } | { readonly inRegister: number } | 'lost';
+
+export interface UnwindStep {
+  readonly method: UnwindMethod;
+  /** The caller's stack pointer, unless `saved` gives that too. It identifies the frame that was unwound. */
+  readonly cfa: bigint;
+  /** The caller's program counter. */
+  readonly pc: bigint;
+  /** A register that is not listed keeps its value if the ABI preserves it, and is otherwise stale. */
+  readonly saved: ReadonlyMap<number, SavedRegister>;
+  /** Raw registers that have no DWARF number, such as flags, by name. Signal contexts hold these. */
+  readonly savedByName?: ReadonlyMap<string, bigint>;
+  /** The frame is a signal trampoline ('signal') or an exception entry ('exception'): its caller was interrupted. */
+  readonly interruption?: 'signal' | 'exception';
+}
+
+/** Undefined means "not mine: ask the next unwinder". A MemoryError ends the stack with that reason. */
+export type Unwinder = (input: UnwindInput) => UnwindStep | 'outermost' | undefined;

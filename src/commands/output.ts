@@ -1,0 +1,28 @@
+export type Style = 'function' | 'address' | 'file' | 'variable' | 'title' | 'error' | 'dim';
+
+/** Text that is coloured on a terminal. */
+export interface Styled {
+  readonly style: Style;
+  readonly text: string;
+}
+
+export type Text = string | Styled;
+
+export function styled(style: Style, text: string): Styled {
+  return { style, text };
+}
+
+/** Plain data, as `--json` prints it. Addresses are hexadecimal strings. */
+export type Data = string | number | boolean | null | undefined | readonly Data[] | { readonly [field: string]: Data };
+
+/** Where a command's results go. Implementations escape control characters, so text from a dump can be passed as it is. */
+export interface Output {
+  /** Writes text with no line end. */
+  write(...parts: readonly Text[]): void;
+  line(...parts: readonly Text[]): void;
+  /** Offers the same result as data. `describe` is called only if data is wanted. */
+  data(describe: () => Data): void;
+  /** The text has no "warning:" prefix. */
+  warn(message: string): void;
+  error(message: string): void;
+}

@@ -1,0 +1,124 @@
+import { alignUp } from '../io/bytes.js';
+import { attempt } from '../io/errors.js';
+import { lazy, memoize } from '../io/lazy.js';
+import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
+import { AT, TAG, UT } from './constants.js';
+import type { Die } from './die.js';
+import type { DwarfFile } from './dwarf-file.js';
+import { codeRanges } from './lists.js';
+import { readInitialLength } from './sections.js';
+import type { Unit } from './unit.js';
+
+export interface UnitRange extends AddressRange {
+  readonly unitOffset: number;
+}
+
+export interface FunctionRange extends AddressRange {
+  readonly die: Die;
+}
+
+/** DWARF 5, 6.1.2. A (0, 0) pair is not taken for the end: linkers leave those for discarded code. */
+function readAranges(file: DwarfFile, ranges: UnitRange[]): void {
+  const all = file.cursorIn('aranges', 0, file.section('aranges').size);
+  while (!all.atEnd) {
+    const setStart = all.position;
+    const { length, offsetSize } = readInitialLength(all);
+    const lengthSize = all.position - setStart;
+    const set = all.take(length);
+    const [version, unitOffset, addressSize, segmentSize] = [set.u16(), set.number(offsetSize), set.u8(), set.u8()];
+    if (version !== 2 || segmentSize !== 0 || (addressSize !== 4 && addressSize !== 8)) continue;
+    set.position = alignUp(lengthSize + set.position, addressSize * 2) - lengthSize;
+    while (set.remaining >= addressSize * 2) {
+      const start = set.unsigned(addressSize);
+      const size = set.unsigned(addressSize);
+      if (start > 1n || file.hasCodeAtZero) ranges.push({ start, end: start + size, unitOffset });
+    }
+  }
+}
+
+/** Every function of the unit that has code, wherever in the tree it stands. */
+export function readFunctionRanges(unit: Unit): FunctionRange[] {
+  const positions: number[] = [];
+  const visit: Parameters<Unit['forEachDie']>[0] = (position, { tag, attributes }) => {
+    if (tag === TAG.subprogram && (attributes.includes(AT.low_pc) || attributes.includes(AT.ranges)))
+      positions.push(position);
+  };
+  attempt(() => unit.forEachDie(visit), unit.file.warn);
+  return positions.flatMap((position) => {
+    const die = unit.dieAt(position);
+    return (attempt(() => codeRanges(die), unit.file.warn) ?? []).map(({ start, end }) => ({ start, end, die }));
+  });
+}
+
+/** The code of a unit, from its root or, where the compiler left that out, from its functions. */
+export function unitRanges(unit: Unit): AddressRange[] {
+  const { root } = unit;
+  if (root.tag !== TAG.compile_unit && root.tag !== TAG.skeleton_unit) return [];
+  return root.has(AT.ranges) || root.has(AT.high_pc) ? codeRanges(root) : readFunctionRanges(unit.full);
+}
+
+/** Finds the unit, function and blocks at an address without the name index. Addresses are as linked. */
+export class AddressMap {
+  private readonly functionsByUnit = new Map<Unit, RangeTable<FunctionRange>>();
+
+  constructor(private readonly file: DwarfFile) {}
+
+  /** For split DWARF this is the split unit. */
+  unitAt(address: bigint): Unit | undefined {
+    const range = this.listedRanges().find(address) ?? this.unlistedRanges().find(address);
+    return range && attempt(() => this.file.unitAt(range.unitOffset).full, this.file.warn);
+  }
+
+  functionAt(address: bigint): Die | undefined {
+    const unit = this.unitAt(address);
+    return (
+      unit && memoize(this.functionsByUnit, unit, () => new RangeTable(readFunctionRanges(unit))).find(address)?.die
+    );
+  }
+
+  private readonly listedRanges = lazy((): RangeTable<UnitRange> => {
+    const ranges: UnitRange[] = [];
+    if (this.file.sections.aranges) attempt(() => readAranges(this.file, ranges), this.file.warn);
+    return new RangeTable(ranges);
+  });
+
+  /** Clang writes no .debug_aranges, so in a mixed program it covers only some units. */
+  private readonly unlistedRanges = lazy((): RangeTable<UnitRange> => {
+    const listed = new Set(this.listedRanges().ranges.map(({ unitOffset }) => unitOffset));
+    const mayHoldCode = ({ header }: Unit): boolean =>
+      (header.unitType === UT.compile || header.unitType === UT.skeleton) && !listed.has(header.offset);
+    const rangesOf = (unit: Unit): UnitRange[] =>
+      unitRanges(unit).map(({ start, end }) => ({ start, end, unitOffset: unit.header.offset }));
+    const units = this.file.units.filter(mayHoldCode);
+    return new RangeTable(units.flatMap((unit) => attempt(() => rangesOf(unit), this.file.warn) ?? []));
+  });
+}
+
+const MAX_BLOCK_DEPTH = 512;
+
+function isBlockTag(tag: number): boolean {
+  return (
+    tag === TAG.lexical_block || tag === TAG.inlined_subroutine || tag === TAG.try_block || tag === TAG.catch_block
+  );
+}
+
+function innerBlocks(block: Die, address: bigint, depth: number): Die[] {
+  if (depth > MAX_BLOCK_DEPTH) return [];
+  for (const child of block.children) {
+    if (!isBlockTag(child.tag)) continue;
+    if (child.has(AT.low_pc) || child.has(AT.ranges)) {
+      const holdsAddress = codeRanges(child).some((range) => contains(range, address));
+      if (holdsAddress) return [child, ...innerBlocks(child, address, depth + 1)];
+    } else if (child.tag === TAG.lexical_block) {
+      // A block with no addresses of its own can still hold blocks that have them.
+      const inner = innerBlocks(child, address, depth + 1);
+      if (inner.length) return [child, ...inner];
+    }
+  }
+  return [];
+}
+
+/** The function, then each lexical block and inlined instance that holds the address, outermost first. */
+export function blocksAt(subprogram: Die, address: bigint): Die[] {
+  return [subprogram, ...(attempt(() => innerBlocks(subprogram, address, 0), subprogram.unit.file.warn) ?? [])];
+}

@@ -1,0 +1,120 @@
+import type { Cursor } from '../io/cursor.js';
+import { FORM } from './constants.js';
+import { readFormNumber, skipForm, type Encoding } from './forms.js';
+import { readInitialLength } from './sections.js';
+import type { Unit } from './unit.js';
+
+export interface SourceFile {
+  /** As GDB shows it: the unit's own name for its main file, and otherwise directory and name as recorded. */
+  readonly name: string;
+  /** With the compilation directory, where the name is relative to that. */
+  readonly path: string;
+}
+
+export interface LineHeader {
+  readonly instructionLength: number;
+  readonly startsAsStatement: boolean;
+  readonly lineBase: number;
+  readonly lineRange: number;
+  readonly opcodeBase: number;
+  readonly operandCounts: Buffer;
+  /** By file number. Number 0 is a real file in DWARF 5 only. */
+  readonly files: readonly (SourceFile | undefined)[];
+  readonly programOffset: number;
+  readonly programSize: number;
+}
+
+interface PathEntry {
+  readonly name: string;
+  readonly directory: number;
+}
+
+const LNCT_PATH = 1;
+const LNCT_DIRECTORY_INDEX = 2;
+
+function joinPath(directory: string | undefined, name: string): string {
+  if (!directory || name.startsWith('/')) return name;
+  return directory.endsWith('/') ? directory + name : `${directory}/${name}`;
+}
+
+/** DWARF 5, 6.2.4: a table that describes its own columns. */
+function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): PathEntry[] {
+  const columns = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
+  const count = cursor.uleb();
+  if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
+  return Array.from({ length: count }, () => {
+    const entry = { name: '', directory: 0 };
+    for (const { content, form } of columns) {
+      if (content === LNCT_PATH)
+        entry.name = unit.readString(cursor, form, encoding) ?? cursor.fail('a path is not a string');
+      else if (content === LNCT_DIRECTORY_INDEX && form !== FORM.string)
+        entry.directory = readFormNumber(cursor, form, encoding);
+      else skipForm(cursor, form, encoding);
+    }
+    return entry;
+  });
+}
+
+function readTerminatedEntries(cursor: Cursor, areFiles: boolean): (PathEntry | undefined)[] {
+  const entries: (PathEntry | undefined)[] = [undefined];
+  for (let name = cursor.string(); name; name = cursor.string()) {
+    const [directory] = areFiles ? [cursor.uleb(), cursor.uleb(), cursor.uleb()] : [0];
+    entries.push({ name, directory });
+  }
+  return entries;
+}
+
+/** `owner` has the DW_AT_stmt_list; `unit` is its split unit or the same one. */
+export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHeader {
+  const section = owner.section('line');
+  const start = owner.file.cursorIn('line', offset, Math.min(24, Math.max(section.size - offset, 4)));
+  const { length, offsetSize } = readInitialLength(start);
+  const end = Math.min(offset + start.position + length, section.size);
+  const version = start.u16();
+  if (version < 2 || version > 5) start.fail(`line table version ${version} is not supported`);
+  if (version === 5) start.skip(2);
+  const headerLength = start.number(offsetSize);
+  const programOffset = offset + start.position + headerLength;
+
+  const cursor = owner.file.cursorIn('line', offset + start.position, headerLength);
+  const instructionLength = cursor.u8();
+  if (version >= 4) cursor.skip(1);
+  const [startsAsStatement, lineBase, lineRange, opcodeBase] = [
+    cursor.u8() !== 0,
+    cursor.i8(),
+    cursor.u8(),
+    cursor.u8(),
+  ];
+  if (lineRange === 0 || opcodeBase === 0) cursor.fail('a line table has a damaged header');
+  const operandCounts = cursor.bytes(opcodeBase - 1);
+  const encoding = { version, offsetSize, addressSize: owner.header.addressSize };
+  const [directories, entries] = [false, true].map((areFiles) =>
+    version === 5 ? readDescribedEntries(cursor, owner, encoding) : readTerminatedEntries(cursor, areFiles),
+  );
+
+  const { name: unitName, compilationDirectory } = unit;
+  const unitPath = unitName && joinPath(compilationDirectory, unitName);
+  const byPath = new Map<string, SourceFile>();
+  const files = entries.map((entry) => {
+    if (!entry) return undefined;
+    const name = joinPath(directories[entry.directory]?.name, entry.name);
+    const joined = joinPath(compilationDirectory, name);
+    // DWARF 5's directory 0 is the compilation directory itself, even when that is relative.
+    const path = version === 5 && entry.directory === 0 ? name : joined;
+    const file = byPath.get(joined) ?? { name: unitName && joined === unitPath ? unitName : name, path };
+    byPath.set(joined, file);
+    return file;
+  });
+  const programSize = Math.max(0, end - programOffset);
+  return {
+    instructionLength,
+    startsAsStatement,
+    lineBase,
+    lineRange,
+    opcodeBase,
+    operandCounts,
+    files,
+    programOffset,
+    programSize,
+  };
+}

@@ -1,0 +1,165 @@
+import { attempt } from '../io/errors.js';
+import { lazy, memoize } from '../io/lazy.js';
+import { firstIndexWhere, RangeTable, type AddressRange } from '../io/sorted.js';
+import { AT } from './constants.js';
+import type { Die } from './die.js';
+import { readLineHeader, type LineHeader, type SourceFile } from './line-header.js';
+import {
+  LineRows,
+  ROW_ENDS_PROLOGUE,
+  ROW_IS_DISCRIMINATED,
+  ROW_IS_STATEMENT,
+  runLineProgram,
+  type Sequence,
+} from './line-program.js';
+import { isDiscarded } from './lists.js';
+import { isTypeUnit } from './unit-header.js';
+import type { Unit } from './unit.js';
+
+export interface SourcePosition {
+  readonly file: SourceFile;
+  readonly line: number;
+}
+
+/** The code that one row stands for. Addresses are as linked. */
+export interface LineEntry extends SourcePosition, AddressRange {
+  readonly isStatement: boolean;
+  readonly endsPrologue: boolean;
+}
+
+/** A unit's file names and its map between addresses and lines. The program is run only when a line is asked for. */
+export class LineTable {
+  private readonly shownRowsBySequence = new Map<Sequence, number[]>();
+
+  constructor(
+    private readonly owner: Unit,
+    private readonly header: LineHeader,
+  ) {}
+
+  get files(): readonly (SourceFile | undefined)[] {
+    return this.header.files;
+  }
+
+  /** The last row at or before the address, just as recorded; its line may be 0. Symbolizers report this one. */
+  rowAt(address: bigint): SourcePosition | undefined {
+    const { rows, sequences } = this.program();
+    const sequence = sequences.find(address);
+    if (!sequence) return undefined;
+    const offset = Number(address - sequence.start);
+    const { first, last } = sequence;
+    const row = first + firstIndexWhere(last - first, (i) => rows.offsets[first + i] > offset) - 1;
+    const file = row >= first ? this.files[rows.files[row]] : undefined;
+    return file && { file, line: rows.lines[row] };
+  }
+
+  /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
+  entryAt(address: bigint): LineEntry | undefined {
+    const { rows, sequences } = this.program();
+    const sequence = sequences.find(address);
+    if (!sequence) return undefined;
+    const offset = Number(address - sequence.start);
+    const shown = this.shownRows(sequence);
+    const last = firstIndexWhere(shown.length, (i) => rows.offsets[shown[i]] > offset) - 1;
+    if (last < 0) return undefined;
+    for (let i = last; i >= 0 && rows.offsets[shown[i]] === rows.offsets[shown[last]]; i--) {
+      if (rows.flags[shown[i]] & ROW_IS_STATEMENT) return this.entry(sequence, shown, i);
+    }
+    return this.entry(sequence, shown, last);
+  }
+
+  /** In address order; with `within`, only those that start in that range. */
+  *entries(within?: AddressRange): Generator<LineEntry> {
+    for (const sequence of this.program().sequences.ranges) {
+      if (within && (sequence.end <= within.start || sequence.start >= within.end)) continue;
+      const shown = this.shownRows(sequence);
+      for (let i = 0; i < shown.length; i++) {
+        const entry = this.entry(sequence, shown, i);
+        if (entry && (!within || (entry.start >= within.start && entry.start < within.end))) yield entry;
+      }
+    }
+  }
+
+  private entry(sequence: Sequence, shown: readonly number[], index: number): LineEntry | undefined {
+    const { offsets, files, lines, flags } = this.program().rows;
+    const row = shown[index];
+    const next = firstIndexWhere(shown.length, (i) => offsets[shown[i]] > offsets[row]);
+    const file = this.files[files[row]];
+    return (
+      file && {
+        file,
+        line: lines[row],
+        start: sequence.start + BigInt(offsets[row]),
+        end: next < shown.length ? sequence.start + BigInt(offsets[shown[next]]) : sequence.end,
+        isStatement: Boolean(flags[row] & ROW_IS_STATEMENT),
+        endsPrologue: Boolean(flags[row] & ROW_ENDS_PROLOGUE),
+      }
+    );
+  }
+
+  /**
+   * The rows that GDB keeps, so that we name the same lines. It drops line 0, and repeats of a line that has
+   * discriminators. Where files change at one address the later file wins, unless only the earlier has a statement.
+   */
+  private shownRows(sequence: Sequence): number[] {
+    return memoize(this.shownRowsBySequence, sequence, () => {
+      const { offsets, files, lines, flags } = this.program().rows;
+      const shown: number[] = [];
+      let lastFile: SourceFile | undefined;
+      let lastLine = 0;
+      let lastStatementOffset = -1;
+      for (let row = sequence.first; row < sequence.last; row++) {
+        const file = this.files[files[row]];
+        const isStatement = flags[row] & ROW_IS_STATEMENT;
+        const losesToEarlierFile = file !== lastFile && !isStatement && lastStatementOffset === offsets[row];
+        const isRepeat = file === lastFile && lines[row] === lastLine && flags[row] & ROW_IS_DISCRIMINATED;
+        if (isStatement) lastStatementOffset = offsets[row];
+        if (!file || lines[row] === 0 || losesToEarlierFile || isRepeat) continue;
+        while (file !== lastFile && shown.length && offsets[shown[shown.length - 1]] === offsets[row]) shown.pop();
+        shown.push(row);
+        lastFile = file;
+        lastLine = lines[row];
+      }
+      return shown;
+    });
+  }
+
+  private readonly program = lazy((): { rows: LineRows; sequences: RangeTable<Sequence> } => {
+    const { owner, header } = this;
+    const rows = new LineRows();
+    const run = (): void =>
+      runLineProgram(owner.file.cursorIn('line', header.programOffset, header.programSize), header, rows);
+    attempt(run, owner.file.warn);
+    return { rows, sequences: new RangeTable(rows.sequences.filter(({ start }) => !isDiscarded(start, owner))) };
+  });
+}
+
+/** Reads the table anew, for passes over many units that should not keep them all. Damage is a warning. */
+export function readLineTable(unit: Unit): LineTable | undefined {
+  return attempt(() => {
+    const owner = isTypeUnit(unit.header) ? unit : (unit.skeleton ?? unit);
+    const offset = owner.root.number(AT.stmt_list);
+    return offset === undefined ? undefined : new LineTable(owner, readLineHeader(owner, unit, offset));
+  }, unit.file.warn);
+}
+
+const tables = new WeakMap<Unit, LineTable | undefined>();
+
+export function lineTableOf(unit: Unit): LineTable | undefined {
+  return memoize(tables, unit, readLineTable);
+}
+
+function positionOf(die: Die, fileAttribute: number, lineAttribute: number): SourcePosition | undefined {
+  // A definition repeats only what differs from its declaration, so the two may come from different DIEs.
+  const fileHolder = die.holder(fileAttribute);
+  const file = fileHolder && lineTableOf(fileHolder.unit)?.files[fileHolder.number(fileAttribute) ?? -1];
+  return file && { file, line: die.holder(lineAttribute)?.number(lineAttribute) ?? 0 };
+}
+
+export function declarationOf(die: Die): SourcePosition | undefined {
+  return positionOf(die, AT.decl_file, AT.decl_line);
+}
+
+/** Where an inlined instance was called. */
+export function callPositionOf(inlined: Die): SourcePosition | undefined {
+  return positionOf(inlined, AT.call_file, AT.call_line);
+}

@@ -1,0 +1,234 @@
+import { hex } from '../io/bytes.js';
+import { Cursor } from '../io/cursor.js';
+import { attempt, FormatError } from '../io/errors.js';
+import { lazy } from '../io/lazy.js';
+import { firstIndexWhere } from '../io/sorted.js';
+import { stringAt, type ByteSource } from '../io/source.js';
+import { skipAttributes, type Abbreviation, type AbbreviationTable } from './abbreviations.js';
+import { AT, FORM } from './constants.js';
+import { Die } from './die.js';
+import type { DwarfFile } from './dwarf-file.js';
+import { isStringIndexForm, readFormNumber, type Encoding } from './forms.js';
+import { languageOf, type Language } from './language.js';
+import type { SectionName } from './sections.js';
+import type { UnitHeader } from './unit-header.js';
+
+/** Enough for any ordinary root DIE, so that asking every unit for its name does not read them all. */
+const HEAD_BYTES = 1024;
+
+/** Every DIE's position, in order, and the index of its parent. */
+interface Tree {
+  readonly positions: Uint32Array;
+  readonly parents: Int32Array;
+}
+
+/** A compilation, partial or type unit. A "position" is counted from the unit's start, an "offset" from its section's. */
+export class Unit {
+  /** Set on a split unit: the unit in the executable that holds its addresses and line table. */
+  skeleton: Unit | undefined;
+  /** Set on a partial unit, which often states no language: a unit that uses it. */
+  importer: Unit | undefined;
+  private whole: Cursor | undefined;
+  private tree: Tree | undefined;
+  private table: AbbreviationTable | undefined;
+  private rootDie: Die | undefined;
+  private readonly dies = new Map<number, Die>();
+
+  constructor(
+    readonly file: DwarfFile,
+    readonly header: UnitHeader,
+  ) {}
+
+  /** What error messages call it. */
+  get label(): string {
+    return `${this.section(this.header.section).name}, unit at ${hex(this.header.offset)}`;
+  }
+
+  get abbreviations(): AbbreviationTable {
+    return (this.table ??= this.file.abbreviationsOf(this.header));
+  }
+
+  get root(): Die {
+    return (this.rootDie ??= this.readRoot());
+  }
+
+  /** The unit with the DIEs: for a skeleton its split unit, if that can be found, and otherwise this one. */
+  get full(): Unit {
+    return this.loadFull();
+  }
+
+  get name(): string | undefined {
+    return this.root.string(AT.name) ?? this.skeleton?.root.string(AT.name);
+  }
+
+  get compilationDirectory(): string | undefined {
+    return this.root.string(AT.comp_dir) ?? this.skeleton?.compilationDirectory;
+  }
+
+  get producer(): string {
+    return this.root.string(AT.producer) ?? '';
+  }
+
+  get language(): Language {
+    return this.ownLanguage() ?? this.importer?.ownLanguage() ?? this.file.defaultLanguage;
+  }
+
+  /** What range and location lists count from. */
+  get baseAddress(): bigint {
+    return this.loadBaseAddress();
+  }
+
+  /** Where this unit's entries start in .debug_str_offsets. A split unit's follow the section's header. */
+  get stringOffsetsBase(): number {
+    const { version, offsetSize } = this.header;
+    return this.root.number(AT.str_offsets_base) ?? (version === 5 ? offsetSize * 2 : 0);
+  }
+
+  section(name: SectionName): ByteSource {
+    return this.file.section(name);
+  }
+
+  /** A cursor over the whole unit, at `position`. It is shared: use it before calling anything else. */
+  cursorAt(position: number): Cursor {
+    this.whole ??= this.cursorOver(this.header.size);
+    this.whole.position = position;
+    return this.whole;
+  }
+
+  dieAt(position: number): Die {
+    if (position === this.header.rootPosition) return this.root;
+    let die = this.dies.get(position);
+    if (!die) {
+      if (position < this.header.rootPosition || position >= this.header.size)
+        this.fail('a reference leads outside it');
+      this.dies.set(position, (die = this.readDie(this.cursorAt(position))));
+    }
+    return die;
+  }
+
+  /** Reads an abbreviation code. Undefined means the zero that ends a list of siblings. */
+  readAbbreviation(cursor: Cursor): Abbreviation | undefined {
+    const code = cursor.uleb();
+    return code ? (this.abbreviations[code] ?? this.fail(`no abbreviation has the code ${code}`)) : undefined;
+  }
+
+  /** Visits every DIE in order without making objects of them. The root has depth 0. */
+  forEachDie(visit: (position: number, abbreviation: Abbreviation, depth: number) => void): void {
+    const { header } = this;
+    const cursor = new Cursor(this.cursorAt(0).data, this.file.littleEndian, this.label, header.rootPosition);
+    let depth = 0;
+    do {
+      const position = cursor.position;
+      const abbreviation = this.readAbbreviation(cursor);
+      if (!abbreviation) {
+        depth--;
+        continue;
+      }
+      visit(position, abbreviation, depth);
+      skipAttributes(cursor, abbreviation, header, abbreviation.forms.length);
+      if (abbreviation.hasChildren) depth++;
+    } while (depth > 0 && !cursor.atEnd);
+  }
+
+  parentOf(die: Die): Die | undefined {
+    const { positions, parents } = (this.tree ??= this.readTree());
+    const index = firstIndexWhere(positions.length, (i) => positions[i] >= die.position);
+    return positions[index] === die.position && parents[index] >= 0 ? this.dieAt(positions[parents[index]]) : undefined;
+  }
+
+  /** Reads a value in any string form; undefined if the form is not one. */
+  readString(cursor: Cursor, form: number, encoding: Encoding = this.header): string | undefined {
+    if (form === FORM.string) return cursor.string();
+    if (form === FORM.strp) return this.file.stringAt(cursor.number(encoding.offsetSize));
+    if (form === FORM.line_strp) return stringAt(this.section('line_str'), cursor.number(encoding.offsetSize));
+    if (form === FORM.strp_sup || form === FORM.GNU_strp_alt) {
+      const offset = cursor.number(encoding.offsetSize);
+      return this.file.requireSupplementary().stringAt(offset);
+    }
+    if (!isStringIndexForm(form)) return undefined;
+    const index = readFormNumber(cursor, form, encoding);
+    return this.file.stringAt(this.offsetTableEntry('str_offsets', this.stringOffsetsBase, index));
+  }
+
+  /** An entry of .debug_addr. */
+  indexedAddress(index: number): bigint {
+    const owner = this.skeleton ?? this;
+    const base = owner.root.number(AT.addr_base) ?? owner.root.number(AT.GNU_addr_base) ?? 0;
+    const { addressSize } = this.header;
+    return owner.file.cursorIn('addr', base + index * addressSize, addressSize).unsigned(addressSize);
+  }
+
+  /** The section offset of the list that DW_FORM_rnglistx or DW_FORM_loclistx names. */
+  indexedList(section: 'rnglists' | 'loclists', index: number): number {
+    const headerSize = this.header.offsetSize === 8 ? 20 : 12;
+    const base = this.root.number(section === 'rnglists' ? AT.rnglists_base : AT.loclists_base) ?? headerSize;
+    return base + this.offsetTableEntry(section, base, index);
+  }
+
+  /** Frees the unit's bytes and DIEs after a pass over many units. They are read again if they are needed. */
+  release(): void {
+    this.whole = this.tree = this.table = this.rootDie = undefined;
+    this.dies.clear();
+  }
+
+  fail(problem: string): never {
+    throw new FormatError(this.label, problem);
+  }
+
+  private offsetTableEntry(section: SectionName, base: number, index: number): number {
+    const { offsetSize } = this.header;
+    return this.file.cursorIn(section, base + index * offsetSize, offsetSize).number(offsetSize);
+  }
+
+  private cursorOver(length: number): Cursor {
+    const bytes = this.section(this.header.section).read(this.header.offset, length);
+    return new Cursor(bytes, this.file.littleEndian, this.label, this.header.rootPosition);
+  }
+
+  private readDie(cursor: Cursor): Die {
+    const position = cursor.position;
+    const abbreviation = this.readAbbreviation(cursor) ?? this.fail(`there is no DIE at ${hex(position)}`);
+    return new Die(this, cursor, position, abbreviation);
+  }
+
+  private readRoot(): Die {
+    const fromHead = (): Die => {
+      const head = this.cursorOver(Math.min(HEAD_BYTES, this.header.size));
+      const root = this.readDie(head);
+      skipAttributes(head, root.abbreviation, this.header, root.abbreviation.forms.length);
+      return root;
+    };
+    return attempt(fromHead) ?? this.readDie(this.cursorAt(this.header.rootPosition));
+  }
+
+  private readTree(): Tree {
+    const positions: number[] = [];
+    const parents: number[] = [];
+    const lastAtDepth: number[] = [];
+    const record = (position: number, _abbreviation: Abbreviation, depth: number): void => {
+      parents.push(depth ? lastAtDepth[depth - 1] : -1);
+      lastAtDepth[depth] = positions.push(position) - 1;
+    };
+    attempt(() => this.forEachDie(record), this.file.warn);
+    return { positions: Uint32Array.from(positions), parents: Int32Array.from(parents) };
+  }
+
+  private readonly ownLanguage = lazy((): Language | undefined => {
+    const code = this.root.number(AT.language);
+    return code === undefined ? undefined : languageOf(code);
+  });
+
+  private readonly loadBaseAddress = lazy((): bigint => (this.skeleton ?? this).root.address(AT.low_pc) ?? 0n);
+
+  private readonly loadFull = lazy((): Unit => {
+    const isSkeleton = !this.file.isSplit && (this.root.has(AT.dwo_name) || this.root.has(AT.GNU_dwo_name));
+    const split = isSkeleton ? this.file.links.splitUnit?.(this) : undefined;
+    if (split) split.skeleton = this;
+    return split ?? this;
+  });
+}
+
+/** What pairs a skeleton with its split unit. */
+export function splitIdOf(unit: Unit): bigint | undefined {
+  return unit.header.id ?? unit.root.constant(AT.GNU_dwo_id);
+}

@@ -1,0 +1,237 @@
+import { displayName } from '../demangle/demangle.js';
+import { splitParameters, withoutAbiTags } from '../demangle/qualified-name.js';
+import { ET, SHF, SHN, SHT, STB, STT } from '../elf/constants.js';
+import type { ElfFile } from '../elf/elf-file.js';
+import type { Section } from '../elf/headers.js';
+import { ABSOLUTE_SECTION, SymbolTable } from '../elf/symbol-table.js';
+import { attempt } from '../io/errors.js';
+import { lazy } from '../io/lazy.js';
+import { firstIndexWhere } from '../io/sorted.js';
+import type { SymbolRules, SyntheticSymbol } from './symbol-rules.js';
+
+export type MinimalKind = 'text' | 'plt' | 'data' | 'tls' | 'absolute';
+
+/** An ELF symbol. Its address is as linked; for a thread-local one it is an offset in the module's block. */
+export interface MinimalSymbol {
+  readonly linkageName: string;
+  readonly address: bigint;
+  readonly size: number;
+  readonly kind: MinimalKind;
+  readonly isGlobal: boolean;
+  readonly section: Section | undefined;
+}
+
+/** A symbol table and the number of a symbol in it, packed so that the sorted table is one array of numbers. */
+type SymbolRef = number;
+const TABLE_STRIDE = 2 ** 32;
+const SYNTHETIC_TABLE = 255;
+
+/**
+ * The ELF symbols of a file and of its debug files, by address and by name. Objects and strings are made only for
+ * the symbols that are returned, since a kernel has 100,000 and a backtrace needs twenty.
+ */
+export class MinimalSymbols {
+  private readonly tables: SymbolTable[];
+
+  /** `others` are separate debug files and MiniDebugInfo, whose sections have the same addresses. */
+  constructor(
+    private readonly elf: ElfFile,
+    private readonly others: readonly ElfFile[],
+    private readonly rules: SymbolRules,
+  ) {
+    const tableOf = (file: ElfFile, type: typeof SHT.SYMTAB | typeof SHT.DYNSYM): SymbolTable[] => {
+      const table = attempt(() => SymbolTable.ofType(file, type), file.warn);
+      return table ? [table] : [];
+    };
+    this.tables = [...[elf, ...others].flatMap((file) => tableOf(file, SHT.SYMTAB)), ...tableOf(elf, SHT.DYNSYM)];
+  }
+
+  /** All of them in address order, each once. */
+  *[Symbol.iterator](): Generator<MinimalSymbol> {
+    const { refs, addresses } = this.sorted();
+    const namesAtAddress = new Set<string>();
+    for (let i = 0; i < refs.length; i++) {
+      if (i > 0 && addresses[i] !== addresses[i - 1] && namesAtAddress.size) namesAtAddress.clear();
+      const symbol = this.symbol(refs[i]);
+      if (!namesAtAddress.has(symbol.linkageName)) yield symbol;
+      namesAtAddress.add(symbol.linkageName);
+    }
+  }
+
+  /**
+   * The symbol that an address is in. One with a size covers only that much; one without covers the rest of its
+   * section, unless a sized one covers the address too.
+   */
+  at(address: bigint): MinimalSymbol | undefined {
+    const { refs, addresses } = this.sorted();
+    let unsized: MinimalSymbol | undefined;
+    for (let end = firstIndexWhere(refs.length, (i) => addresses[i] > address); end > 0;) {
+      let start = end - 1;
+      while (start > 0 && addresses[start - 1] === addresses[end - 1]) start--;
+      const aliases = Array.from(refs.subarray(start, end), (ref) => this.symbol(ref)).filter(hasAddress);
+      end = start;
+      if (!aliases.length) continue;
+      const inSection = aliases.filter(({ section }) => section && address < section.address + BigInt(section.size));
+      if (!inSection.length) break;
+      const sized = inSection.filter(({ size }) => size > 0);
+      const covering = sized.filter((symbol) => address < symbol.address + BigInt(symbol.size));
+      if (covering.length) return preferredAlias(covering);
+      if (sized.length) break;
+      unsized ??= preferredAlias(inSection);
+    }
+    return unsized;
+  }
+
+  /** By linkage name, globals first. A versioned symbol (`stdout@GLIBC_2.2.5`) answers to its bare name. */
+  named(linkageName: string): MinimalSymbol[] {
+    const found = this.synthetic().flatMap(({ name }, i) => (name === linkageName ? [syntheticRef(i)] : []));
+    this.tables.forEach((table, tableIndex) => {
+      const offsets = new Set(
+        [`${linkageName}\0`, `${linkageName}@`].flatMap((text) => offsetsOf(table.strings, text)),
+      );
+      for (let symbol = 1; offsets.size && symbol < table.count; symbol++) {
+        if (offsets.has(table.nameOffset(symbol)) && this.isListed(table, symbol))
+          found.push(tableIndex * TABLE_STRIDE + symbol);
+      }
+    });
+    return found.map((ref) => this.symbol(ref)).sort((a, b) => Number(b.isGlobal) - Number(a.isGlobal));
+  }
+
+  /** By demangled name, with or without its parameters. */
+  namedInSource(name: string): MinimalSymbol[] {
+    const longestWord =
+      (name.match(/[A-Za-z_]\w*/g) ?? [])
+        .filter((word) => !UNSPELLED_WORDS.test(word))
+        .sort((a, b) => b.length - a.length)[0] ?? '';
+    const found: MinimalSymbol[] = [];
+    for (const symbol of this) {
+      if (!symbol.linkageName.startsWith('_') || !symbol.linkageName.includes(longestWord)) continue;
+      const shown = displayName(symbol.linkageName);
+      const untagged = withoutAbiTags(shown);
+      if (shown === name || untagged === name || splitParameters(untagged).name === name) found.push(symbol);
+    }
+    return found;
+  }
+
+  private readonly synthetic = lazy(
+    (): SyntheticSymbol[] => attempt(() => this.rules.synthesize(this.elf, this.others.at(0)), this.elf.warn) ?? [],
+  );
+
+  private readonly sorted = lazy((): { refs: Float64Array; addresses: BigUint64Array } => {
+    const capacity = this.tables.reduce((sum, { count }) => sum + count, this.synthetic().length);
+    const refs = new Float64Array(capacity);
+    const addresses = new BigUint64Array(capacity);
+    let count = 0;
+    const add = (ref: SymbolRef, address: bigint): void => {
+      refs[count] = ref;
+      addresses[count++] = address;
+    };
+    this.tables.forEach((table, tableIndex) => {
+      for (let symbol = 1; symbol < table.count; symbol++) {
+        if (this.isListed(table, symbol)) add(tableIndex * TABLE_STRIDE + symbol, this.addressOf(table, symbol));
+      }
+    });
+    this.synthetic().forEach(({ address }, i) => add(syntheticRef(i), address));
+    const order = ascendingOrder(addresses.subarray(0, count));
+    const result = { refs: new Float64Array(count), addresses: new BigUint64Array(count) };
+    for (let i = 0; i < count; i++) {
+      result.refs[i] = refs[order[i]];
+      result.addresses[i] = addresses[order[i]];
+    }
+    return result;
+  });
+
+  private isListed(table: SymbolTable, symbol: number): boolean {
+    const type = table.type(symbol);
+    const index = table.sectionIndex(symbol);
+    const nameOffset = table.nameOffset(symbol);
+    if (type === STT.SECTION || type === STT.FILE || index === SHN.UNDEF || !table.strings[nameOffset]) return false;
+    if (index === ABSOLUTE_SECTION) return table.binding(symbol) !== STB.LOCAL;
+    if (!((table.elf.sections.at(index)?.flags ?? 0) & SHF.ALLOC)) return false;
+    if (type !== STT.NOTYPE || !MARKER_INITIALS.includes(table.strings[nameOffset])) return true;
+    const name = table.name(symbol);
+    return !name.startsWith('.L') && !this.rules.isMarker?.(name);
+  }
+
+  private addressOf(table: SymbolTable, symbol: number): bigint {
+    const value = table.address(symbol);
+    const type = table.type(symbol);
+    if (type === STT.TLS && table.elf.header.type === ET.REL) {
+      return value - (table.elf.sections.at(table.sectionIndex(symbol))?.address ?? 0n);
+    }
+    return type === STT.FUNC || type === STT.GNU_IFUNC ? (this.rules.functionAddress?.(value) ?? value) : value;
+  }
+
+  private symbol(ref: SymbolRef): MinimalSymbol {
+    const index = ref % TABLE_STRIDE;
+    const tableIndex = Math.floor(ref / TABLE_STRIDE);
+    if (tableIndex === SYNTHETIC_TABLE) {
+      const { name, address, size, sectionIndex } = this.synthetic()[index];
+      const kind = name.endsWith('@plt') ? 'plt' : 'text';
+      return { linkageName: name, address, size, kind, isGlobal: true, section: this.elf.sections.at(sectionIndex) };
+    }
+    const table = this.tables[tableIndex];
+    const section = table.elf.sections.at(table.sectionIndex(index));
+    return {
+      linkageName: table.name(index),
+      address: this.addressOf(table, index),
+      size: table.size(index),
+      kind: kindOf(table.type(index), section),
+      isGlobal: table.binding(index) !== STB.LOCAL,
+      section,
+    };
+  }
+}
+
+/** `$` and `.`: only such names need to be decoded to see whether they are markers. */
+const MARKER_INITIALS: readonly number[] = [0x24, 0x2e];
+
+/** Words of a demangled name that mangling abbreviates, so that they cannot be looked for in the linkage name. */
+const UNSPELLED_WORDS =
+  /^(std|allocator|(basic_)?(string|istream|ostream|iostream)|char_traits|operator|const|volatile|(un)?signed|void|bool|char\w*|wchar_t|short|int|long|float|double|__int128|anonymous|namespace|vtable|typeinfo|name|for|guard|variable|VTT|non|virtual|thunk|to|new|delete|lambda|abi)$/;
+
+function syntheticRef(index: number): SymbolRef {
+  return SYNTHETIC_TABLE * TABLE_STRIDE + index;
+}
+
+function kindOf(type: number, section: Section | undefined): MinimalKind {
+  if (!section) return 'absolute';
+  if (type === STT.TLS) return 'tls';
+  return section.flags & SHF.EXECINSTR ? 'text' : 'data';
+}
+
+function hasAddress({ kind }: MinimalSymbol): boolean {
+  return kind !== 'tls' && kind !== 'absolute';
+}
+
+/** As GDB chooses: a global over a local, and then the last in the order of names. */
+function preferredAlias(aliases: readonly MinimalSymbol[]): MinimalSymbol {
+  return aliases.reduce((best, next) =>
+    (next.isGlobal === best.isGlobal ? next.linkageName > best.linkageName : next.isGlobal) ? next : best,
+  );
+}
+
+/** Linkers let one name be the tail of another, so a match need not start a string. */
+function offsetsOf(strings: Buffer, text: string): number[] {
+  const offsets: number[] = [];
+  for (let at = strings.indexOf(text); at >= 0; at = strings.indexOf(text, at + 1)) offsets.push(at);
+  return offsets;
+}
+
+/** A stable radix sort, several times faster here than a comparison sort with a callback. */
+function ascendingOrder(keys: BigUint64Array): Uint32Array {
+  const digits = new Uint16Array(keys.buffer, keys.byteOffset, keys.length * 4);
+  const isLittleEndianHost = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+  let order = new Uint32Array(keys.length);
+  let spare = new Uint32Array(keys.length);
+  for (let i = 0; i < order.length; i++) order[i] = i;
+  for (const digit of isLittleEndianHost ? [0, 1, 2, 3] : [3, 2, 1, 0]) {
+    const starts = new Uint32Array(0x10001);
+    for (let i = 0; i < order.length; i++) starts[digits[i * 4 + digit] + 1]++;
+    if (starts[digits[digit] + 1] === order.length) continue;
+    for (let value = 1; value < starts.length; value++) starts[value] += starts[value - 1];
+    for (let i = 0; i < order.length; i++) spare[starts[digits[order[i] * 4 + digit]]++] = order[i];
+    [order, spare] = [spare, order];
+  }
+  return order;
+}

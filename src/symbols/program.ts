@@ -1,0 +1,89 @@
+import type { Architecture } from '../arch/architecture.js';
+import { displayName } from '../demangle/demangle.js';
+import type { Die } from '../dwarf/die.js';
+import { RangeTable, type AddressRange } from '../io/sorted.js';
+import type { MinimalSymbol } from '../minsyms/minimal-symbols.js';
+import type { Module } from './module.js';
+
+/** A DIE, and the module that gives its addresses their meaning. */
+export interface DebugSymbol {
+  readonly module: Module;
+  readonly die: Die;
+}
+
+/** An ELF symbol at its address in memory. `minimal` is absent for a symbol that only the dump knows. */
+export interface LoadedSymbol {
+  readonly module: Module;
+  /** Demangled. */
+  readonly name: string;
+  readonly address: bigint;
+  readonly minimal?: MinimalSymbol;
+}
+
+export function loadedSymbol(module: Module, minimal: MinimalSymbol): LoadedSymbol {
+  const isFixed = minimal.kind === 'absolute' || minimal.kind === 'tls';
+  const address = isFixed ? minimal.address : module.runtime(minimal.address);
+  return { module, name: displayName(minimal.linkageName), address, minimal };
+}
+
+/** The modules of one address space, in the order in which names are searched: the executable first. */
+export class Program {
+  private list: Module[] = [];
+  private byAddress: RangeTable<AddressRange & { module: Module }> | undefined;
+
+  constructor(readonly arch: Architecture) {}
+
+  get modules(): readonly Module[] {
+    return this.list;
+  }
+
+  get executable(): Module | undefined {
+    return this.list.find(({ kind }) => kind === 'executable');
+  }
+
+  add(module: Module): void {
+    this.list.push(module);
+    this.byAddress = undefined;
+  }
+
+  remove(module: Module): void {
+    this.list = this.list.filter((other) => other !== module);
+    this.byAddress = undefined;
+  }
+
+  moduleAt(address: bigint): Module | undefined {
+    // Reversed, so that a file that the user added takes the place of a module at the same address.
+    const rangesOf = (module: Module): (AddressRange & { module: Module })[] =>
+      module.ranges.map(({ start, end }) => ({ start, end, module }));
+    this.byAddress ??= new RangeTable(this.list.toReversed().flatMap(rangesOf));
+    return this.byAddress.find(address)?.module;
+  }
+
+  /** The ELF symbol that an address is in. */
+  symbolAt(address: bigint): LoadedSymbol | undefined {
+    const module = this.moduleAt(address);
+    if (!module) return undefined;
+    const minimal = module.object?.minimalSymbols.at(module.linked(address));
+    if (minimal) return loadedSymbol(module, minimal);
+    const known = module.options.runtimeSymbolAt?.(address);
+    return known && { module, ...known };
+  }
+
+  /** The ELF symbol with this linkage or demangled name. `preferred` is searched first. */
+  symbolNamed(name: string, preferred?: Module): LoadedSymbol | undefined {
+    const isLinkageName = /^[\w.$@]+$/.test(name);
+    for (const module of preferred ? new Set([preferred, ...this.list]) : this.list) {
+      const symbols = module.object?.minimalSymbols;
+      const minimal = (isLinkageName ? symbols?.named(name) : symbols?.namedInSource(name))?.at(0);
+      if (minimal) return loadedSymbol(module, minimal);
+    }
+    return undefined;
+  }
+
+  /** The out-of-line function whose code holds the address. */
+  functionAt(address: bigint): DebugSymbol | undefined {
+    const module = this.moduleAt(address);
+    const die = module?.object?.addressMap?.functionAt(module.linked(address));
+    return module && die && { module, die };
+  }
+}
