@@ -1,7 +1,7 @@
 import type { Note } from '../elf/notes.js';
 import type { RelocationRules } from '../elf/relocations.js';
 import type { Warn } from '../io/errors.js';
-import type { DataLayout } from '../io/memory.js';
+import type { DataLayout, Memory } from '../io/memory.js';
 import type { SymbolRules } from '../minsyms/symbol-rules.js';
 import type { FloatFormat, RegisterFile } from './registers.js';
 import type { Unwinder } from './unwinding.js';
@@ -40,6 +40,21 @@ export interface AddressMasks {
   data(address: bigint): bigint;
 }
 
+/** Where thread-local storage lies, after "ELF Handling For Thread-Local Storage". */
+export interface ThreadLocalAbi {
+  /** 1: the modules' blocks follow the thread control block. 2: they end at the thread pointer. */
+  readonly variant: 1 | 2;
+  /** The raw registers that, end to end, hold the thread pointer. A dump may lack them. */
+  readonly pointerRegisters: readonly string[];
+  /** In variant 1, the first block starts at pointer - pointerBias + tcbSize, with tcbSize rounded up to its alignment. */
+  readonly tcbSize: number;
+  readonly pointerBias: number;
+  /** Where the pointer to the dynamic thread vector is stored, from the thread pointer. */
+  readonly dtvOffset: { readonly glibc: number; readonly musl: number };
+  /** How far musl's entries in that vector point past the start of their blocks. glibc's point at the start. */
+  readonly muslDtvBias: number;
+}
+
 /** Everything that differs between processors. No other folder asks which one it has. */
 export interface Architecture extends DataLayout {
   /** As GDB names it. */
@@ -56,6 +71,11 @@ export interface Architecture extends DataLayout {
   readonly unwindersBeforeCfi: readonly Unwinder[];
   /** Tried in order where there is no call frame information: other tables, then frame pointers and guesses. */
   readonly unwindersAfterCfi: readonly Unwinder[];
+  readonly threadLocal: ThreadLocalAbi;
+  /** How far past the real return address a compiler may put a call site's DW_AT_call_return_pc. */
+  readonly callSiteSlack: number;
+  /** The first instruction of the function that a function pointer stands for. */
+  functionEntry(pointer: bigint, memory: Memory): bigint;
   readRegisters(thread: ThreadNotes): RegisterFile;
   addressMasks(processNotes: readonly Note[]): AddressMasks;
 }
