@@ -1,17 +1,30 @@
-const INTEGER_TYPE = /\b(?:(?:unsigned|signed|long|short|int|char)\b ?)+/g;
+import { printed } from './itanium/print-node.js';
+import { attempt } from './reader.js';
+import { parseSourceName } from './source/parse-source-name.js';
+import { Tokens } from './source/tokens.js';
 
-function integerType(words: string): string {
-  const sign = words.includes('unsigned') ? 'unsigned ' : '';
-  const trailer = words.endsWith(' ') ? ' ' : '';
-  if (words.includes('char')) return `${sign || (words.includes('signed') ? 'signed ' : '')}char${trailer}`;
-  return sign + (words.match(/long|short/g)?.join(' ') ?? 'int') + trailer;
-}
+const IDENTIFIER = /^\w*$/;
+const MAX_NAME_LENGTH = 1 << 18;
 
-/** GDB's spelling of a C or C++ name, so that the same name compares equal however it was written. */
+/** A name with none of these is either canonical already or cannot be parsed, and most templates have none. */
+const MAY_CHANGE = new RegExp(
+  [
+    /[^\w$:<>,*& ]|,[^ ]|>>|[*&][\w&]|>\w/,
+    // The spaces that stay are after a comma, between two `>`, and before a lone `const` that ends a type.
+    /[^,] (?!>|const[,*&>])|[^>] >|^ |, [ :]/,
+    /^::|<::|[< ](?:0\w|\d+[a-zA-Z])/,
+    /operator|signed|const const/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+);
+
+/**
+ * GDB's spelling of a C or C++ name, which is the demangler's, so that one name compares equal however it was written:
+ * `Ring<const short int,4>` gives `Ring<short const, 4>`. A name that cannot be parsed is returned as it is.
+ */
 export function canonicalName(name: string): string {
-  if (!/[ ,<]/.test(name) || name.includes('__int128')) return name;
-  return name
-    .replace(INTEGER_TYPE, integerType)
-    .replace(/, */g, ', ')
-    .replace(/>(?=>)(?<!operator>)/g, '> ');
+  const isCanonical = IDENTIFIER.test(name) ? name !== 'unsigned' && name !== 'signed' : !MAY_CHANGE.test(name);
+  if (isCanonical || name.length > MAX_NAME_LENGTH) return name;
+  return attempt(() => printed(parseSourceName(new Tokens(name)))) ?? name;
 }

@@ -1,4 +1,6 @@
 import { demangleItanium, type ItaniumOptions } from './itanium/demangle-itanium.js';
+import { demangleRustLegacy } from './rust/legacy.js';
+import { demangleRustV0 } from './rust/v0.js';
 
 /**
  * Each option is on unless it is turned off, and applies to C++ only.
@@ -14,9 +16,10 @@ export type DemangleOptions = Partial<ItaniumOptions>;
 
 /** The source name for a C++ or Rust linkage name; undefined if it is not mangled or cannot be parsed. */
 export function demangle(linkageName: string, options: DemangleOptions = {}): string | undefined {
+  if (linkageName.startsWith('_R')) return demangleRustV0(linkageName);
   if (!linkageName.startsWith('_Z')) return undefined;
   const { parameters = true, returnType = true, verbose = true } = options;
-  return demangleItanium(linkageName, { parameters, returnType, verbose });
+  return demangleRustLegacy(linkageName) ?? demangleItanium(linkageName, { parameters, returnType, verbose });
 }
 
 /** A symbol as GDB shows it: demangled if it can be, and with its version or `@plt` kept. */

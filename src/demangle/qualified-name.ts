@@ -1,12 +1,11 @@
-/** `operator` and its symbol, which may hold brackets that do not pair up. */
-const SYMBOLIC_OPERATOR =
-  /operator\s*(?:\(\s*\)|\[\s*\]|<=>|->\*?|<<=?|>>=?|[<>]=?|[-+*/%^&|~!=,]+|""|(?:new|delete)\s*\[\s*\])/y;
+import { ANONYMOUS_NAMESPACE, CHARACTER_LITERAL, OPERATOR_SYMBOL } from './source/tokens.js';
+
+const SYMBOLIC_OPERATOR = new RegExp(String.raw`operator\b\s*(?:${OPERATOR_SYMBOL.source})`, 'y');
 /** `operator ns::Type`, whose `::` does not end the component. */
 const CONVERSION_OPERATOR = /operator\s+(?=[\w:(])/y;
-const CHARACTER_LITERAL = /'(?:\\.[0-9a-fA-F]*|[^\\'])'/y;
+const CHARACTER = new RegExp(CHARACTER_LITERAL, 'y');
 const WORD_CHARACTER = /[\w$]/;
 const FUNCTION_SUFFIX = /^(?:\s*(?:const|volatile|restrict|noexcept|&|\[clone [^\]]*\]))*\s*$/;
-const ANONYMOUS_NAMESPACE = '(anonymous namespace)';
 const CLOSERS: Partial<Record<string, string>> = { '<': '>', '(': ')', '[': ']', '{': '}' };
 
 /** Where the match of a sticky pattern at `at` ends, or undefined. */
@@ -21,7 +20,7 @@ function startsOperator(name: string, at: number): boolean {
 
 /** The end of the character at `at`, or of the operator name, character literal or arrow that starts there. */
 function atomEnd(name: string, at: number): number {
-  if (name[at] === "'") return matchEnd(CHARACTER_LITERAL, name, at) ?? at + 1;
+  if (name[at] === "'") return matchEnd(CHARACTER, name, at) ?? at + 1;
   if (name[at] === '-' && name[at + 1] === '>') return at + 2;
   if (!startsOperator(name, at)) return at + 1;
   const end = matchEnd(SYMBOLIC_OPERATOR, name, at) ?? at + 1;

@@ -1,8 +1,7 @@
 import { attempt } from '../reader.js';
 import { parseSymbol } from './parse-encoding.js';
 import { Parser } from './parser.js';
-import { print } from './print-node.js';
-import { Printer } from './printer.js';
+import { printed } from './print-node.js';
 
 export interface ItaniumOptions {
   /** Show parameter types, and with them qualifiers, the return type and clone suffixes. */
@@ -18,9 +17,5 @@ export function demangleItanium(mangled: string, options: ItaniumOptions, oldSco
   const parser = new Parser(mangled, '_Z'.length, options.verbose, oldScopeSyntax);
   const symbol = attempt(() => parseSymbol(parser, options.parameters, options.returnType));
   if (!symbol) return parser.sawAmbiguousScope ? demangleItanium(mangled, options, true) : undefined;
-  return attempt(() => {
-    const printer = new Printer();
-    print(printer, symbol);
-    return printer.output;
-  });
+  return attempt(() => printed(symbol));
 }

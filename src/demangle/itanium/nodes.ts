@@ -116,6 +116,29 @@ export function identifier(value: string): Text {
   return { kind: 'identifier', text: value };
 }
 
+export function builtin(name: string): Text {
+  return { kind: 'builtin', text: name };
+}
+
+export function functionType(
+  returns: Node | undefined,
+  parameters: readonly Node[],
+  qualifiers: FunctionType['qualifiers'],
+): FunctionType {
+  return { kind: 'functionType', returns, parameters, qualifiers };
+}
+
+export function operand(inner: Node): Node {
+  return { kind: 'operand', inner };
+}
+
+/** `&A::f` is shown without parameter types, unless `f` is a template or has qualifiers. */
+export function addressOf(target: Node): Node {
+  const isPlainMember =
+    target.kind === 'function' && target.name.kind === 'scoped' && target.type.qualifiers.length === 0;
+  return sequence('&', operand(isPlainMember ? target.name : target));
+}
+
 export function sequence(...parts: (Node | string)[]): Sequence {
   return { kind: 'sequence', parts };
 }

@@ -1,5 +1,5 @@
 import { fail, isDigit, isLower } from '../reader.js';
-import { type FunctionType, type Node, sequence, templateOf } from './nodes.js';
+import { functionType, type Node, sequence, templateOf } from './nodes.js';
 import { parseConstraint, parseTemplateArgument } from './parse-template.js';
 import { parseModule, parseName, parseQualifiedName } from './parse-name.js';
 import { parseParameters, parseType } from './parse-type.js';
@@ -48,7 +48,7 @@ export function parseEncoding(parser: Parser, isOutermost = false): Node {
     return parser.leave(qualifiers.length > 0 ? sequence(name, ...qualifiers) : name);
   }
   const returns = hasReturnType(name) ? parseType(parser) : undefined;
-  const type: FunctionType = { kind: 'functionType', returns, parameters: parseParameters(parser), qualifiers };
+  const type = functionType(returns, parseParameters(parser), qualifiers);
   const encoding: Node = { kind: 'function', name, type, constraint: parseConstraint(parser) };
   // Inside another name, this return type would read as that of the enclosing function.
   return parser.leave(name.kind === 'local' && !isOutermost ? withoutReturnType(encoding) : encoding);

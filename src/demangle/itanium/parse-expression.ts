@@ -1,5 +1,5 @@
 import { fail, isDigit, isLower } from '../reader.js';
-import { identifier, list, type Node, scoped, sequence, text } from './nodes.js';
+import { addressOf, identifier, list, type Node, operand, scoped, sequence, text } from './nodes.js';
 import { operatorFor } from './operators.js';
 import { parseEncoding } from './parse-encoding.js';
 import { parseComponents, parseIdentifier, parseUnqualifiedName } from './parse-name.js';
@@ -33,10 +33,6 @@ export function parsePrimary(parser: Parser): Node {
   }
   parser.expect('E');
   return primary;
-}
-
-function operand(inner: Node): Node {
-  return { kind: 'operand', inner };
 }
 
 function parseOperand(parser: Parser): Node {
@@ -103,7 +99,7 @@ function parseOperation(parser: Parser, code: string): Node {
     case 'cl':
       return sequence(operand(calleeOf(parseExpression(parser))), parseArguments(parser));
     case 'ad':
-      return sequence('&', operand(addressedBy(parseExpression(parser))));
+      return addressOf(parseExpression(parser));
     case 'ix':
       return sequence(parseOperand(parser), '[', parseExpression(parser), ']');
     case 'gt':
@@ -138,13 +134,6 @@ function parseOperation(parser: Parser, code: string): Node {
 function calleeOf(callee: Node): Node {
   if (callee.kind !== 'function') return callee;
   return callee.type.qualifiers.length > 0 ? sequence(callee.name, ...callee.type.qualifiers) : callee.name;
-}
-
-/** `&A::f` is shown without parameter types, unless `f` is a template or has qualifiers. */
-function addressedBy(target: Node): Node {
-  const isPlainMember =
-    target.kind === 'function' && target.name.kind === 'scoped' && target.type.qualifiers.length === 0;
-  return isPlainMember ? target.name : target;
 }
 
 function parseMemberName(parser: Parser, scope: Node | undefined): Node {

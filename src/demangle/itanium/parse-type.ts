@@ -1,5 +1,5 @@
 import { fail, isDigit } from '../reader.js';
-import { type FunctionType, identifier, list, type Node, sequence, text } from './nodes.js';
+import { builtin, type FunctionType, functionType, identifier, list, type Node, sequence, text } from './nodes.js';
 import { parseExpression } from './parse-expression.js';
 import { continueUnscopedName, parseIdentifier, parseName, parseSubstitution } from './parse-name.js';
 import { parseTemplateParameter, withTemplateArguments } from './parse-template.js';
@@ -71,10 +71,6 @@ function atEndOfParameters(parser: Parser): boolean {
   const char = parser.peek();
   if (char === 'R' || char === 'O') return parser.peek(1) === 'E';
   return char === '' || char === 'E' || char === '.' || char === 'Q';
-}
-
-function builtin(name: string): Node {
-  return { kind: 'builtin', text: name };
 }
 
 /** The types that substitutions never refer to. */
@@ -198,7 +194,7 @@ function parseFunctionType(parser: Parser, thisQualifiers: readonly string[]): F
   const reference = parseReferenceQualifier(parser);
   if (reference) qualifiers.push(reference);
   parser.expect('E');
-  return { kind: 'functionType', returns, parameters, qualifiers };
+  return functionType(returns, parameters, qualifiers);
 }
 
 function parseParameterType(parser: Parser): Node {

@@ -1,7 +1,16 @@
-import { type FunctionName, type Lambda, type Literal, type Node, type Template, templateOf } from './nodes.js';
+import {
+  type FunctionName,
+  type Lambda,
+  list,
+  type Literal,
+  type Node,
+  operand,
+  type Template,
+  templateOf,
+} from './nodes.js';
 import { packLength } from './packs.js';
 import { printDeclarator } from './print-declarator.js';
-import { type Printer, WHOLE_PACK } from './printer.js';
+import { Printer, WHOLE_PACK } from './printer.js';
 
 const INTEGER_SUFFIXES: Partial<Record<string, string>> = {
   int: '',
@@ -12,6 +21,12 @@ const INTEGER_SUFFIXES: Partial<Record<string, string>> = {
   'unsigned long long': 'ull',
 };
 const FLOATING_TYPE = /float|double|half/i;
+
+export function printed(node: Node): string {
+  const printer = new Printer();
+  print(printer, node);
+  return printer.output;
+}
 
 export function print(printer: Printer, node: Node): void {
   printer.enter();
@@ -65,12 +80,12 @@ export function print(printer: Printer, node: Node): void {
       printOperand(printer, node.inner);
       break;
     case 'braced':
-      printParts(printer, [node.type ?? '', '{', { kind: 'list', items: node.items }, '}']);
+      printParts(printer, [node.type ?? '', '{', list(node.items), '}']);
       break;
     case 'designated':
       print(printer, node.designator);
       if (node.value.kind === 'designated') print(printer, node.value);
-      else printParts(printer, ['=', { kind: 'operand', inner: node.value }]);
+      else printParts(printer, ['=', operand(node.value)]);
       break;
     case 'fold':
       printPackElement(printer, node.inner, WHOLE_PACK);
