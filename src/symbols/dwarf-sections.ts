@@ -26,6 +26,10 @@ export function sectionsCalled(sections: readonly Section[], name: string): Sect
   return sections.filter((section) => section.name === `.debug_${name}` || section.name === `.zdebug_${name}`);
 }
 
+export function hasCodeAtZero(elf: ElfFile): boolean {
+  return elf.sections.some(({ flags, address }) => flags & SHF.EXECINSTR && address === 0n);
+}
+
 export function hasDebugInfo(elf: ElfFile): boolean {
   return sectionsCalled(debugSectionsOf(elf), 'info').length > 0;
 }

@@ -5,7 +5,6 @@ import { DwarfFile, type DwarfOptions } from '../dwarf/dwarf-file.js';
 import { DwarfPackage } from '../dwarf/package.js';
 import { isTypeUnit } from '../dwarf/unit-header.js';
 import { splitIdOf, type Unit } from '../dwarf/unit.js';
-import { SHF } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import { attempt } from '../io/errors.js';
 import { lazy } from '../io/lazy.js';
@@ -16,7 +15,7 @@ import {
   pathsFromDebuginfod,
   realDirectoryOf,
 } from './debug-files.js';
-import { dwarfSectionsOf } from './dwarf-sections.js';
+import { dwarfSectionsOf, hasCodeAtZero } from './dwarf-sections.js';
 import type { SymbolEnvironment } from './environment.js';
 
 interface SupplementaryLink {
@@ -55,7 +54,7 @@ class DwarfOpener {
     const { warn } = this.environment;
     return new DwarfFile({
       ...this.optionsFor(this.elf),
-      hasCodeAtZero: this.elf.sections.some(({ flags, address }) => flags & SHF.EXECINSTR && address === 0n),
+      hasCodeAtZero: hasCodeAtZero(this.elf),
       links: {
         supplementary: () => attempt(() => this.findSupplementary(), warn),
         splitUnit: (skeleton) => attempt(() => this.findSplitUnit(skeleton), warn),
