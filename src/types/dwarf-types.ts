@@ -1,0 +1,284 @@
+import type { Architecture } from '../arch/architecture.js';
+import type { FloatFormat } from '../arch/registers.js';
+import { AT, ATE, FORM, TAG } from '../dwarf/constants.js';
+import type { Die } from '../dwarf/die.js';
+import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
+import { hex, toUnsigned } from '../io/bytes.js';
+import { lazy, memoize } from '../io/lazy.js';
+import type { Module } from '../symbols/module.js';
+import { findSymbols } from '../symbols/name-lookup.js';
+import type { DebugSymbol, Program } from '../symbols/program.js';
+import { VOID } from './builtin-types.js';
+import { readLayout } from './dwarf-fields.js';
+import { bare, isSigned } from './type.js';
+import type { ArrayType, BareType, EnumType, FunctionType, Parameter, Qualifier, StructType, Type } from './type.js';
+
+const QUALIFIERS: Readonly<Partial<Record<number, Qualifier>>> = {
+  [TAG.const_type]: 'const',
+  [TAG.immutable_type]: 'const',
+  [TAG.volatile_type]: 'volatile',
+  [TAG.restrict_type]: 'restrict',
+  [TAG.atomic_type]: '_Atomic',
+};
+
+const readers = new WeakMap<Module, TypeReader>();
+
+/** The type that a DIE describes; a function's DIE gives the function's type, and no DIE means void. */
+export function typeOfDie(program: Program, module: Module, die: Die | undefined): Type {
+  return memoize(readers, module, () => new TypeReader(program, module)).read(die);
+}
+
+/** The type of a variable, parameter, enumerator or function, or the type that a type's name stands for. */
+export function typeOfSymbol(program: Program, { module, die }: DebugSymbol): Type {
+  if (die.tag === TAG.enumerator) return typeOfDie(program, module, die.parent);
+  const isData = [TAG.variable, TAG.formal_parameter, TAG.constant, TAG.member, TAG.template_value_parameter].some(
+    (tag) => tag === die.tag,
+  );
+  return typeOfDie(program, module, isData ? die.type : die);
+}
+
+function floatFormat(name: string, size: number, { abi }: Architecture): FloatFormat | undefined {
+  if (size === 2) return /bf16|bfloat/.test(name) ? 'bfloat16' : 'half';
+  if (size === 4 || size === 8) return size === 4 ? 'single' : 'double';
+  if (name.includes('ibm128')) return 'ibm-double-double';
+  if (size === 16 && name.includes('128')) return 'quad';
+  if (size === abi.longDouble.size) return abi.longDouble.format;
+  return size === 16 ? 'quad' : undefined;
+}
+
+/** The length that a DW_TAG_subrange_type gives as a constant. */
+function constantCount(range: Die): number | undefined {
+  const count = range.number(AT.count);
+  if (count !== undefined) return count < 0 ? undefined : count;
+  const upper = range.constant(AT.upper_bound);
+  if (upper === undefined) return undefined;
+  // Compilers write the bound of an empty array as -1 in an unsigned form.
+  const isEmpty = upper === 0xffffffffffffffffn || (upper === 0xffffffffn && range.unit.header.addressSize === 4);
+  return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
+}
+
+/** Makes the types of one module. Nothing here recurses: a type reads the types that it names when asked for them. */
+class TypeReader {
+  private readonly types = new WeakMap<Die, Type>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly module: Module,
+  ) {}
+
+  readonly read = (die: Die | undefined): Type =>
+    die ? memoize(this.types, die.reference(AT.signature) ?? die, (key) => this.create(key)) : VOID;
+
+  private create(die: Die): Type {
+    const symbol = { module: this.module, die };
+    const target = lazy(() => this.read(die.type));
+    const withTarget = <T extends object>(rest: T): T & { target: Type } => ({
+      ...rest,
+      get target() {
+        return target();
+      },
+    });
+    const size = die.number(AT.byte_size) ?? this.program.arch.pointerSize;
+    const qualifier = QUALIFIERS[die.tag];
+    if (qualifier) return withTarget({ kind: 'qualified', qualifier } as const);
+    if (isAggregateTag(die.tag)) return this.struct(symbol);
+    switch (die.tag) {
+      case TAG.base_type:
+        return { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding)), symbol };
+      case TAG.pointer_type:
+        return withTarget({ kind: 'pointer', size, symbol, name: die.name } as const);
+      case TAG.reference_type:
+      case TAG.rvalue_reference_type:
+        return withTarget({ kind: 'reference', size, isRvalue: die.tag === TAG.rvalue_reference_type } as const);
+      case TAG.ptr_to_member_type: {
+        const isMethod = die.type?.tag === TAG.subroutine_type;
+        const owner = die.reference(AT.containing_type);
+        return withTarget({
+          kind: 'member-pointer',
+          size: this.program.arch.pointerSize * (isMethod ? 2 : 1),
+          owner: owner && isAggregateTag(owner.tag) ? this.read(owner) : VOID,
+        } as const);
+      }
+      case TAG.typedef:
+      case TAG.template_alias:
+      case TAG.subrange_type:
+      case TAG.LLVM_ptrauth_type:
+        return withTarget({ kind: 'typedef', name: qualifiedName(die) ?? '', symbol } as const);
+      case TAG.array_type:
+        return this.array(symbol, target);
+      case TAG.enumeration_type:
+        return this.enumeration(symbol);
+      case TAG.subroutine_type:
+      case TAG.subprogram:
+      case TAG.inlined_subroutine:
+        return this.function(symbol, target);
+      case TAG.unspecified_type:
+        return die.name?.includes('nullptr')
+          ? { kind: 'pointer', name: die.name, size, target: VOID }
+          : { ...VOID, name: die.name ?? VOID.name };
+      default:
+        return { kind: 'unknown', name: `<unknown type in ${this.module.name}, DIE ${hex(die.offset)}>`, size: 0 };
+    }
+  }
+
+  private base(name: string, size: number, encoding: number | undefined): BareType {
+    switch (encoding) {
+      case ATE.boolean:
+        return { kind: 'bool', name, size };
+      case ATE.signed:
+      case ATE.signed_char:
+      case ATE.unsigned:
+      case ATE.unsigned_char:
+      case ATE.address:
+        return { kind: 'int', name, size, signed: encoding === ATE.signed || encoding === ATE.signed_char };
+      case ATE.UTF:
+        return { kind: 'int', name, size, signed: false, isCharacter: true };
+      case ATE.float: {
+        const format = floatFormat(name, size, this.program.arch);
+        return format ? { kind: 'float', name, size, format } : { kind: 'unknown', name, size };
+      }
+      case ATE.complex_float:
+      case ATE.GNU_complex_int: {
+        const isFloat = encoding === ATE.complex_float;
+        const usual = isFloat ? ({ 8: 'float', 16: 'double' }[size] ?? 'long double') : 'int';
+        const partName = name.replace(/^complex ?|__unknown__/, '') || usual;
+        return { kind: 'complex', name, size, part: this.base(partName, size >> 1, isFloat ? ATE.float : ATE.signed) };
+      }
+      default:
+        return { kind: 'unknown', name, size };
+    }
+  }
+
+  private array(symbol: DebugSymbol, innermost: () => Type): ArrayType {
+    const { die } = symbol;
+    const ranges = die.children.filter(({ tag }) => tag === TAG.subrange_type);
+    const dimension = (index: number): ArrayType => {
+      const range = ranges.at(index);
+      const count = range && constantCount(range);
+      const isDynamic = count === undefined && (range?.has(AT.count) || range?.has(AT.upper_bound));
+      const element = index + 1 < ranges.length ? lazy(() => dimension(index + 1)) : innermost;
+      return {
+        kind: 'array',
+        symbol,
+        name: index === 0 && die.unit.language === 'go' ? die.name : undefined,
+        count,
+        isVector: die.flag(AT.GNU_vector),
+        dynamicBound: isDynamic ? range : undefined,
+        get element() {
+          return element();
+        },
+      };
+    };
+    return dimension(0);
+  }
+
+  private struct(symbol: DebugSymbol): StructType {
+    const { die } = symbol;
+    const name = lazy(() => qualifiedName(die));
+    const layout = lazy(() => readLayout(die, this.read));
+    return {
+      kind: 'struct',
+      symbol,
+      keyword: die.tag === TAG.union_type ? 'union' : die.tag === TAG.structure_type ? 'struct' : 'class',
+      size: die.number(AT.byte_size) ?? 0,
+      findDefinition: this.definitionFinder(die),
+      get name() {
+        return name();
+      },
+      get bases() {
+        return layout().bases;
+      },
+      get fields() {
+        return layout().fields;
+      },
+      get variantPart() {
+        return layout().variantPart;
+      },
+    };
+  }
+
+  private enumeration(symbol: DebugSymbol): EnumType {
+    const { die } = symbol;
+    const base = lazy(() => die.type && this.read(die.type));
+    const members = lazy(() => die.children.filter(({ tag }) => tag === TAG.enumerator));
+    const size = die.number(AT.byte_size) ?? die.type?.number(AT.byte_size) ?? 4;
+    const signed = lazy(() => {
+      const type = base();
+      return type ? isSigned(bare(type)) : members().some((member) => (member.constant(AT.const_value) ?? 0n) < 0n);
+    });
+    const valueOf = (member: Die): bigint => {
+      const block = member.block(AT.const_value);
+      const value = block ? toUnsigned(block, die.unit.file.littleEndian) : (member.constant(AT.const_value) ?? 0n);
+      const bits = Math.min(size, 16) * 8;
+      if (!signed()) return BigInt.asUintN(bits, value);
+      return member.form(AT.const_value) === FORM.sdata ? value : BigInt.asIntN(bits, value);
+    };
+    const enumerators = lazy(() =>
+      members().map((each) => ({ name: qualifiedName(each) ?? '', value: valueOf(each) })),
+    );
+    return {
+      kind: 'enum',
+      symbol,
+      name: qualifiedName(die),
+      size,
+      isScoped: die.flag(AT.enum_class),
+      findDefinition: this.definitionFinder(die),
+      get base() {
+        return base();
+      },
+      get signed() {
+        return signed();
+      },
+      get enumerators() {
+        return enumerators();
+      },
+    };
+  }
+
+  private function(symbol: DebugSymbol, returns: () => Type): FunctionType {
+    const { die } = symbol;
+    const isParameter = ({ tag }: Die): boolean => tag === TAG.formal_parameter;
+    // An optimised instance may drop or reorder parameters; its abstract origin has them as declared.
+    const declared = lazy(() =>
+      (die.lineage.find((link) => !link.has(AT.abstract_origin)) ?? die).children.flatMap((child) =>
+        child.tag === TAG.GNU_formal_parameter_pack ? child.children : child,
+      ),
+    );
+    const parameters = lazy(() =>
+      declared()
+        .filter(isParameter)
+        .map((child): Parameter => ({ type: this.read(child.type), isArtificial: child.flag(AT.artificial) })),
+    );
+    return {
+      kind: 'function',
+      symbol,
+      size: 1,
+      isPrototyped: die.unit.language !== 'c' || (die.holder(AT.prototyped)?.flag(AT.prototyped) ?? false),
+      get isVariadic() {
+        return declared().some(({ tag }) => tag === TAG.unspecified_parameters);
+      },
+      get returns() {
+        return returns();
+      },
+      get parameters() {
+        return parameters();
+      },
+    };
+  }
+
+  /** A failure is not kept, since the user may yet load the file that has the definition. */
+  private definitionFinder(die: Die): (() => BareType | undefined) | undefined {
+    if (!die.flag(AT.declaration)) return undefined;
+    const { program, module } = this;
+    const search = (): BareType | undefined => {
+      const name = qualifiedName(die);
+      for (const found of name === undefined ? [] : findSymbols(program, name, 'tag', { preferred: module })) {
+        const isSameKind = isAggregateTag(found.die.tag) === isAggregateTag(die.tag);
+        if (isSameKind && !found.die.flag(AT.declaration)) return bare(typeOfSymbol(program, found));
+      }
+      return undefined;
+    };
+    let definition: BareType | undefined;
+    return () => (definition ??= search());
+  }
+}

@@ -1,0 +1,96 @@
+import type { Language } from '../dwarf/language.js';
+import { checkTypeDepth, unqualified } from './type.js';
+import type { ArrayType, FunctionType, Qualifier, Type } from './type.js';
+
+const QUALIFIER_ORDER: readonly Qualifier[] = ['const', 'volatile', 'restrict', '_Atomic'];
+
+export interface NameStyle {
+  /** Decides whether `struct` is written before a name. By default it is the language that defined each type. */
+  readonly language?: Language;
+  /** Looks through typedefs, as `ptype` does. */
+  readonly resolvesTypedefs?: boolean;
+  /** Writes the innermost type in place of its name, or gives undefined. */
+  readonly writeBase?: (type: Type) => string | undefined;
+  /** Another name for a type wherever it occurs, such as a template parameter's. */
+  readonly rename?: (type: Type) => string | undefined;
+}
+
+/** As in a cast: `const char *`, `int (*)[3]`. */
+export function typeName(type: Type, style: NameStyle = {}): string {
+  return declaration(type, '', style);
+}
+
+/** As in a declaration, with no semicolon: `int (*name)[3]`. */
+export function declaration(type: Type, name: string, style: NameStyle = {}): string {
+  return declare(type, name, style, 0);
+}
+
+/** `(int, char *)`. With `forMethod`, `this` is left out. */
+export function parameterList(type: FunctionType, style: NameStyle = {}, forMethod = false, depth = 0): string {
+  const inner = { language: style.language, rename: style.rename };
+  const shown = forMethod ? type.parameters.filter(({ isArtificial }) => !isArtificial) : type.parameters;
+  const names = shown.map((parameter) => declare(parameter.type, '', inner, depth + 1));
+  if (type.isVariadic && (names.length || type.isPrototyped)) names.push('...');
+  else if (!names.length && type.isPrototyped) names.push('void');
+  return `(${names.join(', ')})`;
+}
+
+export function languageOfType(type: Type, style: NameStyle): Language {
+  return style.language ?? type.symbol?.die.unit.language ?? 'c';
+}
+
+function baseName(type: Type, style: NameStyle): string {
+  if (type.kind !== 'struct' && type.kind !== 'enum') return type.name ?? '?';
+  const keyword = type.kind === 'enum' ? 'enum' : type.keyword;
+  if (type.name === undefined) return `${keyword} {...}`;
+  return ['c', 'asm', 'unknown'].includes(languageOfType(type, style)) ? `${keyword} ${type.name}` : type.name;
+}
+
+function arraySuffix({ count, dynamicBound, isVector }: ArrayType): string {
+  if (isVector) return ` __attribute__ ((vector_size(${count ?? ''})))`;
+  return `[${count ?? (dynamicBound ? 'variable length' : '')}]`;
+}
+
+/** Works from the outside in: `declarator` grows around the name until the innermost type is reached. */
+function declare(outermost: Type, name: string, style: NameStyle, startDepth: number): string {
+  let declarator = name;
+  let isPointer = false;
+  let qualifiers: Qualifier[] = [];
+  const takeQualifiers = (isCxx = false): string => {
+    const words = QUALIFIER_ORDER.filter((word) => qualifiers.includes(word));
+    qualifiers = [];
+    return words.map((word) => (isCxx && word === 'restrict' ? '__restrict__' : word)).join(' ');
+  };
+  const addPointer = (sign: string, type: Type): void => {
+    const words = takeQualifiers(languageOfType(type, style) === 'c++');
+    declarator = words ? `${sign} ${words}${declarator && ' '}${declarator}` : sign + declarator;
+    isPointer = true;
+  };
+  const addSuffix = (suffix: string): void => {
+    declarator = (isPointer ? `(${declarator})` : declarator) + suffix;
+    isPointer = false;
+  };
+  for (let type = outermost, depth = startDepth; ; depth++) {
+    checkTypeDepth(depth);
+    const renamed = style.rename?.(type);
+    const keepsName = renamed !== undefined || (type.name && !(style.resolvesTypedefs && type.kind === 'typedef'));
+    if (keepsName || !('target' in type || type.kind === 'array' || type.kind === 'function')) {
+      const base = [takeQualifiers(), style.writeBase?.(type) ?? renamed ?? baseName(type, style)];
+      return [...base, declarator.trimStart()].filter(Boolean).join(' ');
+    }
+    if (type.kind === 'array') {
+      addSuffix(arraySuffix(type));
+      type = type.element;
+    } else if (type.kind === 'function') {
+      addSuffix(parameterList(type, style, false, depth));
+      qualifiers = [];
+      type = type.returns;
+    } else if ('target' in type) {
+      if (type.kind === 'qualified') qualifiers.push(type.qualifier);
+      else if (type.kind === 'pointer') addPointer('*', type);
+      else if (type.kind === 'reference') addPointer(type.isRvalue ? '&&' : '&', type);
+      else if (type.kind === 'member-pointer') addPointer(`${unqualified(type.owner).name ?? '?'}::*`, type);
+      type = type.target;
+    }
+  }
+}

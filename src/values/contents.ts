@@ -1,0 +1,81 @@
+import { toUnsigned } from '../io/bytes.js';
+import { MemoryError, type Absence } from '../io/errors.js';
+import type { Memory } from '../io/memory.js';
+import type { Type } from '../types/type.js';
+import type { Value } from './value.js';
+
+/** Bits `start` up to `end` of a value, which hold nothing. They are numbered as a `Field`'s are. */
+export type Gap = { readonly start: number; readonly end: number } & (
+  | { readonly reason: Absence }
+  /** The pointer was optimised away, but what it pointed at is known. `offset` is in bytes from there. */
+  | { readonly reason: 'synthetic pointer'; readonly pointee: (type: Type, offset: number) => Value }
+);
+
+/** The bytes of a value in the target's order. Those under a gap mean nothing. */
+export interface Contents {
+  readonly bytes: Buffer;
+  readonly gaps: readonly Gap[];
+}
+
+export const NO_GAPS: readonly Gap[] = [];
+
+/** Dumps leave memory out in whole pages, and no target has smaller ones. */
+const SMALLEST_PAGE = 4096n;
+
+/** The gaps within `size` bits from `start`, counted from there. */
+export function gapsWithin(gaps: readonly Gap[], start: number, size: number): readonly Gap[] {
+  if (!gaps.length) return gaps;
+  return gaps
+    .filter((gap) => gap.start < start + size && gap.end > start)
+    .map((gap) => ({ ...gap, start: Math.max(0, gap.start - start), end: Math.min(size, gap.end - start) }));
+}
+
+/** What lies beyond the end of the contents is unavailable. */
+export function sliceContents({ bytes, gaps }: Contents, offset: number, size: number): Contents {
+  const inner = gapsWithin(gaps, offset * 8, size * 8);
+  if (offset >= 0 && offset + size <= bytes.length)
+    return { bytes: bytes.subarray(offset, offset + size), gaps: inner };
+  const known = offset < 0 ? Buffer.alloc(0) : bytes.subarray(offset);
+  const rest: Gap = { start: known.length * 8, end: size * 8, reason: 'unavailable' };
+  return { bytes: Buffer.concat([known], size), gaps: [...inner, rest] };
+}
+
+/** The unsigned number in `size` bits that start `start` bits into `bytes`. */
+export function extractBits(bytes: Buffer, start: number, size: number, littleEndian: boolean): bigint {
+  const shift = littleEndian ? start : bytes.length * 8 - start - size;
+  return BigInt.asUintN(size, toUnsigned(bytes, littleEndian) >> BigInt(shift));
+}
+
+/** Pages that the process had but the dump lacks become gaps, unless that leaves nothing. Other holes are errors. */
+export function readContents(memory: Memory, address: bigint, size: number): Contents {
+  try {
+    return { bytes: memory.read(address, size), gaps: NO_GAPS };
+  } catch (error) {
+    const partial = isLeftOut(error) ? readAroundHoles(memory, address, size) : undefined;
+    if (!partial) throw error;
+    return partial;
+  }
+}
+
+function isLeftOut(error: unknown): boolean {
+  return error instanceof MemoryError && error.reason !== undefined;
+}
+
+function readAroundHoles(memory: Memory, address: bigint, size: number): Contents | undefined {
+  const bytes = Buffer.alloc(size);
+  const gaps: Gap[] = [];
+  let hasAny = false;
+  for (let done = 0; done < size;) {
+    const at = address + BigInt(done);
+    try {
+      done += memory.readSome(at, size - done).copy(bytes, done);
+      hasAny = true;
+    } catch (error) {
+      if (!isLeftOut(error)) throw error;
+      const start = gaps.at(-1)?.end === done * 8 ? (gaps.pop()?.start ?? 0) : done * 8;
+      done = Math.min(size, done + Number(SMALLEST_PAGE - (at % SMALLEST_PAGE)));
+      gaps.push({ start, end: done * 8, reason: 'unavailable' });
+    }
+  }
+  return hasAny ? { bytes, gaps } : undefined;
+}
