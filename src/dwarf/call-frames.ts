@@ -50,6 +50,9 @@ interface Entry {
   readonly cieOffset: number | undefined;
 }
 
+/** From an address to the offset of the only FDE that can cover it. */
+type FdeSearch = (address: bigint) => number | undefined;
+
 /** DW_EH_PE_ pointer encodings (Linux Standard Base, "DWARF Exception Header Encoding"). */
 const PE = { absolute: 0x00, pcrel: 0x10, omit: 0xff, datarel_sdata4: 0x3b } as const;
 
@@ -161,11 +164,10 @@ export class CallFrameSection {
     return new RangeTable(found);
   });
 
-  /** A function from an address to the offset of the only FDE that can cover it. */
-  private readonly searchTable = lazy((): ((address: bigint) => number | undefined) | undefined => {
+  private readonly searchTable = lazy((): FdeSearch | undefined => {
     const { searchTable, section, pointerSize } = this.options;
     if (!searchTable) return undefined;
-    return attempt(() => {
+    return attempt((): FdeSearch | undefined => {
       const header = this.cursorOver(searchTable.source.readUpTo(0, 32));
       const [version, frameEncoding, countEncoding, tableEncoding] = header.bytes(4);
       if (version !== 1 || countEncoding === PE.omit || tableEncoding !== PE.datarel_sdata4) return undefined;

@@ -11,18 +11,19 @@ import type { SymbolEnvironment } from './environment.js';
 
 const MAX_MINI_DEBUG_INFO = 2 ** 28;
 
-/** The first of the paths that holds an ELF file against which `objection` has nothing. Objections are warnings. */
+/** The first of the paths that holds an ELF file against which `objection` has nothing. Objections go to `report`. */
 export function firstAcceptable(
   paths: Iterable<string>,
   environment: SymbolEnvironment,
   objection: (candidate: ElfFile) => string | undefined,
+  report = environment.warn,
 ): ElfFile | undefined {
   for (const path of paths) {
     if (!isRegularFile(path)) continue;
-    const candidate = attempt(() => environment.openElf(path), environment.warn);
+    const candidate = attempt(() => environment.openElf(path), report);
     const problem = candidate && objection(candidate);
     if (candidate && !problem) return candidate;
-    if (problem) environment.warn(problem);
+    if (problem) report(problem);
     candidate?.close();
   }
   return undefined;

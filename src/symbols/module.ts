@@ -1,3 +1,4 @@
+import type { Segment } from '../elf/headers.js';
 import { attempt, type Warn } from '../io/errors.js';
 import { lazy } from '../io/lazy.js';
 import type { AddressRange } from '../io/sorted.js';
@@ -22,6 +23,8 @@ export interface ModuleOptions {
   readonly pointerSize: number;
   /** The build ID that the dump records. */
   readonly buildId?: string;
+  /** The program headers that the dump records. */
+  readonly segments?: readonly Segment[];
   /** Finds and opens its file. A DebuggerError says why there is none. */
   readonly open: () => ObjectFile;
   readonly warn?: Warn;

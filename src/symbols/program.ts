@@ -33,6 +33,7 @@ export class Program {
 
   constructor(readonly arch: Architecture) {}
 
+  /** A new array after each change, so that it can key what is derived from it. */
   get modules(): readonly Module[] {
     return this.list;
   }
@@ -42,7 +43,7 @@ export class Program {
   }
 
   add(module: Module): void {
-    this.list.push(module);
+    this.list = [...this.list, module];
     this.byAddress = undefined;
   }
 
@@ -76,6 +77,20 @@ export class Program {
       const symbols = module.object?.minimalSymbols;
       const minimal = (isLinkageName ? symbols?.named(name) : symbols?.namedInSource(name))?.at(0);
       if (minimal) return loadedSymbol(module, minimal);
+    }
+    return undefined;
+  }
+
+  /** Where the function with this linkage name starts, as a call from `caller` would find it. */
+  functionNamed(linkageName: string, caller: Module): bigint | undefined {
+    for (const module of new Set([caller, ...this.list])) {
+      // Where symbols name function descriptors, the code has the same name with a dot in front.
+      const symbols = module.kind === 'kernel module' && module !== caller ? undefined : module.object?.minimalSymbols;
+      const named = symbols?.named(linkageName) ?? [];
+      const code =
+        named.find(({ kind }) => kind === 'text') ??
+        (named.length ? symbols?.named(`.${linkageName}`).at(0) : undefined);
+      if (code) return module.runtime(code.address);
     }
     return undefined;
   }

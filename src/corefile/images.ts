@@ -1,0 +1,50 @@
+import { PT } from '../elf/constants.js';
+import { ElfFile } from '../elf/elf-file.js';
+import { hasElfMagic, type Segment } from '../elf/headers.js';
+import { attempt } from '../io/errors.js';
+import type { AddressRange } from '../io/sorted.js';
+import { BufferSource } from '../io/source.js';
+import type { ProcessCore } from './process-core.js';
+
+/** An ELF file as it was loaded, known from its first page, which Linux dumps so that it can be identified. */
+export interface LoadedImage extends AddressRange {
+  readonly bias: bigint;
+  readonly buildId: string | undefined;
+  readonly segments: readonly Segment[];
+}
+
+const PAGE_SIZE = 4096n;
+/** Headers and notes come first in a file, and fit in a page of the largest size. */
+const HEAD_BYTES = 65536;
+
+/** The pages that these segments cover once `bias` is added. */
+export function loadedRange(segments: readonly Segment[], bias: bigint): AddressRange | undefined {
+  const loads = segments.filter(({ type }) => type === PT.LOAD);
+  if (!loads.length) return undefined;
+  const low = loads.reduce((least, { address }) => (address < least ? address : least), loads[0].address);
+  const high = loads.reduce(
+    (most, load) => (load.address + load.memorySize > most ? load.address + load.memorySize : most),
+    0n,
+  );
+  const wrap = (address: bigint): bigint => BigInt.asUintN(64, address + bias) & ~(PAGE_SIZE - 1n);
+  return { start: wrap(low), end: wrap(high + PAGE_SIZE - 1n) };
+}
+
+/** The image whose ELF header is at `address`, if the core holds one there. */
+export function imageAt(core: ProcessCore, address: bigint): LoadedImage | undefined {
+  return attempt(() => {
+    if (!hasElfMagic(core.memory.readSome(address, 4))) return undefined;
+    const elf = new ElfFile(new BufferSource(core.memory.readSome(address, HEAD_BYTES), 'image'));
+    const first = elf.segments.find(({ type }) => type === PT.LOAD);
+    if (!first || !Number.isSafeInteger(first.offset)) return undefined;
+    const bias = address - (first.address - BigInt(first.offset));
+    const range = loadedRange(elf.segments, bias);
+    return range && { ...range, bias, buildId: elf.buildId, segments: elf.segments };
+  });
+}
+
+/** The start of the nearest mapping, at or below `address`, of the beginning of the file that is mapped there. */
+export function fileStartFor(core: ProcessCore, address: bigint): bigint | undefined {
+  const path = core.mappings.find(address)?.path;
+  return core.mappings.ranges.findLast((m) => m.start <= address && m.offset === 0 && m.path === path)?.start;
+}

@@ -1,0 +1,13 @@
+import type { ProcessCore } from '../corefile/process-core.js';
+import type { AddressSpace } from '../unwind/address-space.js';
+import type { Thread } from '../unwind/thread.js';
+
+/** What is being debugged: files alone, a process's core, or a kernel's dump. */
+export interface Target extends AddressSpace {
+  /** Empty without a dump. */
+  readonly threads: readonly Thread[];
+  /** The one that is selected at the start. */
+  readonly crashedThread: Thread | undefined;
+  /** Set for the core of a process. */
+  readonly core?: ProcessCore;
+}

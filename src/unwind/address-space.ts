@@ -1,0 +1,18 @@
+import type { AddressMasks } from '../arch/architecture.js';
+import type { Unwinder } from '../arch/unwinding.js';
+import type { Memory } from '../io/memory.js';
+import type { Program } from '../symbols/program.js';
+
+/** The code and data that threads run in, and how their stacks are to be walked. */
+export interface AddressSpace {
+  readonly program: Program;
+  readonly memory: Memory;
+  readonly masks: AddressMasks;
+  /** Replaces the architecture's unwinders, as a kernel does. `cfi` is the one for call frame information. */
+  readonly unwinders?: (cfi: Unwinder) => readonly Unwinder[];
+  /**
+   * A kernel moves between stacks in ordinary calls, has no `main`, and is too large to search for tail calls.
+   * Its backtraces are not checked for direction and show only the frames that exist.
+   */
+  readonly isKernel?: boolean;
+}

@@ -1,0 +1,72 @@
+import type { SavedRegister, UnwindInput, UnwindStep } from '../arch/unwinding.js';
+import { evaluateValue, type ExpressionHost } from '../dwarf/expression.js';
+import type { FrameRules, RegisterRule } from '../dwarf/frame-rules.js';
+import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
+
+function registerOf(input: UnwindInput, number: number): bigint {
+  const value = input.register(number);
+  if (value === undefined) throw new AbsentError('not saved');
+  return value;
+}
+
+function evaluate(expression: Buffer, input: UnwindInput, initial: readonly bigint[]): bigint {
+  const { memory, object } = input;
+  const host: ExpressionHost = {
+    read: (address, size) => memory.read(address, size),
+    register: (number) => registerOf(input, number),
+    relocate: (address) => address + (object?.bias ?? 0n),
+  };
+  const origin = object?.elf.name ?? 'call frame information';
+  const source = {
+    version: 4,
+    offsetSize: 4,
+    addressSize: memory.pointerSize,
+    littleEndian: memory.littleEndian,
+    origin,
+  };
+  return evaluateValue(expression, source, host, initial).bits;
+}
+
+function offsetAddress(base: bigint, offset: number, input: UnwindInput): bigint {
+  if (!Number.isSafeInteger(offset)) throw new DebuggerError('the call frame information has a wild offset');
+  return BigInt.asUintN(input.memory.pointerSize * 8, base + BigInt(offset));
+}
+
+/** The canonical frame address. */
+export function cfaOf(rules: FrameRules, input: UnwindInput): bigint {
+  if (rules.cfaExpression) return evaluate(rules.cfaExpression, input, []);
+  return offsetAddress(registerOf(input, rules.cfaRegister), rules.cfaOffset, input);
+}
+
+function apply(rule: RegisterRule, number: number, cfa: bigint, input: UnwindInput): SavedRegister {
+  switch (rule.kind) {
+    case 'undefined':
+      return 'lost';
+    case 'same':
+      return { inRegister: number };
+    case 'register':
+      return { inRegister: rule.register };
+    case 'at-offset':
+      return { at: offsetAddress(cfa, rule.offset, input) };
+    case 'offset':
+      return { value: offsetAddress(cfa, rule.offset, input) };
+    case 'at-expression':
+      return attempt(() => ({ at: evaluate(rule.expression, input, [cfa]) })) ?? 'lost';
+    case 'expression':
+      return attempt(() => ({ value: evaluate(rule.expression, input, [cfa]) })) ?? 'lost';
+  }
+}
+
+export function unwindByRules(rules: FrameRules, input: UnwindInput): UnwindStep | 'outermost' {
+  const { returnAddressColumn, isSignalFrame } = rules.cie;
+  if (rules.registers.get(returnAddressColumn)?.kind === 'undefined') return 'outermost';
+  const cfa = cfaOf(rules, input);
+  const saved = new Map<number, SavedRegister>();
+  for (const [number, rule] of rules.registers) saved.set(number, apply(rule, number, cfa, input));
+  // A leaf function keeps its return address in the link register, and needs no rule for it.
+  const link = saved.get(returnAddressColumn) ?? { inRegister: returnAddressColumn };
+  if (link === 'lost') throw new AbsentError('not saved');
+  const pc =
+    'at' in link ? input.memory.pointer(link.at) : 'value' in link ? link.value : registerOf(input, link.inRegister);
+  return { method: 'cfi', cfa, pc, saved, interruption: isSignalFrame ? 'signal' : undefined };
+}

@@ -1,0 +1,66 @@
+import { blocksAt } from '../dwarf/address-map.js';
+import { TAG } from '../dwarf/constants.js';
+import type { Die } from '../dwarf/die.js';
+import type { FrameRules } from '../dwarf/frame-rules.js';
+import { lineTableOf, type LineEntry } from '../dwarf/line-table.js';
+import { entryAddress } from '../dwarf/lists.js';
+import { attempt } from '../io/errors.js';
+import { lazy, memoize } from '../io/lazy.js';
+import { frameRulesIn } from '../symbols/call-frame-info.js';
+import type { Module } from '../symbols/module.js';
+import type { LoadedSymbol, Program } from '../symbols/program.js';
+
+/** What the symbols say about one address. A deep recursion has many frames and few of these. */
+export class CodeSite {
+  readonly module: Module | undefined;
+  /** The address in the module's file. */
+  readonly linked: bigint;
+
+  constructor(
+    private readonly program: Program,
+    readonly address: bigint,
+  ) {
+    this.module = program.moduleAt(address);
+    this.linked = this.module?.linked(address) ?? address;
+  }
+
+  readonly symbol = lazy((): LoadedSymbol | undefined => this.program.symbolAt(this.address));
+
+  readonly rules = lazy(
+    (): FrameRules | undefined => this.module?.object && frameRulesIn(this.module.object, this.linked),
+  );
+
+  /** The out-of-line function. */
+  readonly subprogram = lazy((): Die | undefined => this.program.functionAt(this.address)?.die);
+
+  /** One list for each function here, the innermost inlined one first. Each runs from its innermost block to the function. */
+  readonly scopes = lazy((): Die[][] => {
+    const subprogram = this.subprogram();
+    const scopes: Die[][] = [];
+    for (const block of subprogram ? blocksAt(subprogram, this.linked) : []) {
+      if (block === subprogram || block.tag === TAG.inlined_subroutine) scopes.unshift([]);
+      scopes[0].unshift(block);
+    }
+    return scopes;
+  });
+
+  /** With linked addresses. */
+  readonly line = lazy((): LineEntry | undefined => {
+    const unit = this.module?.object?.addressMap?.unitAt(this.linked);
+    return unit && lineTableOf(unit)?.entryAt(this.linked);
+  });
+
+  /** Where the function is entered, in memory. */
+  readonly functionStart = lazy((): bigint | undefined => {
+    const subprogram = this.subprogram();
+    const entry = subprogram && attempt(() => entryAddress(subprogram));
+    return entry === undefined ? this.symbol()?.address : this.module?.runtime(entry);
+  });
+}
+
+const sitesByProgram = new WeakMap<readonly Module[], Map<bigint, CodeSite>>();
+
+export function codeSiteAt(program: Program, address: bigint): CodeSite {
+  const sites = memoize(sitesByProgram, program.modules, () => new Map());
+  return memoize(sites, address, () => new CodeSite(program, address));
+}

@@ -1,0 +1,71 @@
+import type { UnwindMethod } from '../arch/unwinding.js';
+import { TAG } from '../dwarf/constants.js';
+import type { Die } from '../dwarf/die.js';
+import { callPositionOf, type SourcePosition } from '../dwarf/line-table.js';
+import { attempt } from '../io/errors.js';
+import { functionName } from '../symbols/function-names.js';
+import type { Module } from '../symbols/module.js';
+import type { MachineFrame } from './machine-frame.js';
+import type { Thread } from './thread.js';
+
+export type FrameKind = 'normal' | 'inline' | 'tail call' | 'signal';
+
+/** One line of a backtrace. Registers and the CFA are in `machine`. */
+export class Frame {
+  /** `depth` counts the inlined functions that are further in at the same address. */
+  constructor(
+    readonly thread: Thread,
+    readonly level: number,
+    readonly machine: MachineFrame,
+    private readonly depth: number,
+  ) {}
+
+  get pc(): bigint {
+    return this.machine.pc;
+  }
+
+  get module(): Module | undefined {
+    return this.machine.site.module;
+  }
+
+  get method(): UnwindMethod {
+    return this.machine.method;
+  }
+
+  get kind(): FrameKind {
+    if (this.function?.tag === TAG.inlined_subroutine) return 'inline';
+    if (this.machine.isTailCall) return 'tail call';
+    return this.machine.step?.interruption === 'signal' ? 'signal' : 'normal';
+  }
+
+  /** The lexical blocks in scope, innermost first, and last the function. Empty without debug information. */
+  get blocks(): readonly Die[] {
+    return this.machine.site.scopes().at(this.depth) ?? [];
+  }
+
+  /** The subprogram, or the inlined instance. */
+  get function(): Die | undefined {
+    return this.blocks.at(-1);
+  }
+
+  get name(): string | undefined {
+    const die = this.function;
+    return (die && functionName(die)) ?? this.machine.site.symbol()?.name;
+  }
+
+  /** The line being run. In a function that another is inlined into, that is the line of the call. */
+  get position(): SourcePosition | undefined {
+    const inlined = this.depth ? this.machine.site.scopes()[this.depth - 1].at(-1) : undefined;
+    return inlined ? attempt(() => callPositionOf(inlined)) : this.machine.site.line();
+  }
+
+  /** GDB leaves the address out when the line alone says where the frame is. */
+  get isAtStartOfLine(): boolean {
+    const { site } = this.machine;
+    return this.depth > 0 || (this.machine.isInterrupted && site.line()?.start === site.linked);
+  }
+
+  get caller(): Frame | undefined {
+    return this.thread.stack.at(this.level + 1);
+  }
+}
