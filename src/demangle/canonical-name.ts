@@ -12,8 +12,8 @@ const MAY_CHANGE = new RegExp(
     /[^\w$:<>,*& ]|,[^ ]|>>|[*&][\w&]|>\w/,
     // The spaces that stay are after a comma, between two `>`, and before a lone `const` that ends a type.
     /[^,] (?!>|const[,*&>])|[^>] >|^ |, [ :]/,
-    /^::|<::|[< ](?:0\w|\d+[a-zA-Z])/,
-    /operator|signed|const const/,
+    /^::|<::|[< ](?:&|0\w|\d+[a-zA-Z])/,
+    /operator|signed|const const|(?:const|volatile)::/,
   ]
     .map(({ source }) => source)
     .join('|'),

@@ -14,12 +14,24 @@ import { demangleRustV0 } from './rust/v0.js';
  */
 export type DemangleOptions = Partial<ItaniumOptions>;
 
+const MAX_LINKAGE_NAME_LENGTH = 1 << 16;
+const STATIC_INITIALIZER = /^_GLOBAL_[._$]([ID])_(.+)/s;
+
 /** The source name for a C++ or Rust linkage name; undefined if it is not mangled or cannot be parsed. */
 export function demangle(linkageName: string, options: DemangleOptions = {}): string | undefined {
+  if (linkageName.length > MAX_LINKAGE_NAME_LENGTH) return undefined;
   if (linkageName.startsWith('_R')) return demangleRustV0(linkageName);
-  if (!linkageName.startsWith('_Z')) return undefined;
+  if (!linkageName.startsWith('_Z')) return describeStaticInitializer(linkageName);
   const { parameters = true, returnType = true, verbose = true } = options;
   return demangleRustLegacy(linkageName) ?? demangleItanium(linkageName, { parameters, returnType, verbose });
+}
+
+/** How older compilers name the function that constructs or destroys a file's globals. */
+function describeStaticInitializer(symbol: string): string | undefined {
+  const match = STATIC_INITIALIZER.exec(symbol);
+  if (!match) return undefined;
+  const [, kind, key] = match;
+  return `global ${kind === 'I' ? 'constructors' : 'destructors'} keyed to ${key.startsWith('_Z') ? displayName(key) : key}`;
 }
 
 /** A symbol as GDB shows it: demangled if it can be, and with its version or `@plt` kept. */

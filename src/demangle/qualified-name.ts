@@ -98,6 +98,7 @@ export function splitParameters(name: string): { name: string; parameters: strin
     group.start > 0 &&
     name[group.end - 1] === ')' &&
     !name.startsWith(ANONYMOUS_NAMESPACE, group.start) &&
+    !/\bdecltype\s*$/.test(name.slice(0, group.start)) &&
     FUNCTION_SUFFIX.test(name.slice(group.end));
   if (!isParameterList) return { name, parameters: undefined };
   return { name: name.slice(0, group.start).trimEnd(), parameters: name.slice(group.start) };

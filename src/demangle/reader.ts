@@ -1,6 +1,6 @@
 import { lazy } from '../io/lazy.js';
 
-/** Nesting, in grammar productions. Names from real programs stay below 200. */
+/** Nesting, in grammar productions. */
 const MAX_DEPTH = 512;
 /** Productions visited for one name. Back-references let a short name describe an exponentially large tree. */
 const MAX_STEPS = 1 << 19;
@@ -43,7 +43,13 @@ export class Budget {
   private steps = 0;
 
   enter(): void {
-    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) fail();
+    if (++this.depth > MAX_DEPTH) fail();
+    this.spend(1);
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > MAX_STEPS) fail();
   }
 
   leave<T>(result: T): T {
@@ -116,7 +122,7 @@ export class Reader extends Budget {
     return value;
   }
 
-  /** Items up to an `E`, which is consumed. `parseItem` must consume input or fail. */
+  /** Items up to `end`, which is consumed. `parseItem` must consume input or fail. */
   listOf<T>(parseItem: (reader: this) => T, end = 'E'): T[] {
     const items: T[] = [];
     while (!this.eat(end)) items.push(parseItem(this));

@@ -10,7 +10,9 @@ export function packLength(printer: Printer, pattern: Node): number | undefined 
     return argument?.kind === 'pack' ? argument.items.length : undefined;
   }
   printer.enter();
-  for (const child of childrenOf(pattern)) {
+  const children = childrenOf(pattern);
+  printer.spend(children.length);
+  for (const child of children) {
     const length = typeof child === 'object' ? packLength(printer, child) : undefined;
     if (length !== undefined) return printer.leave(length);
   }

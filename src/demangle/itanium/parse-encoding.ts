@@ -43,12 +43,14 @@ export function parseEncoding(parser: Parser, isOutermost = false): Node {
     const [description, parseSubject] = SPECIAL_NAMES[parser.take(2)] ?? fail();
     return parser.leave(sequence(description, parseSubject(parser)));
   }
-  const { name, qualifiers } = parseQualifiedName(parser);
-  if (parser.atEnd || parser.peek() === 'E' || parser.peek() === '.') {
+  const { name, qualifiers, hasExplicitThis } = parseQualifiedName(parser);
+  if (parser.atEnd || parser.peek() === 'E') {
     return parser.leave(qualifiers.length > 0 ? sequence(name, ...qualifiers) : name);
   }
   const returns = hasReturnType(name) ? parseType(parser) : undefined;
-  const type = functionType(returns, parseParameters(parser), qualifiers);
+  const parameters = parseParameters(parser);
+  if (hasExplicitThis) parameters[0] = sequence('this ', parameters[0] ?? fail());
+  const type = functionType(returns, parameters, qualifiers);
   const encoding: Node = { kind: 'function', name, type, constraint: parseConstraint(parser) };
   // Inside another name, this return type would read as that of the enclosing function.
   return parser.leave(name.kind === 'local' && !isOutermost ? withoutReturnType(encoding) : encoding);

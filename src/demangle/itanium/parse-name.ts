@@ -10,6 +10,8 @@ import type { Parser } from './parser.js';
 export interface QualifiedName {
   name: Node;
   qualifiers: readonly string[];
+  /** The first parameter is the object, as C++23 allows. */
+  hasExplicitThis?: boolean;
 }
 
 const ANONYMOUS_NAMESPACE = /^_GLOBAL_[._$]N/;
@@ -99,10 +101,11 @@ function parseUnscopedName(parser: Parser, module?: Node): Node {
 }
 
 function parseNestedName(parser: Parser): QualifiedName {
+  const hasExplicitThis = parser.eat('H');
   const qualifiers = parseQualifiers(parser);
   const reference = parseReferenceQualifier(parser);
   if (reference) qualifiers.push(reference);
-  return { name: parseComponents(parser, true), qualifiers };
+  return { name: parseComponents(parser, true), qualifiers, hasExplicitThis };
 }
 
 function parseLocalName(parser: Parser): QualifiedName {
@@ -114,9 +117,9 @@ function parseLocalName(parser: Parser): QualifiedName {
   }
   if (parser.eat('d')) scope = sequence(scope, `::{default arg#${parser.ordinal() + 1}}`);
   const isNumbered = parser.peek() === 'U';
-  const { name, qualifiers } = parseQualifiedName(parser);
+  const entity = parseQualifiedName(parser);
   if (!isNumbered) skipDiscriminator(parser);
-  return { name: { kind: 'local', scope, name }, qualifiers };
+  return { ...entity, name: { kind: 'local', scope, name: entity.name } };
 }
 
 /** Tells apart the entities of one name in a function; it is not shown. */

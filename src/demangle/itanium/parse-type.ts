@@ -210,6 +210,7 @@ function hasTwoArgumentLists(parser: Parser, parameter: Node): boolean {
   const remembered = substitutions.length;
   withTemplateArguments(parser, parser.remember(parameter));
   const hasSecond = parser.peek() === 'I';
+  parser.spend(parser.position - position);
   parser.position = position;
   substitutions.length = remembered;
   return hasSecond;

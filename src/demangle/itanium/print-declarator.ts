@@ -57,8 +57,8 @@ function peel(printer: Printer, type: Node | undefined, layers: Layer[]): Node |
       inner = type.inner;
       break;
     case 'array':
-      // Qualifiers of an array are those of its elements.
-      layers.splice(startOfQualifiers(layers), 0, { node: type, scope: printer.scope });
+      // Qualifiers of an array are those of its elements. c++filt reverses them as it moves them.
+      layers.push({ node: type, scope: printer.scope }, ...layers.splice(startOfQualifiers(layers)).reverse());
       return printer.leave(peel(printer, type.inner, layers));
     case 'functionType':
       inner = type.returns;

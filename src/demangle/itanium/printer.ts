@@ -7,7 +7,7 @@ export interface Scope {
   outer: Scope | undefined;
 }
 
-/** Outside any expansion, `packIndex` picks the first element. */
+/** The `packIndex` that selects all elements. */
 export const WHOLE_PACK = -1;
 
 /** The text so far, and what template parameters mean at this point in it. */
