@@ -21,6 +21,8 @@ export interface ThreadNotes {
 export interface Abi {
   readonly charIsSigned: boolean;
   readonly longDouble: { readonly size: number; readonly format: FloatFormat };
+  /** A C++ pointer to a virtual method has its mark in the adjustment, where code addresses may be odd (ARM, AArch64). */
+  readonly marksVirtualInAdjustment?: boolean;
 }
 
 /** Registers by their DWARF numbers. */

@@ -1,0 +1,43 @@
+import type { StructType, Type } from '../../types/type.js';
+import type { Value } from '../value.js';
+
+/** Characters in memory that no NUL ends. */
+export interface TextSpan {
+  readonly first: Value;
+  readonly length: number;
+}
+
+/** A string is shown as it is. */
+export type Shown = Value | string;
+
+export interface Child {
+  /** Shown as `name = value`. With neither a name nor a key, the child is an element of a sequence. */
+  readonly name?: string;
+  /** Shown as `[key] = value`. */
+  readonly key?: Shown;
+  readonly value: Shown;
+}
+
+/** What an object means, as opposed to how it is laid out. Its functions throw a DebuggerError if it is corrupt. */
+export interface View {
+  /** Comes before the children. */
+  readonly summary?: Shown;
+  /** For a string: stands in place of the summary. */
+  readonly text?: TextSpan;
+  children?(): Iterable<Child>;
+  /** `object.size()`. Without it, the children are counted. */
+  size?(): number;
+  /** `object[index]`, for an index below the size. Without it, the children are searched. */
+  at?(index: number): Value;
+  /** `*object` and `object->`. */
+  target?(): Value;
+  /** Other methods that need no process, such as `get` and `capacity`. */
+  readonly methods?: Readonly<Record<string, () => Value>>;
+}
+
+export interface Printer {
+  /** Undefined if the value is not of a type that it knows. `type` is the value's, without typedefs. */
+  view(value: Value, type: StructType): View | undefined;
+}
+
+export type ViewMaker = (value: Value, type: Type) => View | undefined;
