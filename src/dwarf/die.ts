@@ -13,7 +13,7 @@ import {
 import type { Unit } from './unit.js';
 
 /** Real chains (concrete instance, abstract instance, LTO copy, declaration) have at most four links. */
-const MAX_ORIGIN_CHAIN = 16;
+export const MAX_ORIGIN_CHAIN = 16;
 
 const ABSENT = 0;
 

@@ -99,17 +99,28 @@ export class DwarfFile {
     return memoize(this.infoUnitsByOffset, offset, read);
   }
 
-  /** The DIE at `offset` in .debug_info. */
-  dieAt(offset: number): Die {
+  /** The unit that holds `offset` in .debug_info. */
+  unitContaining(offset: number): Unit {
     const units = this.loadInfoUnits();
     const unit = units[firstIndexWhere(units.length, (i) => units[i].header.offset > offset) - 1] as Unit | undefined;
     if (!unit) throw new FormatError(this.name, `no unit holds the DIE at ${hex(offset)}`);
+    return unit;
+  }
+
+  /** The DIE at `offset` in .debug_info. */
+  dieAt(offset: number): Die {
+    const unit = this.unitContaining(offset);
     return unit.dieAt(offset - unit.header.offset);
   }
 
-  typeWithSignature(signature: bigint): Die {
+  typeUnit(signature: bigint): Unit {
     const unit = this.links.typeUnit?.(signature) ?? this.loadTypeUnits().get(signature);
     if (!unit) throw new FormatError(this.name, `no type unit has the signature ${hex(signature)}`);
+    return unit;
+  }
+
+  typeWithSignature(signature: bigint): Die {
+    const unit = this.typeUnit(signature);
     return unit.dieAt(unit.header.typePosition);
   }
 

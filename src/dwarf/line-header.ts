@@ -1,4 +1,5 @@
-import type { Cursor } from '../io/cursor.js';
+import { Cursor } from '../io/cursor.js';
+import type { ByteSource } from '../io/source.js';
 import { FORM } from './constants.js';
 import { readFormNumber, skipForm, type Encoding } from './forms.js';
 import { readInitialLength } from './sections.js';
@@ -29,8 +30,8 @@ interface PathEntry {
   readonly directory: number;
 }
 
-const LNCT_PATH = 1;
-const LNCT_DIRECTORY_INDEX = 2;
+export const LNCT_PATH = 1;
+export const LNCT_DIRECTORY_INDEX = 2;
 
 function joinPath(directory: string | undefined, name: string): string {
   if (!directory || name.startsWith('/')) return name;
@@ -64,10 +65,19 @@ function readTerminatedEntries(cursor: Cursor, areFiles: boolean): (PathEntry | 
   return entries;
 }
 
-/** `owner` has the DW_AT_stmt_list; `unit` is its split unit or the same one. */
-export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHeader {
-  const section = owner.section('line');
-  const start = owner.file.cursorIn('line', offset, Math.min(24, Math.max(section.size - offset, 4)));
+interface LineHeaderStart {
+  readonly version: number;
+  readonly offsetSize: number;
+  /** Over the rest of the header, from the minimum instruction length on. */
+  readonly cursor: Cursor;
+  readonly programOffset: number;
+  readonly end: number;
+}
+
+export function readLineHeaderStart(section: ByteSource, offset: number, littleEndian: boolean): LineHeaderStart {
+  const cursorAt = (at: number, length: number): Cursor =>
+    new Cursor(section.read(at, length), littleEndian, section.name);
+  const start = cursorAt(offset, Math.min(24, Math.max(section.size - offset, 4)));
   const { length, offsetSize } = readInitialLength(start);
   const end = Math.min(offset + start.position + length, section.size);
   const version = start.u16();
@@ -75,8 +85,13 @@ export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHea
   if (version === 5) start.skip(2);
   const headerLength = start.number(offsetSize);
   const programOffset = offset + start.position + headerLength;
+  return { version, offsetSize, cursor: cursorAt(offset + start.position, headerLength), programOffset, end };
+}
 
-  const cursor = owner.file.cursorIn('line', offset + start.position, headerLength);
+/** `owner` has the DW_AT_stmt_list; `unit` is its split unit or the same one. */
+export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHeader {
+  const start = readLineHeaderStart(owner.section('line'), offset, owner.file.littleEndian);
+  const { version, offsetSize, cursor, programOffset, end } = start;
   const instructionLength = cursor.u8();
   if (version >= 4) cursor.skip(1);
   const [startsAsStatement, lineBase, lineRange, opcodeBase] = [

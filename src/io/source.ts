@@ -19,14 +19,14 @@ export abstract class ByteSource {
 
   /** Exactly `length` bytes, or a FormatError. The result may be a view of cached data: never change it. */
   read(offset: number, length: number): Buffer {
-    if (!(offset >= 0 && length >= 0 && offset + length <= this.size)) {
-      throw new FormatError(
-        this.name,
-        `truncated or damaged: ${length} bytes at offset ${hex(offset)} lie past its end`,
-      );
-    }
-    if (length > MAX_READ) throw new FormatError(this.name, `a part of ${length} bytes is too large to read`);
+    this.checkRange(offset, length);
     return this.fetch(offset, length);
+  }
+
+  /** Fills `target` from `offset`, for loops that reuse one buffer. */
+  readInto(target: Buffer, offset: number): Buffer {
+    target.set(this.read(offset, target.length));
+    return target;
   }
 
   /** As many of the bytes as exist, which may be none. */
@@ -52,6 +52,16 @@ export abstract class ByteSource {
 
   /** Releases what the source holds open. Closing a slice does not close what it was cut from. */
   close(): void {}
+
+  protected checkRange(offset: number, length: number): void {
+    if (!(offset >= 0 && length >= 0 && offset + length <= this.size)) {
+      throw new FormatError(
+        this.name,
+        `truncated or damaged: ${length} bytes at offset ${hex(offset)} lie past its end`,
+      );
+    }
+    if (length > MAX_READ) throw new FormatError(this.name, `a part of ${length} bytes is too large to read`);
+  }
 
   /** Reads a range that is known to be in bounds. */
   protected abstract fetch(offset: number, length: number): Buffer;
@@ -90,6 +100,11 @@ class SliceSource extends ByteSource {
     readonly name: string,
   ) {
     super();
+  }
+
+  override readInto(target: Buffer, offset: number): Buffer {
+    this.checkRange(offset, target.length);
+    return this.whole.readInto(target, this.start + offset);
   }
 
   override share(): SharedSource {
@@ -142,8 +157,7 @@ export class FileSource extends ByteSource {
     this.closed = true;
   }
 
-  /** Fills `target` from `offset`, for loops that reuse one buffer. */
-  readInto(target: Buffer, offset: number): Buffer {
+  override readInto(target: Buffer, offset: number): Buffer {
     if (this.closed) throw new FormatError(this.name, 'the file has been closed');
     for (let done = 0; done < target.length;) {
       let count: number;

@@ -1,12 +1,16 @@
-import { canonicalName } from '../demangle/canonical-name.js';
-import { splitQualifiedName } from '../demangle/qualified-name.js';
+import { buildUnitIndex } from '../dwarf/cooked-index/build.js';
+import { Flag } from '../dwarf/cooked-index/columns.js';
+import { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
+import type { IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { hasScopedNames } from '../dwarf/language.js';
-import { lineTableOf } from '../dwarf/line-table.js';
-import { ANONYMOUS_NAMESPACE, isAggregateTag, ownName, qualifiedName, scopeOf } from '../dwarf/names.js';
+import { readLineTable } from '../dwarf/line-table.js';
+import { codeRanges } from '../dwarf/lists.js';
+import { isAggregateTag } from '../dwarf/names.js';
+import { isTypeUnit } from '../dwarf/unit-header.js';
 import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../io/errors.js';
+import { memoize } from '../io/lazy.js';
 import type { Module } from './module.js';
 import type { DebugSymbol, Program } from './program.js';
 
@@ -14,6 +18,7 @@ import type { DebugSymbol, Program } from './program.js';
  * - `value`: functions, variables and enumerators
  * - `type`: typedefs and base types, and in languages other than C also what `tag` finds
  * - `tag`: structs, classes, unions and enums
+ * - `namespace`: namespaces; an alias gives the namespace that it stands for
  */
 export type Domain = 'value' | 'type' | 'tag' | 'namespace';
 
@@ -22,87 +27,141 @@ export interface LookupOptions {
   readonly preferred?: Module;
 }
 
-const MAX_DEPTH = 64;
+const MAX_ALIAS_CHAIN = 16;
 
-function inDomain({ tag, unit }: Die, domain: Domain): boolean {
+function isInDomain({ kind, tag, flags }: IndexEntry, domain: Domain): boolean {
+  if (kind === 'namespace' || kind === 'import') return domain === 'namespace';
+  if (kind !== 'type') return domain === 'value';
   const isTag = isAggregateTag(tag) || tag === TAG.enumeration_type;
-  if (domain === 'tag') return isTag;
-  if (domain === 'namespace') return tag === TAG.namespace;
-  if (domain === 'value')
-    return tag === TAG.subprogram || tag === TAG.variable || tag === TAG.enumerator || tag === TAG.constant;
-  return (
-    tag === TAG.typedef || tag === TAG.base_type || tag === TAG.unspecified_type || (isTag && unit.language !== 'c')
-  );
+  return domain === 'tag' ? isTag : domain === 'type' && !(isTag && flags & Flag.C);
 }
 
-function* namedDies(scope: Die, seen: Set<Unit>, depth = 0): Generator<Die> {
-  if (depth > MAX_DEPTH) return;
-  for (const die of scope.children) {
-    const imported = die.tag === TAG.imported_unit ? die.reference(AT.import) : undefined;
-    if (imported && !seen.has(imported.unit)) yield* namedDies(imported, seen.add(imported.unit), depth + 1);
-    yield die;
-    if (die.tag === TAG.namespace || die.tag === TAG.enumeration_type || isAggregateTag(die.tag))
-      yield* namedDies(die, seen, depth + 1);
+function namespaceBehind(alias: Die): Die | undefined {
+  let target: Die | undefined = alias;
+  for (let links = 0; target?.tag === TAG.imported_declaration && links < MAX_ALIAS_CHAIN; links++) {
+    target = target.reference(AT.import);
+  }
+  return target?.tag === TAG.namespace ? target : undefined;
+}
+
+/** What the abstract, concrete and discarded DIEs of one function or variable have in common. */
+function identityOf(entry: IndexEntry, die: Die): string {
+  const first = die.lineage.at(-1) ?? die;
+  const line = first.number(AT.decl_line);
+  // An external name without overloads is one thing. Constructors have several linkage names, but one line.
+  if (!entry.isStatic && (entry.kind === 'variable' || entry.flags & Flag.C)) return entry.qualifiedName;
+  return `${entry.qualifiedName} ${line ?? entry.linkageName} ${first.number(AT.decl_column)}`;
+}
+
+/**
+ * The definitions among the entries, best first: those with an address or a value, externals before statics, and then
+ * the functions that were only inlined and the variables that were optimised out. DIEs are read as they are reached.
+ */
+function* definitions(entries: readonly IndexEntry[]): Generator<Die> {
+  const isSymbol = ({ kind }: IndexEntry): boolean => kind === 'function' || kind === 'variable';
+  const rank = (entry: IndexEntry): number => (isSymbol(entry) && !entry.isPlaced ? 2 : 0) + Number(entry.isStatic);
+  const ranked = entries.filter((entry) => !entry.isDeclaration).sort((a, b) => rank(a) - rank(b));
+  const placed: (readonly [IndexEntry, Die])[] = [];
+  const placeless: IndexEntry[] = [];
+  const starts = new Set<bigint>();
+  for (const entry of ranked) {
+    const die = isSymbol(entry) && !entry.isPlaced ? undefined : entry.die;
+    const start = die && entry.kind === 'function' ? attempt(() => codeRanges(die))?.at(0)?.start : undefined;
+    if (isSymbol(entry) && (!entry.isPlaced || (entry.kind === 'function' && start === undefined))) {
+      placeless.push(entry);
+    } else if (die && (start === undefined || !starts.has(start))) {
+      if (start !== undefined) starts.add(start);
+      placed.push([entry, die]);
+      const found = entry.kind === 'import' ? attempt(() => namespaceBehind(die)) : die;
+      if (found) yield found;
+    }
+  }
+  if (!placeless.length) return;
+  const known = new Set(placed.map(([entry, die]) => attempt(() => identityOf(entry, die))));
+  for (const entry of placeless) {
+    const { die } = entry;
+    const identity = die && attempt(() => identityOf(entry, die));
+    if (die && !known.has(identity)) yield die;
+    known.add(identity);
   }
 }
 
-function isInScopes(die: Die, scopes: readonly string[], depth = 0): boolean {
-  const scope = hasScopedNames(die.unit.language) && depth < MAX_DEPTH ? scopeOf(die) : undefined;
-  if (!scope) return !scopes.length;
-  const name = ownName(scope);
-  if (scopes.length && name === scopes.at(-1) && isInScopes(scope, scopes.slice(0, -1), depth + 1)) return true;
-  const isOpen = name === undefined || name === ANONYMOUS_NAMESPACE || scope.flag(AT.export_symbols);
-  return isOpen && isInScopes(scope, scopes, depth + 1);
+function declarations(entries: readonly IndexEntry[]): Die[] {
+  return entries.filter((entry) => entry.isDeclaration).flatMap((entry) => entry.die ?? []);
 }
 
-function rank(die: Die): number {
-  const isPlaced = [AT.low_pc, AT.ranges, AT.location, AT.const_value].some((attribute) => die.has(attribute));
-  return (die.flag(AT.declaration) ? 4 : 0) + (isPlaced ? 0 : 2) + (die.holder(AT.external) ? 0 : 1);
+function entriesIn(index: CookedIndex | undefined, name: string, domain: Domain): IndexEntry[] {
+  return index?.named(name).filter((entry) => isInDomain(entry, domain)) ?? [];
 }
 
-/** What one unit, with the units that it imports, has under the name: definitions first. Needs no index. */
+const unitIndexes = new WeakMap<Unit, CookedIndex>();
+
+/** The index of one unit and of those that it imports. */
+export function indexOfUnit(unit: Unit): CookedIndex {
+  return memoize(unitIndexes, unit, () => {
+    const { columns, units } = buildUnitIndex(unit);
+    return new CookedIndex(columns, unit.file.sections.str, (number) => units[number]);
+  });
+}
+
+/** What one unit, with the units that it imports, has under the name: definitions first. The file is not indexed. */
 export function findInUnit(unit: Unit, name: string, domain: Domain): Die[] {
-  const scopes = splitQualifiedName(name).filter(Boolean).map(canonicalName);
-  const last = scopes.pop();
-  const found: Die[] = [];
-  attempt(() => {
-    for (const die of namedDies(unit.full.root, new Set())) {
-      if (inDomain(die, domain) && ownName(die) === last && isInScopes(die, scopes)) found.push(die);
-    }
-  }, unit.file.warn);
-  return found.sort((a, b) => rank(a) - rank(b));
+  const entries = entriesIn(indexOfUnit(unit), name, domain);
+  return [...definitions(entries), ...declarations(entries)];
 }
 
-/** Definitions of the name, best first. A module is indexed only when the iteration reaches it. */
+/**
+ * The definitions of a name, best first. A module is indexed only when the iteration reaches it. If no module defines
+ * a variable, its first declaration is given, since an ELF symbol may still say where it is.
+ */
 export function* findSymbols(
   program: Program,
   name: string,
   domain: Domain,
   { preferred }: LookupOptions = {},
 ): Iterable<DebugSymbol> {
+  let isDefined = false;
+  let declared: { module: Module; entry: IndexEntry } | undefined;
   for (const module of new Set(preferred ? [preferred, ...program.modules] : program.modules)) {
-    const dies = (module.object?.dwarf?.units ?? []).flatMap((unit) => findInUnit(unit, name, domain));
-    for (const die of dies.sort((a, b) => rank(a) - rank(b))) if (!die.flag(AT.declaration)) yield { module, die };
+    const entries = entriesIn(module.object?.index, name, domain);
+    for (const die of definitions(entries)) {
+      isDefined = true;
+      yield { module, die };
+    }
+    const entry = entries.find(({ isDeclaration, kind }) => isDeclaration && kind === 'variable');
+    declared ??= entry && { module, entry };
+  }
+  const die = isDefined ? undefined : declared?.entry.die;
+  if (declared && die) yield { module: declared.module, die };
+}
+
+/** The units whose main file, and then those one of whose headers, has a path that ends in `name`. */
+export function* findUnitsByFileName(program: Program, name: string): Iterable<{ module: Module; unit: Unit }> {
+  const tail = name.replace(/^(\.\/)+/, '');
+  const matches = (path: string | undefined): boolean => path === tail || (path?.endsWith(`/${tail}`) ?? false);
+  const isMainFile = (unit: Unit): boolean =>
+    matches(unit.name) || matches(`${unit.compilationDirectory}/${unit.name?.replace(/^(\.\/)+/, '')}`);
+  const includes = (unit: Unit): boolean => readLineTable(unit)?.files.some((file) => matches(file?.path)) ?? false;
+  for (const module of program.modules) {
+    const others: Unit[] = [];
+    for (const listed of module.object?.dwarf?.units ?? []) {
+      const unit = isTypeUnit(listed.header) ? undefined : attempt(() => listed.full);
+      if (!unit || attempt(() => unit.root.tag) !== TAG.compile_unit) continue;
+      if (attempt(() => isMainFile(unit))) yield { module, unit };
+      else others.push(unit);
+    }
+    for (const unit of others) if (includes(unit)) yield { module, unit };
   }
 }
 
-/** The units whose main file, or failing that one of whose headers, has a path that ends in `name`. */
-export function* findUnitsByFileName(program: Program, name: string): Iterable<{ module: Module; unit: Unit }> {
-  const matches = (path: string | undefined): boolean => path === name || (path?.endsWith(`/${name}`) ?? false);
+/** Up to `limit` qualified names that start with `prefix`, sorted. Libraries are indexed only while there is room. */
+export function completeNames(program: Program, prefix: string, limit: number): string[] {
+  const names = new Set<string>();
   for (const module of program.modules) {
-    const units = (module.object?.dwarf?.units ?? []).map((unit) => unit.full);
-    for (const unit of units) if (matches(unit.name)) yield { module, unit };
-    for (const unit of units) {
-      if (!matches(unit.name) && lineTableOf(unit)?.files.some((file) => matches(file?.path))) yield { module, unit };
+    if (names.size >= limit) break;
+    for (const entry of module.object?.index?.withPrefix(prefix) ?? []) {
+      if (names.add(entry.qualifiedName).size >= limit) break;
     }
   }
-}
-
-/** Up to `limit` qualified names that start with `prefix`, sorted. */
-export function completeNames(program: Program, prefix: string, limit: number): string[] {
-  const units = program.executable?.object?.dwarf?.units ?? [];
-  const names = units.flatMap((unit) =>
-    [...namedDies(unit.full.root, new Set())].map((die) => qualifiedName(die) ?? ''),
-  );
-  return [...new Set(names.filter((name) => name && name.startsWith(prefix)))].sort().slice(0, limit);
+  return [...names].sort();
 }

@@ -1,6 +1,7 @@
 import type { Architecture } from '../arch/architecture.js';
 import { architectureOf } from '../arch/index.js';
 import { AddressMap } from '../dwarf/address-map.js';
+import type { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
 import type { DwarfFile } from '../dwarf/dwarf-file.js';
 import { ET, PT, SHF, SHT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
@@ -13,6 +14,7 @@ import { findDebugFile, readMiniDebugInfo } from './debug-files.js';
 import { hasDebugInfo } from './dwarf-sections.js';
 import type { SymbolEnvironment } from './environment.js';
 import { openDwarf } from './open-dwarf.js';
+import { openIndex } from './open-index.js';
 
 export type SectionPlacement = (section: Section) => bigint | undefined;
 
@@ -56,6 +58,11 @@ export class ObjectFile {
     return this.loadAddressMap();
   }
 
+  /** The names in the DWARF. The first use scans all of it, unless the cache has the result. */
+  get index(): CookedIndex | undefined {
+    return this.loadIndex();
+  }
+
   get minimalSymbols(): MinimalSymbols {
     return this.loadMinimalSymbols();
   }
@@ -94,6 +101,8 @@ export class ObjectFile {
   });
 
   private readonly loadAddressMap = lazy(() => this.dwarf && new AddressMap(this.dwarf));
+
+  private readonly loadIndex = lazy(() => this.dwarf && openIndex(this.dwarf, this.environment));
 
   private readonly loadMinimalSymbols = lazy((): MinimalSymbols => {
     const other = this.debugElf ?? readMiniDebugInfo(this.elf);

@@ -1,0 +1,144 @@
+import { attempt, type Warn } from '../../io/errors.js';
+import { loadModule } from '../../io/package-files.js';
+import { TAG } from '../constants.js';
+import type { DwarfFile } from '../dwarf-file.js';
+import { isTypeUnit } from '../unit-header.js';
+import type { Unit } from '../unit.js';
+import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns } from './columns.js';
+import { OriginResolver } from './deferred-origins.js';
+import { Merger } from './merge.js';
+import { scanUnits, type PoolOptions } from './pool.js';
+import type { ScanUnit } from './scan-input.js';
+import type { UnitResult } from './shard.js';
+import { IndexStrings } from './strings.js';
+import { placeOf, UnitList } from './unit-list.js';
+
+export interface BuildOptions extends Pick<PoolOptions, 'workerFile' | 'patienceMs'> {
+  /** Threads that scan, this one included. Undefined: as many as there are processors and the work repays. */
+  readonly jobs?: number;
+  readonly progress?: (fraction: number) => void;
+}
+
+export interface BuiltIndex {
+  readonly columns: Columns;
+  readonly units: readonly Unit[];
+  /** False if a unit is damaged or a file is missing. */
+  readonly isComplete: boolean;
+}
+
+/** Starting a worker and warming its code up takes as long as scanning this much. */
+const BYTES_PER_THREAD = 96 * 2 ** 20;
+const MAX_THREADS = 8;
+const MAX_DAMAGE_WARNINGS = 20;
+
+function threadsFor(units: readonly ScanUnit[]): number {
+  const repaid = Math.floor(units.reduce((sum, { header }) => sum + header.size, 0) / BYTES_PER_THREAD);
+  if (repaid < 2) return 1;
+  return Math.min(repaid, MAX_THREADS, loadModule<typeof import('node:os')>('node:os').availableParallelism());
+}
+
+/** The copies of a namespace in type units and partial units do not repeat that it is inline. */
+function spreadInlineNamespaces({ tags, flags, stems, parents }: Columns): void {
+  const namespaces: number[] = [];
+  for (let id = tags.indexOf(TAG.namespace); id >= 0; id = tags.indexOf(TAG.namespace, id + 1)) namespaces.push(id);
+  const pathOf = (id: number): string => {
+    const path: number[] = [];
+    for (let scope = id; scope !== NONE && path.length < MAX_SCOPE_DEPTH; scope = parents[scope])
+      path.push(stems[scope]);
+    return path.join();
+  };
+  const inline = new Set(namespaces.filter((id) => flags[id] & Flag.Exported).map(pathOf));
+  for (const id of inline.size ? namespaces : []) if (inline.has(pathOf(id))) flags[id] |= Flag.Exported;
+}
+
+/** Scanning a unit shows which others belong with it, so it goes in rounds until no new unit turns up. */
+class IndexBuilder {
+  private readonly list: UnitList;
+  private readonly merger = new Merger();
+  private readonly damaged = new Set<number>();
+  private scanned = 0;
+  private isComplete = true;
+  private hasPackagedUnits = false;
+
+  constructor(
+    private readonly file: DwarfFile,
+    private readonly options: BuildOptions,
+    private readonly withTypeUnits: boolean,
+  ) {
+    this.list = new UnitList(file);
+  }
+
+  build(roots: readonly Unit[]): BuiltIndex {
+    const { list, merger, file } = this;
+    for (const unit of roots) list.add(unit);
+    this.scanNewUnits();
+    if (merger.hasPending) new OriginResolver(merger, list, () => this.scanNewUnits(), this.warnOnce).resolveAll();
+    const unreported = this.damaged.size - MAX_DAMAGE_WARNINGS;
+    if (unreported > 0) file.warn(`${file.name}: ${unreported} more units are damaged`);
+    const columns = merger.finish();
+    const stems = new IndexStrings(columns, file.sections.str).stemHashes();
+    spreadInlineNamespaces({ ...columns, stems });
+    return { columns: { ...columns, stems }, units: list.units, isComplete: this.isComplete && !this.damaged.size };
+  }
+
+  private scanNewUnits(): void {
+    const { list, options } = this;
+    while (this.scanned < list.inputs.length) {
+      const done = this.scanned;
+      const units = list.inputs.slice(done);
+      this.scanned = list.inputs.length;
+      const shards = scanUnits(units, {
+        ...options,
+        workers: (options.jobs ?? threadsFor(units)) - 1,
+        warn: this.file.warn,
+        progress: (count) => options.progress?.((done + count) / this.scanned),
+      });
+      for (const result of this.merger.add(shards)) this.followUp(result);
+    }
+  }
+
+  /** Of a supplementary file only the imported units count: the others belong to other programs. */
+  private followUp({ number, problem, imports, isSkeleton }: UnitResult): void {
+    const unit = this.list.units[number];
+    const warn = this.warnOnce(number);
+    if (problem) warn(problem);
+    for (const reference of imports) {
+      const imported = attempt(() => placeOf(reference, unit), warn)?.unit;
+      if (!imported) this.isComplete = false;
+      else if (imported !== unit) this.addImported(imported, unit);
+    }
+    if (isSkeleton) attempt(() => this.addSplit(unit), warn);
+  }
+
+  private addImported(imported: Unit, importer: Unit): void {
+    imported.importer ??= importer.importer ?? importer;
+    this.list.add(imported);
+  }
+
+  private addSplit(skeleton: Unit): void {
+    const { full } = skeleton;
+    if (full === skeleton) this.isComplete = false;
+    this.list.add(full);
+    if (full === skeleton || !this.withTypeUnits) return;
+    for (const unit of full.file.units) if (isTypeUnit(unit.header)) this.list.add(unit);
+    if (!this.hasPackagedUnits) for (const unit of this.file.links.packagedTypeUnits?.() ?? []) this.list.add(unit);
+    this.hasPackagedUnits = true;
+  }
+
+  private readonly warnOnce =
+    (unit: number): Warn =>
+    (problem) => {
+      if (this.damaged.has(unit)) return;
+      if (this.damaged.add(unit).size <= MAX_DAMAGE_WARNINGS) this.file.warn(problem);
+    };
+}
+
+/** Indexes all units of a file, and what they use of other files. */
+export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIndex {
+  return new IndexBuilder(file, options, true).build(file.units);
+}
+
+/** Indexes one unit, with the units that it imports or takes its declarations from. */
+export function buildUnitIndex(unit: Unit): BuiltIndex {
+  return new IndexBuilder(unit.file, { jobs: 1 }, false).build([unit]);
+}

@@ -1,0 +1,96 @@
+// The enums in this folder are `const` because the bundler then writes their values into the scanner's loops.
+
+/** The first four are GDB's, and are the ones that the dump shows. */
+export const enum Flag {
+  Main = 0x1,
+  Static = 0x2,
+  Linkage = 0x4,
+  TypeDeclaration = 0x8,
+  /** A variable that is only declared. */
+  Declaration = 0x10,
+  /** It has code, a location or a constant value. */
+  Placed = 0x20,
+  /** An inline namespace, whose members are visible in its parent too. */
+  Exported = 0x40,
+  EnumClass = 0x80,
+  /** The name is in the index's own `pool` and not in .debug_str. */
+  NamePooled = 0x100,
+  LinkagePooled = 0x200,
+  /** The unit's language, where it is one of these. */
+  C = 0x400,
+  Cxx = 0x800,
+  /** Its origin could not be read, so neither it nor its members have a known scope. No query finds them. */
+  Lost = 0x1000,
+}
+
+/** No entry, or no name. */
+export const NONE = -1;
+
+/** Deeper scopes are taken for damage, and longer chains of parents for cycles. */
+export const MAX_SCOPE_DEPTH = 200;
+
+/** One element of each array describes one entry. Entries are in the order of their DIEs. */
+export interface Columns {
+  /** Where the name starts, or NONE for an unnamed type that is only here as the parent of others. */
+  readonly names: Int32Array;
+  readonly linkageNames: Int32Array;
+  /** The `stemHash` of the name. */
+  readonly stems: Int32Array;
+  readonly tags: Uint16Array;
+  readonly flags: Uint16Array;
+  readonly units: Int32Array;
+  /** Where the DIE starts in its unit. */
+  readonly positions: Int32Array;
+  /** The entry of the enclosing scope, or NONE. For an enumerator it is the enum, scoped or not. */
+  readonly parents: Int32Array;
+  /** The NUL-terminated names that .debug_str does not hold. */
+  readonly pool: Uint8Array;
+}
+
+/** 32-bit numbers that are appended in rows. */
+export class IntList {
+  values = new Int32Array(1024);
+  length = 0;
+
+  /** Makes room for a row and returns where it starts. `values` may be another array afterwards. */
+  extend(count: number): number {
+    const start = this.length;
+    this.length += count;
+    if (this.length > this.values.length) {
+      const larger = new Int32Array(this.length * 2);
+      larger.set(this.values);
+      this.values = larger;
+    }
+    return start;
+  }
+
+  get filled(): Int32Array<ArrayBuffer> {
+    return this.values.subarray(0, this.length);
+  }
+}
+
+/** NUL-terminated strings, one after the other. */
+export class StringPool {
+  private bytes = new Uint8Array(1024);
+  length = 0;
+
+  /** Copies the string at `start`, and returns where the copy is. */
+  add(source: Uint8Array, start: number): number {
+    let end = start;
+    while (end < source.length && source[end] !== 0) end++;
+    const offset = this.length;
+    this.length += end - start + 1;
+    if (this.length > this.bytes.length) {
+      const larger = new Uint8Array(this.length * 2);
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
+    for (let i = start; i < end; i++) this.bytes[offset + i - start] = source[i];
+    this.bytes[this.length - 1] = 0;
+    return offset;
+  }
+
+  get filled(): Uint8Array<ArrayBuffer> {
+    return this.bytes.subarray(0, this.length);
+  }
+}

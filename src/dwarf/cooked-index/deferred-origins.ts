@@ -1,0 +1,113 @@
+import { attempt, type Warn } from '../../io/errors.js';
+import { memoize } from '../../io/lazy.js';
+import { FORM, TAG } from '../constants.js';
+import { MAX_ORIGIN_CHAIN } from '../die.js';
+import { Flag, MAX_SCOPE_DEPTH, NONE } from './columns.js';
+import { DieReader } from './die-reader.js';
+import type { Merger, PendingOrigin } from './merge.js';
+import { NameReader } from './name-reader.js';
+import { inheritedFlags, referenceIn } from './origins.js';
+import { Field, Has } from './plans.js';
+import { placeOf, type UnitList } from './unit-list.js';
+
+interface Visit {
+  readonly entry: number;
+  readonly position: number;
+  /** How many units the chain of origins has left so far. */
+  readonly links: number;
+}
+
+/**
+ * Gives a name and a scope to each entry whose origin comes later in its unit, or lies in another unit, shard or file.
+ * Those of one target unit are handled together, so that it is read once for each link of the longest chain.
+ */
+export class OriginResolver {
+  private readonly reader = new DieReader();
+  private readonly names: NameReader;
+  private readonly reparented: number[] = [];
+  private visits = new Map<number, Visit[]>();
+
+  /** `scanNewUnits` brings the merger up to date with the list. `warn` is told of the unit that is at fault. */
+  constructor(
+    private readonly merger: Merger,
+    private readonly list: UnitList,
+    private readonly scanNewUnits: () => void,
+    private readonly warn: (unit: number) => Warn,
+  ) {
+    this.names = new NameReader(this.reader, merger.pool);
+  }
+
+  resolveAll(): void {
+    for (;;) {
+      for (const pending of this.merger.takePending()) this.plan(pending, 0);
+      if (!this.visits.size) break;
+      this.scanNewUnits();
+      const { visits } = this;
+      this.visits = new Map();
+      for (const [unit, inUnit] of visits) this.visitUnit(unit, inUnit);
+    }
+    for (const entry of this.reparented) if (this.isInCycle(entry)) this.merger.columns.parents[entry] = NONE;
+  }
+
+  private plan({ entry, unit, reference }: PendingOrigin, links: number): void {
+    // The scanner has followed this one itself, but had not yet seen which scope it ends in.
+    if (reference.form === FORM.ref4) return this.setParent(entry, unit, reference.low);
+    const from = this.list.units[unit];
+    const locate = (): ReturnType<typeof placeOf> =>
+      links < MAX_ORIGIN_CHAIN ? placeOf(reference, from) : from.fail('DIEs name each other as their origins');
+    const place = attempt(locate, this.warn(unit));
+    if (!place) return this.drop(entry);
+    memoize(this.visits, this.list.add(place.unit), (): Visit[] => []).push({ entry, position: place.position, links });
+  }
+
+  private visitUnit(unit: number, visits: readonly Visit[]): void {
+    const input = this.list.inputs[unit];
+    let done = 0;
+    const visitAll = (): void => {
+      this.names.enter(input);
+      for (; done < visits.length; done++) this.visit(unit, visits[done]);
+    };
+    if (!this.merger.isDamaged(unit)) attempt(() => this.reader.within(input, visitAll), this.warn(unit));
+    for (const { entry } of visits.slice(done)) this.drop(entry);
+  }
+
+  private visit(unit: number, { entry, position, links }: Visit): void {
+    const { reader, names } = this;
+    const { columns } = this.merger;
+    reader.readAt(position, 0);
+    const declaration = reader.inherit(position);
+    const take = (column: Int32Array, field: Field, pooled: Flag): void => {
+      if (column[entry] !== NONE || !(reader.fields & (1 << field)) || !names.selectField(field)) return;
+      column[entry] = names.keep();
+      if (names.bytes) columns.flags[entry] |= pooled;
+    };
+    take(columns.names, Field.Name, Flag.NamePooled);
+    const tag = columns.tags[entry];
+    if (tag === TAG.subprogram || tag === TAG.variable)
+      take(columns.linkageNames, Field.LinkageName, Flag.LinkagePooled);
+    columns.flags[entry] = inheritedFlags(columns.flags[entry], reader.fields);
+    if (reader.fields & Has.Origin)
+      return this.plan({ entry, unit, reference: referenceIn(reader, Field.Origin) }, links + 1);
+    // With LTO the unit of the code is artificial, and the language is that of the source's unit.
+    const language = this.merger.languageFlagOf(unit);
+    if (language) columns.flags[entry] = (columns.flags[entry] & ~(Flag.C | Flag.Cxx)) | language;
+    this.setParent(entry, unit, declaration);
+  }
+
+  private setParent(entry: number, unit: number, position: number): void {
+    this.merger.columns.parents[entry] = this.merger.scopeOf(unit, position);
+    this.reparented.push(entry);
+  }
+
+  /** An entry whose scope is unknown must not answer to a name that may belong to something else. */
+  private drop(entry: number): void {
+    this.merger.columns.flags[entry] |= Flag.Lost;
+  }
+
+  private isInCycle(entry: number): boolean {
+    const { parents } = this.merger.columns;
+    let scope = parents[entry];
+    for (let depth = 0; scope !== NONE && scope !== entry && depth < MAX_SCOPE_DEPTH; depth++) scope = parents[scope];
+    return scope !== NONE;
+  }
+}

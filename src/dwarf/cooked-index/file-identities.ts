@@ -1,0 +1,100 @@
+import type { Cursor } from '../../io/cursor.js';
+import { FORM } from '../constants.js';
+import { formSize, readFormNumber, skipForm, type Encoding } from '../forms.js';
+import { LNCT_DIRECTORY_INDEX, LNCT_PATH, readLineHeaderStart } from '../line-header.js';
+import { IntList } from './columns.js';
+import { sectionOf } from './die-reader.js';
+import { mixLow } from './fingerprints.js';
+import type { NameReader } from './name-reader.js';
+import type { ScanUnit } from './scan-input.js';
+
+const SLASH = 0x2f;
+
+/**
+ * A hash of the path of each file in a unit's line table. File numbers differ from unit to unit, and this is what
+ * tells a type that is repeated from another of the same name. No string is decoded: a kernel lists a million paths.
+ */
+export class FileIdentities {
+  private readonly files = new IntList();
+  private readonly directories = new IntList();
+  /** What stands for a file that the table does not list. */
+  private unknown = 0;
+
+  constructor(private readonly names: NameReader) {}
+
+  of(fileNumber: number): number {
+    return fileNumber >= 0 && fileNumber < this.files.length ? this.files.values[fileNumber | 0] : this.unknown;
+  }
+
+  /** Until `read` succeeds, no file of this unit equals a file of another. */
+  reset(unit: ScanUnit): void {
+    this.files.length = this.directories.length = 0;
+    this.unknown = ~unit.number;
+  }
+
+  /** `home` is a hash of the compilation directory. */
+  read(unit: ScanUnit, offset: number, home: number): void {
+    const { littleEndian } = unit.file;
+    const { cursor, version, offsetSize } = readLineHeaderStart(sectionOf(unit, 'line'), offset, littleEndian);
+    const encoding = { version, offsetSize, addressSize: unit.header.addressSize };
+    cursor.skip(version >= 4 ? 5 : 4);
+    cursor.skip(cursor.u8() - 1);
+    if (version === 5) {
+      this.readDescribed(cursor, encoding, this.directories, home);
+      this.readDescribed(cursor, encoding, this.files, home);
+    } else {
+      this.readTerminated(cursor, this.directories, home);
+      this.readTerminated(cursor, this.files, home);
+    }
+  }
+
+  private readDescribed(cursor: Cursor, encoding: Encoding, list: IntList, home: number): void {
+    const columns = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
+    const count = cursor.uleb();
+    if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
+    for (let i = 0; i < count; i++) {
+      let path = 0;
+      for (const { content, form } of columns) {
+        if (content === LNCT_PATH) {
+          const value = form === FORM.string ? cursor.skipString() : readFormNumber(cursor, form, encoding);
+          // .debug_line_str is merged too. Only a directory needs to be looked at, to see whether it is relative.
+          const isOffsetEnough = form === FORM.line_strp && list === this.files;
+          path ^= isOffsetEnough ? mixLow(0, value) : this.hashOfPath(form, value, cursor, list, home);
+        } else if (content === LNCT_DIRECTORY_INDEX) {
+          path ^= this.directory(readFormNumber(cursor, form, encoding));
+        } else if (formSize(form, encoding) >= 0) {
+          cursor.skip(formSize(form, encoding));
+        } else {
+          skipForm(cursor, form, encoding);
+        }
+      }
+      append(list, path);
+    }
+  }
+
+  private readTerminated(cursor: Cursor, list: IntList, home: number): void {
+    append(list, list === this.files ? this.unknown : home);
+    while (cursor.data[cursor.position] !== 0) {
+      const path = this.hashOfPath(FORM.string, cursor.skipString(), cursor, list, home);
+      append(list, list === this.files ? path ^ this.directory(cursor.uleb()) : path);
+      if (list === this.files) for (let skipped = 0; skipped < 2; skipped++) cursor.uleb();
+    }
+    cursor.skip(1);
+  }
+
+  private hashOfPath(form: number, value: number, cursor: Cursor, list: IntList, home: number): number {
+    const { names } = this;
+    if (!names.select(form, value, cursor.data)) return this.unknown;
+    const isRelativeDirectory = list === this.directories && names.bytes?.[names.offset] !== SLASH;
+    return mixLow(isRelativeDirectory ? home : 0, names.low);
+  }
+
+  private directory(index: number): number {
+    return index < this.directories.length ? mixLow(1, this.directories.values[index]) : this.unknown;
+  }
+}
+
+function append(list: IntList, value: number): void {
+  const at = list.extend(1);
+  list.values[at] = value;
+}

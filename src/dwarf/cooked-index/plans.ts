@@ -1,0 +1,305 @@
+import type { Cursor } from '../../io/cursor.js';
+import type { ByteSource } from '../../io/source.js';
+import { AT, FORM, TAG } from '../constants.js';
+import { formSize, VARIABLE_SIZE, type Encoding } from '../forms.js';
+import { parseOpenEnded } from '../sections.js';
+import type { UnitHeader } from '../unit-header.js';
+import { IntList } from './columns.js';
+
+/** The attributes that the index looks at. */
+export const enum Field {
+  Ignored,
+  Sibling,
+  Name,
+  LinkageName,
+  /** A specification, abstract origin, extension or signature. */
+  Origin,
+  Import,
+  File,
+  Line,
+  Size,
+  Address,
+  Language,
+  LineTable,
+  StringOffsets,
+  Directory,
+  // From here on, flags.
+  External,
+  Declaration,
+  EnumClass,
+  Exported,
+  Main,
+  // From here on, only their presence counts.
+  Location,
+  Constant,
+  Split,
+  Children,
+  Count,
+}
+
+/** A set of fields. */
+export const enum Has {
+  Sibling = 1 << Field.Sibling,
+  Name = 1 << Field.Name,
+  LinkageName = 1 << Field.LinkageName,
+  Origin = 1 << Field.Origin,
+  Import = 1 << Field.Import,
+  File = 1 << Field.File,
+  Line = 1 << Field.Line,
+  Size = 1 << Field.Size,
+  Address = 1 << Field.Address,
+  Language = 1 << Field.Language,
+  LineTable = 1 << Field.LineTable,
+  StringOffsets = 1 << Field.StringOffsets,
+  Directory = 1 << Field.Directory,
+  External = 1 << Field.External,
+  Declaration = 1 << Field.Declaration,
+  EnumClass = 1 << Field.EnumClass,
+  Exported = 1 << Field.Exported,
+  Main = 1 << Field.Main,
+  Location = 1 << Field.Location,
+  Constant = 1 << Field.Constant,
+  Split = 1 << Field.Split,
+  Children = 1 << Field.Children,
+}
+
+/** What the scanner does with a DIE. */
+export const enum Action {
+  Skip,
+  Root,
+  Import,
+  Namespace,
+  Aggregate,
+  Enumeration,
+  Function,
+  Variable,
+  /** Any other DIE that has a name and no scope of its own. */
+  Leaf,
+}
+
+/** A plan is a compiled abbreviation: these numbers, followed by steps. */
+export const enum Plan {
+  Action,
+  Tag,
+  /** The fields that every such DIE has. */
+  Fields,
+  /** The size of all attributes, or -1 if it varies. */
+  Size,
+  /** Where a four-byte DW_AT_sibling is, or -1 if that varies. */
+  SiblingAt,
+  Steps,
+}
+
+/** A step skips some bytes and then reads one attribute. */
+export const enum Step {
+  Skip,
+  Operation,
+  Field,
+  /** The form, or the value of an implicit constant. */
+  Operand,
+  Length,
+}
+
+export const enum Operation {
+  End,
+  U8,
+  U16,
+  U32,
+  Leb,
+  Implicit,
+  /** Notes where the value is, without reading it. */
+  Locate,
+  String,
+  Block,
+  Flag,
+  /** The slow way, for rare forms. */
+  General,
+}
+
+export interface PlanTable {
+  readonly program: Int32Array;
+  /** Where each code's plan starts in `program`; 0 for none. */
+  readonly byCode: Int32Array;
+  readonly byLargeCode: Map<number, number> | undefined;
+}
+
+const TYPICAL_TABLE_BYTES = 4096;
+const DENSE_CODES = 2 ** 16;
+
+function actionFor(tag: number): Action {
+  switch (tag) {
+    case TAG.compile_unit:
+    case TAG.partial_unit:
+    case TAG.type_unit:
+    case TAG.skeleton_unit:
+      return Action.Root;
+    case TAG.imported_unit:
+      return Action.Import;
+    case TAG.namespace:
+    case TAG.module:
+      return Action.Namespace;
+    case TAG.structure_type:
+    case TAG.class_type:
+    case TAG.union_type:
+    case TAG.interface_type:
+      return Action.Aggregate;
+    case TAG.enumeration_type:
+      return Action.Enumeration;
+    case TAG.subprogram:
+      return Action.Function;
+    case TAG.variable:
+    case TAG.constant:
+      return Action.Variable;
+    case TAG.typedef:
+    case TAG.base_type:
+    case TAG.unspecified_type:
+    case TAG.template_alias:
+    case TAG.enumerator:
+    case TAG.imported_declaration:
+      return Action.Leaf;
+    default:
+      return Action.Skip;
+  }
+}
+
+const FIELDS: readonly (readonly [Field, ...number[]])[] = [
+  [Field.Sibling, AT.sibling],
+  [Field.Name, AT.name],
+  [Field.LinkageName, AT.linkage_name, AT.MIPS_linkage_name],
+  [Field.Origin, AT.specification, AT.abstract_origin, AT.extension, AT.signature],
+  [Field.Import, AT.import],
+  [Field.File, AT.decl_file],
+  [Field.Line, AT.decl_line],
+  [Field.Size, AT.byte_size],
+  [Field.Address, AT.low_pc],
+  [Field.Language, AT.language],
+  [Field.LineTable, AT.stmt_list],
+  [Field.StringOffsets, AT.str_offsets_base],
+  [Field.Directory, AT.comp_dir],
+  [Field.External, AT.external],
+  [Field.Declaration, AT.declaration],
+  [Field.EnumClass, AT.enum_class],
+  [Field.Exported, AT.export_symbols],
+  [Field.Main, AT.main_subprogram],
+  [Field.Location, AT.location, AT.ranges],
+  [Field.Constant, AT.const_value],
+  [Field.Split, AT.dwo_name, AT.GNU_dwo_name],
+];
+
+/** Values too wide for a number to hold exactly are read later, from where they are. */
+export function isLocated(field: Field, form: number): boolean {
+  return form === FORM.ref_sig8 || form === FORM.string || (field === Field.Address && form === FORM.addr);
+}
+
+function operationFor(field: Field, form: number, size: number): Operation {
+  if (form === FORM.string) return Operation.String;
+  if (form === FORM.implicit_const) return Operation.Implicit;
+  if (field >= Field.External) return size === 1 ? Operation.Flag : Operation.General;
+  if (isLocated(field, form)) return Operation.Locate;
+  if (size === 4) return Operation.U32;
+  if (size === 1) return Operation.U8;
+  if (size === 2) return Operation.U16;
+  if (form === FORM.exprloc || form === FORM.block || form === FORM.block1) return Operation.Block;
+  const isLeb =
+    form === FORM.udata ||
+    form === FORM.sdata ||
+    form === FORM.ref_udata ||
+    form === FORM.strx ||
+    form === FORM.addrx ||
+    form === FORM.loclistx ||
+    form === FORM.rnglistx ||
+    form === FORM.GNU_str_index ||
+    form === FORM.GNU_addr_index;
+  return isLeb ? Operation.Leb : Operation.General;
+}
+
+/** DIEs that can be seen from their abbreviation alone not to be entries. Most DIEs outside functions are such. */
+function isNeverEntry(action: Action, fields: number): boolean {
+  if (action === Action.Function) return (fields & Has.Declaration) !== 0;
+  if (action === Action.Leaf) return !(fields & (Has.Name | Has.Origin));
+  const isType = action === Action.Aggregate || action === Action.Enumeration;
+  return isType && (fields & (Has.Declaration | Has.Children)) === Has.Declaration;
+}
+
+/** Compiles abbreviations to a few steps each, which jump over everything that the index does not need. */
+export class PlanCompiler {
+  private readonly fieldOf = new Uint8Array(AT.GNU_dwo_name + 1);
+  private readonly program = new IntList();
+  private readonly byCode = new Int32Array(DENSE_CODES);
+  private codeLimit = 0;
+
+  constructor() {
+    for (const [field, ...attributes] of FIELDS) for (const attribute of attributes) this.fieldOf[attribute] = field;
+  }
+
+  compile(section: ByteSource, header: UnitHeader): PlanTable {
+    return parseOpenEnded(section, header.abbrevOffset, true, TYPICAL_TABLE_BYTES, (cursor) => {
+      let byLargeCode: Map<number, number> | undefined;
+      this.byCode.fill(0, 0, this.codeLimit);
+      this.codeLimit = 0;
+      this.program.length = 1;
+      // The last table may end with the section instead of with a zero.
+      while (header.abbrevOffset + cursor.position !== section.size) {
+        const code = cursor.uleb();
+        if (code === 0) break;
+        const plan = this.compileOne(cursor, header);
+        if (code >= DENSE_CODES) (byLargeCode ??= new Map()).set(code, plan);
+        else this.byCode[code] = plan;
+        if (code < DENSE_CODES && code >= this.codeLimit) this.codeLimit = code + 1;
+      }
+      return { program: this.program.filled.slice(), byCode: this.byCode.slice(0, this.codeLimit), byLargeCode };
+    });
+  }
+
+  private compileOne(cursor: Cursor, encoding: Encoding): number {
+    const plan = this.program.extend(Plan.Steps);
+    const tag = cursor.uleb();
+    const action = actionFor(tag);
+    // A static member is no entry, but its definition takes its name from it.
+    const isRead = action !== Action.Skip || tag === TAG.member;
+    let fields = cursor.u8() ? Has.Children : 0;
+    let total = 0;
+    let isFixed = true;
+    let siblingAt = -1;
+    let skip = 0;
+    for (;;) {
+      const attribute = cursor.uleb();
+      const form = cursor.uleb();
+      if (attribute === 0 && form === 0) break;
+      const operand = form === FORM.implicit_const ? cursor.sleb() : form;
+      const size = formSize(form, encoding);
+      let field: Field = attribute < this.fieldOf.length ? this.fieldOf[attribute] : Field.Ignored;
+      if (field === Field.Sibling ? form === FORM.ref_addr : !isRead) field = Field.Ignored;
+      if (field === Field.Sibling && form === FORM.ref4 && isFixed) siblingAt = total;
+      const isStatedFlag = field >= Field.External && field < Field.Location && size !== 0;
+      if (!isStatedFlag && (operand !== 0 || field < Field.External || field >= Field.Location)) fields |= 1 << field;
+      if (field >= Field.External && !isStatedFlag) field = Field.Ignored;
+      if (size === VARIABLE_SIZE) isFixed = false;
+      else total += size;
+      if (field === Field.Ignored && size !== VARIABLE_SIZE) {
+        skip += size;
+        continue;
+      }
+      const operation = operationFor(field, form, size);
+      this.addStep(skip, operation, field, operand);
+      skip = operation === Operation.Locate ? size : 0;
+    }
+    this.addStep(skip, Operation.End, Field.Ignored, 0);
+    const { values } = this.program;
+    values[plan + Plan.Action] = isNeverEntry(action, fields) ? Action.Skip : action;
+    values[plan + Plan.Tag] = tag;
+    values[plan + Plan.Fields] = fields;
+    values[plan + Plan.Size] = isFixed ? total : -1;
+    values[plan + Plan.SiblingAt] = fields & Has.Children ? siblingAt : -1;
+    return plan;
+  }
+
+  private addStep(skip: number, operation: Operation, field: Field, operand: number): void {
+    const step = this.program.extend(Step.Length);
+    const { values } = this.program;
+    values[step + Step.Skip] = skip;
+    values[step + Step.Operation] = operation;
+    values[step + Step.Field] = field;
+    values[step + Step.Operand] = operand;
+  }
+}

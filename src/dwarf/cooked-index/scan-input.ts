@@ -1,0 +1,48 @@
+import { memoize } from '../../io/lazy.js';
+import { openShared, type ByteSource, type SharedSource } from '../../io/source.js';
+import type { Language } from '../language.js';
+import type { UnitHeader } from '../unit-header.js';
+
+/** What scanning needs of a DwarfFile. */
+export interface ScanFile<Source = ByteSource> {
+  readonly name: string;
+  readonly littleEndian: boolean;
+  readonly isSplit: boolean;
+  /** For units that state none. */
+  readonly language: Language;
+  /** Whether `str` is the table that the index's names point into. Other names are copied. */
+  readonly hasMainStrings: boolean;
+  readonly sections: { readonly [name in ScanSection]?: Source };
+}
+
+/** `alt_str` is the .debug_str of the supplementary file. */
+export type ScanSection = 'info' | 'types' | 'abbrev' | 'str' | 'str_offsets' | 'line' | 'line_str' | 'alt_str';
+
+export interface ScanUnit<Source = ByteSource> {
+  /** Its place among the units of the index. */
+  readonly number: number;
+  readonly file: ScanFile<Source>;
+  readonly header: UnitHeader;
+  /** For a split unit, its skeleton's DW_AT_stmt_list. */
+  readonly lineTable?: number;
+}
+
+/** Units and files that were one object stay one object, and each section is converted once. */
+function convertSources<From, To>(units: readonly ScanUnit<From>[], convert: (source: From) => To): ScanUnit<To>[] {
+  const sources = new Map<From, To>();
+  const files = new Map<ScanFile<From>, ScanFile<To>>();
+  const convertFile = (file: ScanFile<From>): ScanFile<To> => {
+    const present = Object.entries(file.sections).filter(([, source]) => source);
+    const converted = present.map(([name, source]) => [name, memoize(sources, source, convert)]);
+    return { ...file, sections: Object.fromEntries(converted) };
+  };
+  return units.map((unit) => ({ ...unit, file: memoize(files, unit.file, convertFile) }));
+}
+
+export function shareUnits(units: readonly ScanUnit[]): ScanUnit<SharedSource>[] {
+  return convertSources(units, (source) => source.share());
+}
+
+export function openSharedUnits(units: readonly ScanUnit<SharedSource>[]): ScanUnit[] {
+  return convertSources(units, openShared);
+}

@@ -1,0 +1,1 @@
+export { runScanTask as default } from '../src/dwarf/cooked-index/pool.js';
