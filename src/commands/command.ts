@@ -6,6 +6,8 @@ export interface CommandContext {
   readonly out: Output;
   /** Runs another command line, as `thread apply` does. Its errors are thrown. */
   run(line: string, out?: Output): void;
+  /** The same, for the one caller that can wait: a command file may load a script. */
+  runAndWait(line: string): Promise<void>;
 }
 
 /** What Tab offers after a command. */
@@ -26,6 +28,8 @@ export interface Command {
   readonly completes?: Completion;
   /** What an empty line does after it: run it again (the default), again with no arguments, or nothing. */
   readonly repeat?: 'bare' | 'never';
+  /** Set on GDB's commands that exist here only to say why they cannot work. */
+  readonly isUnavailable?: boolean;
   /** `args` is the rest of the line, trimmed. Failures are thrown as DebuggerError. Only loading a script is asynchronous. */
   run(context: CommandContext, args: string): void | Promise<void>;
 }

@@ -1,6 +1,6 @@
-export type Style = 'function' | 'address' | 'file' | 'variable' | 'title' | 'error' | 'dim';
+export type Style = 'function' | 'address' | 'file' | 'variable' | 'title' | 'error' | 'dim' | 'verbatim';
 
-/** Text that is coloured on a terminal. */
+/** Text that is coloured on a terminal. It is kept on one line, unless it is the user's own: 'verbatim'. */
 export interface Styled {
   readonly style: Style;
   readonly text: string;
@@ -17,6 +17,8 @@ export type Data = string | number | boolean | null | undefined | readonly Data[
 
 /** Where a command's results go. Implementations escape control characters, so text from a dump can be passed as it is. */
 export interface Output {
+  /** Whether `data` is listened to, for commands that would otherwise gather it for nothing. */
+  readonly wantsData: boolean;
   /** Writes text with no line end. */
   write(...parts: readonly Text[]): void;
   line(...parts: readonly Text[]): void;

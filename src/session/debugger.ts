@@ -30,6 +30,8 @@ export class Debugger {
   readonly environment: SymbolEnvironment;
   target: Target | undefined;
   thread: Thread | undefined;
+  /** Whether a person is typing the commands. */
+  isInteractive = false;
   private frameLevel = 0;
   private executable: ElfFile | undefined;
   private dump: ByteSource | undefined;

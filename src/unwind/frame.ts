@@ -62,7 +62,8 @@ export class Frame {
   /** GDB leaves the address out when the line alone says where the frame is. */
   get isAtStartOfLine(): boolean {
     const { site } = this.machine;
-    return this.depth > 0 || (this.machine.isInterrupted && site.line()?.start === site.linked);
+    const line = this.machine.isInterrupted ? site.line() : undefined;
+    return this.depth > 0 || (line?.start === site.linked && line.isStatement);
   }
 
   get caller(): Frame | undefined {

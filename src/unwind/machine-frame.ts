@@ -58,6 +58,11 @@ export class MachineFrame implements UnwindInput {
     return this.found?.method ?? 'registers';
   }
 
+  /** Whether the return address carried a pointer-authentication code. */
+  get wasSigned(): boolean {
+    return this.found !== undefined && !this.isTailCall && (this.found.pc ^ this.pc) >> 1n !== 0n;
+  }
+
   get memory(): Memory {
     return this.space.memory;
   }

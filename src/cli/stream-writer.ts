@@ -1,0 +1,36 @@
+import { writeSync } from 'node:fs';
+
+const FLUSH_AT = 65536;
+const RETRY_MS = 2;
+
+/** Whoever read our output has gone, as `head` does. There is nobody left to tell. */
+export class OutputClosed extends Error {}
+
+/** Buffered, blocking output. Commands are synchronous, so process.stdout would hold all of a long listing in memory. */
+export class StreamWriter {
+  private pending = '';
+
+  constructor(private readonly descriptor: number) {}
+
+  write(text: string): void {
+    this.pending += text;
+    if (this.pending.length >= FLUSH_AT) this.flush();
+  }
+
+  flush(): void {
+    if (!this.pending) return;
+    const bytes = Buffer.from(this.pending);
+    this.pending = '';
+    for (let done = 0; done < bytes.length;) {
+      try {
+        done += writeSync(this.descriptor, bytes, done);
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        if (code === 'EPIPE' || code === 'ECONNRESET') throw new OutputClosed();
+        if (code !== 'EAGAIN') throw error;
+        // The pipe is full, and another process has made it non-blocking.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      }
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import { homedir } from 'node:os';
+import { DebuggerError } from '../io/errors.js';
+
+/** Splits at spaces as a shell would, with quotes and backslashes. */
+export function splitWords(text: string): string[] {
+  const words = text.match(/(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\])+|\S/g) ?? [];
+  if (words.some((word) => word === '"' || word === "'")) throw new DebuggerError('Unterminated quotes.');
+  const unquote = (_all: string, double?: string, single?: string, escaped?: string): string =>
+    double?.replace(/\\(.)/g, '$1') ?? single ?? escaped ?? '';
+  return words.map((word) => word.replace(/"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/g, unquote));
+}
+
+export function expandHome(path: string): string {
+  return path.replace(/^~(?=\/|$)/, () => homedir());
+}
+
+/** The whole argument as one path. It may be quoted or escaped, or just contain spaces. */
+export function pathArgument(text: string): string {
+  const isQuoted = /^["']|\\/.test(text);
+  return expandHome(isQuoted ? splitWords(text).join(' ') : text);
+}
+
+/** Takes the leading flags that are in `known`, or are a prefix of one, and gives their full names. */
+export function takeFlags(text: string, known: readonly string[]): { flags: Set<string>; rest: string } {
+  const flags = new Set<string>();
+  let rest = text;
+  for (let word = /^-[a-z-]+(?=\s|$)/.exec(rest)?.[0]; word !== undefined; word = /^-[a-z-]+(?=\s|$)/.exec(rest)?.[0]) {
+    const prefix = word;
+    const flag = known.find((name) => name === prefix) ?? known.find((name) => name.startsWith(prefix));
+    if (!flag && word !== '--') break;
+    rest = rest.slice(word.length).trimStart();
+    if (!flag) break;
+    flags.add(flag);
+  }
+  return { flags, rest };
+}

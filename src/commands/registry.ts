@@ -1,0 +1,33 @@
+import { lazy } from '../io/lazy.js';
+import type { Command } from './command.js';
+import { CommandTree } from './command-tree.js';
+import { acceptedSettings, controlCommands } from './control.js';
+import { fileCommands } from './files.js';
+import { helpCommands } from './help.js';
+import { liveCommands } from './live.js';
+import { processCommands } from './process.js';
+import { sourceCommands } from './source.js';
+import { stackCommands } from './stack.js';
+import { symbolCommands } from './symbol-info.js';
+import { threadCommands } from './threads.js';
+
+export interface CommandFamily {
+  /** The heading in `help`. */
+  readonly title: string;
+  readonly commands: readonly Command[];
+}
+
+export const commandFamilies = lazy((): CommandFamily[] => [
+  { title: 'Stack', commands: stackCommands },
+  { title: 'Threads', commands: threadCommands },
+  { title: 'Symbols', commands: symbolCommands },
+  { title: 'Source', commands: sourceCommands },
+  { title: 'Process', commands: processCommands },
+  { title: 'Files', commands: fileCommands },
+  { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands] },
+]);
+
+export const commandTree: () => CommandTree = lazy(
+  () =>
+    new CommandTree([...commandFamilies().flatMap(({ commands }) => commands), ...liveCommands, ...acceptedSettings]),
+);

@@ -1,0 +1,64 @@
+import type { Output, Style, Text } from './output.js';
+
+export interface TextSink {
+  write(text: string): void;
+  flush?(): void;
+}
+
+const COLOURS: Readonly<Record<Exclude<Style, 'verbatim'>, string>> = {
+  function: '33',
+  address: '34',
+  file: '32',
+  variable: '36',
+  title: '1',
+  error: '31',
+  dim: '2',
+};
+
+/** C0 and C1 controls, and the marks that reorder text on the screen. */
+const CONTROLS = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+const CONTROLS_BUT_LAYOUT = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+
+function escapeCharacter(character: string): string {
+  return [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+}
+
+/** Text from a dump must not be able to drive the terminal. */
+export function renderText(part: Text, useColour = false): string {
+  if (typeof part === 'string') return part.replace(CONTROLS_BUT_LAYOUT, escapeCharacter);
+  if (part.style === 'verbatim') return part.text;
+  const text = part.text.replace(CONTROLS, escapeCharacter);
+  return useColour && text ? `\x1b[${COLOURS[part.style]}m${text}\x1b[0m` : text;
+}
+
+/** Results as GDB's text. Warnings and errors go to `errors`, in order with the rest. */
+export class TextOutput implements Output {
+  readonly wantsData = false;
+
+  constructor(
+    private readonly results: TextSink,
+    private readonly errors: TextSink,
+    private readonly useColour = false,
+  ) {}
+
+  write(...parts: readonly Text[]): void {
+    for (const part of parts) this.results.write(renderText(part, this.useColour));
+  }
+
+  line(...parts: readonly Text[]): void {
+    this.write(...parts);
+    this.results.write('\n');
+  }
+
+  data(): void {}
+
+  warn(message: string): void {
+    this.error(`warning: ${message}`);
+  }
+
+  error(message: string): void {
+    this.results.flush?.();
+    this.errors.write(`${renderText(message)}\n`);
+    this.errors.flush?.();
+  }
+}

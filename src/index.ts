@@ -1,0 +1,1 @@
+export { DebuggerError } from './io/errors.js';

@@ -1,0 +1,93 @@
+import type { UnwindMethod } from '../arch/unwinding.js';
+import { declarationOf } from '../dwarf/line-table.js';
+import { hex } from '../io/bytes.js';
+import { attempt, DebuggerError } from '../io/errors.js';
+import type { DebugSymbol } from '../symbols/program.js';
+import type { Frame, FrameKind } from '../unwind/frame.js';
+import { localsOf, parametersOf, readEntryValue, readVariable } from '../unwind/variables.js';
+import type { Value } from '../values/value.js';
+
+export type VariableInfo = {
+  readonly name: string;
+  /** As it is printed, which may be `<optimized out>` or an error in angle brackets. */
+  readonly value: string;
+  /** What an argument was when the function was called, where the caller's debug information tells. */
+  readonly entryValue?: string;
+  /** Whether the argument still has its entry value. */
+  readonly isUnchanged?: boolean;
+  /** `file:line`, given when several variables in scope have this name. */
+  readonly declaredAt?: string;
+  readonly isShadowed?: boolean;
+};
+
+export type FrameInfo = {
+  readonly level: number;
+  readonly pc: string;
+  readonly kind: FrameKind;
+  /** How the frame was found, which says how far to trust it. */
+  readonly foundBy: UnwindMethod;
+  readonly function?: string;
+  readonly file?: string;
+  readonly line?: number;
+  /** The executable, library or kernel module that the code is in. */
+  readonly module?: string;
+  readonly arguments?: readonly VariableInfo[];
+  readonly locals?: readonly VariableInfo[];
+};
+
+export type ShowValue = (value: Value) => string;
+
+function showVariable(symbol: DebugSymbol, frame: Frame, show: ShowValue): { text: string; value?: Value } {
+  try {
+    const value = readVariable(symbol, { space: frame.thread.space, frame });
+    return { text: show(value), value };
+  } catch (error) {
+    if (!(error instanceof DebuggerError)) throw error;
+    return { text: `<error reading variable: ${error.message}>` };
+  }
+}
+
+export function describeArguments(frame: Frame, show: ShowValue, withEntryValues: boolean): VariableInfo[] {
+  return parametersOf(frame).map((symbol) => {
+    const { text, value } = showVariable(symbol, frame, show);
+    const entry = withEntryValues ? readEntryValue(symbol, frame) : undefined;
+    const shown = entry && attempt(() => show(entry));
+    const isUnchanged = entry && value && attempt(() => value.bytes().equals(entry.bytes()));
+    return { name: symbol.die.name ?? '', value: text, entryValue: shown, isUnchanged };
+  });
+}
+
+export function describeLocals(
+  frame: Frame,
+  show: ShowValue,
+  isWanted: (symbol: DebugSymbol) => boolean = () => true,
+): VariableInfo[] {
+  const locals = localsOf(frame).filter(isWanted);
+  const names = locals.map(({ die }) => die.name ?? '');
+  return locals.map((symbol, index) => {
+    const name = names[index];
+    const info = { name, value: showVariable(symbol, frame, show).text };
+    if (names.indexOf(name) === names.lastIndexOf(name)) return info;
+    const position = attempt(() => declarationOf(symbol.die));
+    return {
+      ...info,
+      declaredAt: position && `${position.file.name}:${position.line}`,
+      isShadowed: names.indexOf(name) < index,
+    };
+  });
+}
+
+/** Where the frame is. This reads no variable. */
+export function describeFrame(frame: Frame): FrameInfo {
+  const { level, pc, kind, method, name, position, module } = frame;
+  return {
+    level,
+    pc: hex(pc),
+    kind,
+    foundBy: method,
+    function: name,
+    file: position?.file.name,
+    line: position?.line,
+    module: module?.displayName,
+  };
+}

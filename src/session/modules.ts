@@ -1,0 +1,37 @@
+import { hex } from '../io/bytes.js';
+import { attempt } from '../io/errors.js';
+import type { Module, ModuleKind } from '../symbols/module.js';
+
+export type ModuleInfo = {
+  readonly kind: ModuleKind;
+  /** As the dump names it. */
+  readonly name: string;
+  /** The file in use; absent if none was found, and then `problem` says why. */
+  readonly path?: string;
+  readonly problem?: string;
+  readonly buildId?: string;
+  readonly start?: string;
+  readonly end?: string;
+  readonly hasDebugInfo: boolean;
+  /** The separate file that the debug information is in. */
+  readonly debugFile?: string;
+};
+
+/** This looks for the module's file and for its debug file. */
+export function describeModule(module: Module): ModuleInfo {
+  const { kind, name, object, problem, ranges, options } = module;
+  const [start, end] = [ranges.at(0)?.start, ranges.at(-1)?.end].map((address) =>
+    address === undefined ? undefined : hex(address),
+  );
+  return {
+    kind,
+    name,
+    path: object?.path,
+    problem,
+    buildId: options.buildId ?? object?.buildId,
+    start,
+    end,
+    hasDebugInfo: attempt(() => object?.dwarf) !== undefined,
+    debugFile: object?.debugElf?.name,
+  };
+}

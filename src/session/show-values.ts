@@ -1,0 +1,35 @@
+import { attempt, DebuggerError } from '../io/errors.js';
+import { formatValue } from '../values/format-value.js';
+import type { Value } from '../values/value.js';
+import type { Frame } from '../unwind/frame.js';
+import { sessionState, type Debugger } from './debugger.js';
+import type { ShowValue } from './frames.js';
+import { printSettings } from './print-settings.js';
+
+export const frameSettings = sessionState(
+  (): { arguments: 'all' | 'scalars' | 'none'; entryValues: 'default' | 'no' } => ({
+    arguments: 'scalars',
+    entryValues: 'default',
+  }),
+);
+
+/** Formats a frame's variables in that frame's language. */
+export function variableFormat(session: Debugger, frame: Frame, summary = false): ShowValue {
+  const { options } = printSettings(session);
+  const language = options.language ?? frame.function?.unit.language;
+  return (value: Value) => formatValue(value, { ...options, language, summary });
+}
+
+/** Formats arguments for a frame's line, as `set print frame-arguments` says. */
+export function argumentFormat(session: Debugger, frame: Frame): ShowValue {
+  const setting = frameSettings(session).arguments;
+  return setting === 'none' ? () => '...' : variableFormat(session, frame, setting === 'scalars');
+}
+
+export function evaluateInteger(session: Debugger, text: string): bigint {
+  const address = /^(0x[0-9a-f]+|\d+)$/i.test(text)
+    ? BigInt(text)
+    : attempt(() => session.target?.program.symbolNamed(text)?.address);
+  if (address === undefined) throw new DebuggerError(`No symbol "${text}" in current context.`);
+  return address;
+}

@@ -1,0 +1,182 @@
+import { AT, TAG } from '../dwarf/constants.js';
+import type { Die } from '../dwarf/die.js';
+import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js';
+import { entryAddress } from '../dwarf/lists.js';
+import { qualifiedName } from '../dwarf/names.js';
+import { decodeOperations } from '../dwarf/operations.js';
+import { AbsentError, attempt } from '../io/errors.js';
+import { findSymbols } from '../symbols/name-lookup.js';
+import type { DebugSymbol } from '../symbols/program.js';
+import { typeOfSymbol } from '../types/dwarf-types.js';
+import { resolveDynamicType } from '../types/dynamic-type.js';
+import { bare, sizeOf, type Type } from '../types/type.js';
+import { constantValue } from '../values/constant-value.js';
+import { Value } from '../values/value.js';
+import type { Frame } from './frame.js';
+import { expressionAt, LocationContext, type ReadContext } from './location-context.js';
+import { assemble, type ImplicitPointer } from './pieces.js';
+
+export type { ReadContext };
+
+/** No compiler spreads a larger object over registers. */
+const MAX_ASSEMBLED_SIZE = 2 ** 16;
+
+/** In a concrete function, the DIE that stands for a variable of the abstract one. */
+function concreteInstance(variable: Die, frame: Frame | undefined): Die {
+  if (variable.has(AT.location)) return variable;
+  const candidates = frame?.machine.site.scopes().flatMap((blocks) => blocks.flatMap((block) => block.children));
+  return candidates?.find((die) => die.has(AT.location) && die.lineage.includes(variable)) ?? variable;
+}
+
+function readInteger(variable: Die, where: LocationContext): bigint {
+  return read(concreteInstance(variable, where.context.frame), where).toBigInt();
+}
+
+function boundOf(range: Die, attribute: number, where: LocationContext): bigint | undefined {
+  return attempt(() => {
+    const variable = range.reference(attribute);
+    return variable ? readInteger(variable, where.nested()) : where.value(range, attribute);
+  });
+}
+
+function fromPieces(pieces: readonly Piece[], type: Type, where: LocationContext): Value {
+  const { space } = where.context;
+  const [{ place, bitSize }] = pieces;
+  if (place.kind === 'memory' && bitSize === undefined) return Value.at(space, type, place.address);
+  if (pieces.every((piece) => piece.place.kind === 'absent') || sizeOf(type) > MAX_ASSEMBLED_SIZE) {
+    return Value.absent(
+      space,
+      type,
+      place.kind === 'absent' && place.absence === 'unavailable' ? 'unavailable' : 'optimized out',
+    );
+  }
+  const readPointee = ({ target, offset }: ImplicitPointer, pointee: Type, extra: number): Value => {
+    const variable = concreteInstance(target, where.context.frame);
+    // A string constant has a location and no type.
+    const bytes = variable.type ? undefined : where.pieces(variable, AT.location)?.at(0)?.place;
+    const whole =
+      bytes?.kind === 'bytes' ? Value.ofBytes(space, pointee, bytes.bytes.subarray(offset + extra)) : undefined;
+    return whole ?? read(variable, where.nested()).part(pointee, offset + extra);
+  };
+  const { bytes, gaps } = assemble(pieces, sizeOf(type), where, readPointee);
+  return Value.ofBytes(space, type, bytes, gaps);
+}
+
+/** A variable that this unit only declares: its definition, or else the ELF symbol of that name. */
+function readExternal(die: Die, type: Type, where: LocationContext): Value | undefined {
+  const { space } = where.context;
+  const name = qualifiedName(die);
+  if (name === undefined) return undefined;
+  const found = space.program.symbolNamed(die.linkageName ?? name, where.module);
+  if (found?.minimal?.kind === 'tls') {
+    return Value.at(space, type, where.nested(undefined, found.module).threadLocalAddress(found.address));
+  }
+  if (found) return Value.at(space, type, found.address);
+  for (const definition of findSymbols(space.program, name, 'value', { preferred: where.module })) {
+    if (!definition.die.flag(AT.declaration)) return read(definition.die, where.nested(undefined, definition.module));
+  }
+  return undefined;
+}
+
+/** The executable has its own copy of a library's variable that it refers to directly, and all code uses that copy. */
+function copiedAddress(die: Die, { module, context }: LocationContext): bigint | undefined {
+  const { executable } = context.space.program;
+  const name = module.kind === 'library' && die.holder(AT.external) ? (die.linkageName ?? die.name) : undefined;
+  const isExported = (of: typeof module | undefined): bigint | undefined =>
+    name === undefined
+      ? undefined
+      : of?.object?.minimalSymbols.named(name).find((s) => s.isGlobal && s.kind === 'data')?.address;
+  const copy = isExported(executable);
+  return copy === undefined || isExported(module) === undefined ? undefined : executable?.runtime(copy);
+}
+
+function read(die: Die, where: LocationContext): Value {
+  const { space } = where.context;
+  const declared = typeOfSymbol(space.program, { module: where.module, die });
+  const type = resolveDynamicType(declared, (range, attribute) => boundOf(range, attribute, where));
+  try {
+    const holder = die.holder(AT.location);
+    const pieces = holder && where.pieces(holder, AT.location);
+    const value = pieces ? fromPieces(pieces, type, where) : constantValue(space, type, die);
+    const copy = value?.address === undefined ? undefined : copiedAddress(die, where);
+    if (copy !== undefined) return Value.at(space, type, copy);
+    const external = !value && !holder && die.holder(AT.external) ? readExternal(die, type, where) : undefined;
+    return value ?? external ?? Value.absent(space, type, 'optimized out');
+  } catch (error) {
+    if (error instanceof AbsentError) return Value.absent(space, type, error.absence);
+    throw error;
+  }
+}
+
+/** A variable, parameter or constant. For a local one, `context.frame` must be the frame that it belongs to. */
+export function readVariable({ module, die }: DebugSymbol, context: ReadContext): Value {
+  return read(die, new LocationContext(context, module, readInteger));
+}
+
+/** How a parameter arrives, judged by where it is at the function's first instruction. */
+function entryRequestFor(parameter: Die, frame: Frame): EntryRequest | undefined {
+  const subprogram = frame.machine.site.subprogram();
+  const expression = subprogram && expressionAt(parameter, AT.location, entryAddress(subprogram), true);
+  const operations = expression ? decodeOperations(expression, sourceOf(parameter.unit)) : [];
+  if (operations.length !== 1) return undefined;
+  const [{ name, operands }] = operations;
+  if (name === 'reg') return { register: Number(operands[0]) };
+  return name === 'fbreg' && operands[0] >= 0n ? { stackOffset: operands[0] } : undefined;
+}
+
+/** What a parameter was when the function was called, if the caller's debug information tells. */
+export function readEntryValue({ module, die }: DebugSymbol, frame: Frame): Value | undefined {
+  return attempt(() => {
+    const { space } = frame.thread;
+    const request = entryRequestFor(die, frame);
+    const type = typeOfSymbol(space.program, { module, die });
+    // The caller knows where a reference pointed, but not what was there then.
+    if (!request || bare(type).kind === 'reference') return undefined;
+    const { bits } = new LocationContext({ space, frame }, module, readInteger).entryValue(request);
+    return Value.ofInteger(space, type, bits);
+  });
+}
+
+const MAX_BLOCK_DEPTH = 64;
+
+/** A block's own children, then those of its abstract origin that were optimised away without a trace. */
+export function declarationsIn(block: Die, depth = 0): Die[] {
+  const own = block.children.flatMap((die) => {
+    const isSeeThrough =
+      die.tag === TAG.GNU_formal_parameter_pack ||
+      (die.tag === TAG.lexical_block && !die.has(AT.low_pc) && !die.has(AT.ranges));
+    return isSeeThrough && depth < MAX_BLOCK_DEPTH ? declarationsIn(die, depth + 1) : [die];
+  });
+  const origin = depth < MAX_BLOCK_DEPTH ? block.reference(AT.abstract_origin) : undefined;
+  if (!origin) return own;
+  const covered = new Set(
+    block.children
+      .flatMap((die) => [die, ...(die.tag === TAG.GNU_formal_parameter_pack ? die.children : [])])
+      .flatMap((die) => die.lineage),
+  );
+  const inherited = origin.children
+    .filter((die) => !covered.has(die) && die.tag !== TAG.lexical_block)
+    .flatMap((die) => (die.tag === TAG.GNU_formal_parameter_pack ? die.children : [die]));
+  return [...own, ...inherited.filter((die) => !covered.has(die))];
+}
+
+function symbolsIn(frame: Frame, blocks: readonly Die[], isWanted: (die: Die) => boolean): DebugSymbol[] {
+  const { module } = frame;
+  const named = (block: Die): Die[] => declarationsIn(block).filter((die) => isWanted(die) && die.name !== undefined);
+  return module
+    ? blocks.flatMap((block) => attempt(() => named(block), block.unit.file.warn) ?? []).map((die) => ({ module, die }))
+    : [];
+}
+
+export function parametersOf(frame: Frame): DebugSymbol[] {
+  return symbolsIn(frame, frame.blocks.slice(-1), ({ tag }) => tag === TAG.formal_parameter);
+}
+
+/** The variables in scope, those of the innermost block first. */
+export function localsOf(frame: Frame): DebugSymbol[] {
+  return symbolsIn(
+    frame,
+    frame.blocks,
+    (die) => (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration),
+  );
+}
