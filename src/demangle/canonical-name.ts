@@ -26,5 +26,14 @@ const MAY_CHANGE = new RegExp(
 export function canonicalName(name: string): string {
   const isCanonical = IDENTIFIER.test(name) ? name !== 'unsigned' && name !== 'signed' : !MAY_CHANGE.test(name);
   if (isCanonical || name.length > MAX_NAME_LENGTH) return name;
-  return attempt(() => printed(parseSourceName(new Tokens(name)))) ?? name;
+  return respelled(name) ?? name;
+}
+
+function respelled(name: string): string | undefined {
+  return attempt(() => printed(parseSourceName(new Tokens(name))));
+}
+
+/** Whether GDB's parser of C++ names takes this one. It stops at lambdas, ABI tags and names inside functions. */
+export function isParsableName(name: string): boolean {
+  return /^[\w:~]*$/.test(name) || (name.length <= MAX_NAME_LENGTH && respelled(name) !== undefined);
 }

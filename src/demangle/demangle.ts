@@ -15,6 +15,8 @@ import { demangleRustV0 } from './rust/v0.js';
 export type DemangleOptions = Partial<ItaniumOptions>;
 
 const MAX_LINKAGE_NAME_LENGTH = 1 << 16;
+/** Only these, since Go's names also have a word after a dot. */
+const GCC_SUFFIX = /\.(cold|localalias)$/;
 const STATIC_INITIALIZER = /^_GLOBAL_[._$]([ID])_(.+)/s;
 
 /** The source name for a C++ or Rust linkage name; undefined if it is not mangled or cannot be parsed. */
@@ -34,9 +36,16 @@ function describeStaticInitializer(symbol: string): string | undefined {
   return `global ${kind === 'I' ? 'constructors' : 'destructors'} keyed to ${key.startsWith('_Z') ? displayName(key) : key}`;
 }
 
+/** GDB shortens the suffix that GCC gives a lower-case C name: `f.part.0` to `f.part`, and `f.cold` to `f[cold]`. */
+function withShortSuffix(name: string): string {
+  if (!name.includes('.') || !/^[a-z][a-z0-9_.]*$/.test(name)) return name;
+  const numbered = /\.\d+$/.exec(name);
+  return numbered ? name.slice(0, numbered.index) : name.replace(GCC_SUFFIX, '[$1]');
+}
+
 /** A symbol as GDB shows it: demangled if it can be, and with its version or `@plt` kept. */
 export function displayName(linkageName: string): string {
   const at = linkageName.indexOf('@');
-  if (at < 0) return demangle(linkageName) ?? linkageName;
+  if (at < 0) return demangle(linkageName) ?? withShortSuffix(linkageName);
   return displayName(linkageName.slice(0, at)) + linkageName.slice(at);
 }

@@ -50,6 +50,11 @@ export function readFunctionRanges(unit: Unit): FunctionRange[] {
   });
 }
 
+/** Of several names for the same code, as assembly has, GDB shows the last. */
+function functionTableOf(unit: Unit): RangeTable<FunctionRange> {
+  return new RangeTable(readFunctionRanges(unit).reverse());
+}
+
 /** The code of a unit, from its root or, where the compiler left that out, from its functions. */
 export function unitRanges(unit: Unit): AddressRange[] {
   const { root } = unit;
@@ -71,9 +76,7 @@ export class AddressMap {
 
   functionAt(address: bigint): Die | undefined {
     const unit = this.unitAt(address);
-    return (
-      unit && memoize(this.functionsByUnit, unit, () => new RangeTable(readFunctionRanges(unit))).find(address)?.die
-    );
+    return unit && memoize(this.functionsByUnit, unit, functionTableOf).find(address)?.die;
   }
 
   private readonly listedRanges = lazy((): RangeTable<UnitRange> => {

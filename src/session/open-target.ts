@@ -1,5 +1,5 @@
 import { ProcessCore } from '../corefile/process-core.js';
-import { ET } from '../elf/constants.js';
+import { ET, PF } from '../elf/constants.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { FormatError } from '../io/errors.js';
 import { FileSource, type ByteSource } from '../io/source.js';
@@ -45,7 +45,11 @@ function openProcess(core: ProcessCore, executable: ElfFile | undefined, environ
   const masks = core.arch.addressMasks(core.elf.notes);
   const memory = new ProcessMemory(core, program, masks, environment);
   addProcessModules(core, program, memory, executable, environment);
-  const space = { program, memory, masks };
+  const mayHoldCode = (address: bigint): boolean => {
+    const load = core.memory.segments.find(address);
+    return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;
+  };
+  const space = { program, memory, masks, mayHoldCode };
   const threads = core.threads.map(
     ({ id, siginfo, registers }, index) =>
       new Thread(space, { number: index + 1, id, label: `LWP ${id}`, siginfo, registers }),

@@ -1,10 +1,15 @@
-import { demangle, displayName } from '../demangle/demangle.js';
-import { splitParameters } from '../demangle/qualified-name.js';
+import { isParsableName } from '../demangle/canonical-name.js';
+import { demangle } from '../demangle/demangle.js';
+import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import type { Die } from '../dwarf/die.js';
-import { qualifiedName } from '../dwarf/names.js';
+import { ANONYMOUS_NAMESPACE, qualifiedName } from '../dwarf/names.js';
 import { attempt } from '../io/errors.js';
 
-/** A function's name as a backtrace shows it: qualified, and without parameters. */
+function isFunctionScope(component: string): boolean {
+  return component !== ANONYMOUS_NAMESPACE && /\)( const)?$/.test(component);
+}
+
+/** A function's name as a backtrace shows it: qualified, and without parameters where GDB can cut them off. */
 export function functionName(die: Die): string | undefined {
   return attempt(() => {
     const { language } = die.unit;
@@ -12,6 +17,9 @@ export function functionName(die: Die): string | undefined {
     if (linkageName === undefined) return qualifiedName(die);
     if (language !== 'c++' && !linkageName.startsWith('_Z')) return linkageName;
     const demangled = demangle(linkageName, { returnType: false });
-    return demangled === undefined ? displayName(linkageName) : splitParameters(demangled).name;
+    if (demangled === undefined) return linkageName;
+    const { name } = splitParameters(demangled);
+    const isInFunction = splitQualifiedName(name).slice(0, -1).some(isFunctionScope);
+    return !isInFunction && isParsableName(demangled) ? name : demangled;
   }, die.unit.file.warn);
 }

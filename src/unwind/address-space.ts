@@ -8,6 +8,8 @@ export interface AddressSpace {
   readonly program: Program;
   readonly memory: Memory;
   readonly masks: AddressMasks;
+  /** Whether the dump allows that there was code at an address outside the modules, such as a JIT compiler's. */
+  readonly mayHoldCode?: (address: bigint) => boolean;
   /** Replaces the architecture's unwinders, as a kernel does. `cfi` is the one for call frame information. */
   readonly unwinders?: (cfi: Unwinder) => readonly Unwinder[];
   /**

@@ -1,5 +1,5 @@
 import { blocksAt } from '../dwarf/address-map.js';
-import { TAG } from '../dwarf/constants.js';
+import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import type { FrameRules } from '../dwarf/frame-rules.js';
 import { lineTableOf, type LineEntry } from '../dwarf/line-table.js';
@@ -38,7 +38,8 @@ export class CodeSite {
     const subprogram = this.subprogram();
     const scopes: Die[][] = [];
     for (const block of subprogram ? blocksAt(subprogram, this.linked) : []) {
-      if (block === subprogram || block.tag === TAG.inlined_subroutine) scopes.unshift([]);
+      // With no line to call it from, as in strict DWARF 2, GDB shows an inlined function as a plain block.
+      if (block === subprogram || (block.tag === TAG.inlined_subroutine && block.has(AT.call_line))) scopes.unshift([]);
       scopes[0].unshift(block);
     }
     return scopes;

@@ -56,14 +56,15 @@ export class Frame {
   /** The line being run. In a function that another is inlined into, that is the line of the call. */
   get position(): SourcePosition | undefined {
     const inlined = this.depth ? this.machine.site.scopes()[this.depth - 1].at(-1) : undefined;
-    return inlined ? attempt(() => callPositionOf(inlined)) : this.machine.site.line();
+    const position = inlined ? attempt(() => callPositionOf(inlined)) : this.machine.site.line();
+    return position?.line ? position : undefined;
   }
 
   /** GDB leaves the address out when the line alone says where the frame is. */
   get isAtStartOfLine(): boolean {
     const { site } = this.machine;
     const line = this.machine.isInterrupted ? site.line() : undefined;
-    return this.depth > 0 || (line?.start === site.linked && line.isStatement);
+    return this.depth > 0 ? this.position !== undefined : line?.start === site.linked && line.isStatement;
   }
 
   get caller(): Frame | undefined {

@@ -94,7 +94,7 @@ export class MachineFrame implements UnwindInput {
   }
 
   /** For unwinders, which know when a register that the ABI does not preserve is still good, as a link register is. */
-  register(number: number): bigint | undefined {
+  readonly register = (number: number): bigint | undefined => {
     const { place } = this.locate(number);
     if (place !== 'lost' && 'value' in place) return place.value;
     try {
@@ -103,7 +103,7 @@ export class MachineFrame implements UnwindInput {
       if (error instanceof AbsentError) return undefined;
       throw error;
     }
-  }
+  };
 
   /** By DWARF number. Throws AbsentError, or MemoryError if it was saved where the dump has nothing. */
   dwarfRegister(number: number): RegisterContents {

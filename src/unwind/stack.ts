@@ -1,5 +1,5 @@
 import { AT } from '../dwarf/constants.js';
-import { toUnsigned } from '../io/bytes.js';
+import { hex, toUnsigned } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
 import { tailCallsBetween } from './calls.js';
 import { Frame } from './frame.js';
@@ -8,8 +8,6 @@ import type { Thread } from './thread.js';
 
 /** A 64 MiB stack of the smallest frames has this many. */
 const MAX_FRAMES = 4_000_000;
-/** Frames in a row at addresses where the process had no code. After these, the stack is only data. */
-const MAX_WILD_FRAMES = 2;
 
 const MAIN_NAMES: readonly (string | undefined)[] = ['main', 'main.main'];
 
@@ -20,7 +18,6 @@ export class Stack {
   private readonly frames: Frame[] = [];
   private last: MachineFrame | undefined;
   private isComplete = false;
-  private wildFrames = 0;
   /** Frames that did not move up the stack. Any cycle must pass through one of these again. */
   private readonly turningPoints = new Set<string>();
 
@@ -72,6 +69,9 @@ export class Stack {
   private callersOf(frame: MachineFrame): MachineFrame[] | string | undefined {
     const { space, registers } = this.thread;
     if (this.isLastShown(frame)) return undefined;
+    if (!frame.isInterrupted && !frame.site.module && space.mayHoldCode?.(frame.pc) === false) {
+      return `the return address ${hex(frame.pc)} is not in any code (corrupt stack?)`;
+    }
     const { outcome } = frame;
     if (outcome === 'outermost') return undefined;
     if ('failure' in outcome) return outcome.failure;
@@ -105,9 +105,6 @@ export class Stack {
 
   private damageAt(frame: MachineFrame, cfa: bigint): string | undefined {
     if (this.frames.length >= MAX_FRAMES) return `more than ${MAX_FRAMES} frames`;
-    const isWild = frame.method === 'guess' && !frame.site.module;
-    this.wildFrames = isWild ? this.wildFrames + 1 : 0;
-    if (this.wildFrames >= MAX_WILD_FRAMES) return 'the return addresses are not in any code (corrupt stack?)';
     const inner = frame.callee?.step;
     // Signal handlers and split-stack calls run on stacks of their own.
     const mayJump = this.thread.space.isKernel || inner?.interruption || frame.step?.interruption;

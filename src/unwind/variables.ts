@@ -1,5 +1,6 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
+import { declarationsIn } from '../dwarf/declarations.js';
 import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js';
 import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
@@ -16,7 +17,7 @@ import type { Frame } from './frame.js';
 import { expressionAt, LocationContext, type ReadContext } from './location-context.js';
 import { assemble, type ImplicitPointer } from './pieces.js';
 
-export type { ReadContext };
+export { declarationsIn, type ReadContext };
 
 /** No compiler spreads a larger object over registers. */
 const MAX_ASSEMBLED_SIZE = 2 ** 16;
@@ -94,6 +95,8 @@ function read(die: Die, where: LocationContext): Value {
   const { space } = where.context;
   const declared = typeOfSymbol(space.program, { module: where.module, die });
   const type = resolveDynamicType(declared, (range, attribute) => boundOf(range, attribute, where));
+  const array = bare(type);
+  if (array.kind === 'array' && array.dynamicBound) return Value.absent(space, type, 'optimized out');
   try {
     const holder = die.holder(AT.location);
     const pieces = holder && where.pieces(holder, AT.location);
@@ -137,29 +140,6 @@ export function readEntryValue({ module, die }: DebugSymbol, frame: Frame): Valu
   });
 }
 
-const MAX_BLOCK_DEPTH = 64;
-
-/** A block's own children, then those of its abstract origin that were optimised away without a trace. */
-export function declarationsIn(block: Die, depth = 0): Die[] {
-  const own = block.children.flatMap((die) => {
-    const isSeeThrough =
-      die.tag === TAG.GNU_formal_parameter_pack ||
-      (die.tag === TAG.lexical_block && !die.has(AT.low_pc) && !die.has(AT.ranges));
-    return isSeeThrough && depth < MAX_BLOCK_DEPTH ? declarationsIn(die, depth + 1) : [die];
-  });
-  const origin = depth < MAX_BLOCK_DEPTH ? block.reference(AT.abstract_origin) : undefined;
-  if (!origin) return own;
-  const covered = new Set(
-    block.children
-      .flatMap((die) => [die, ...(die.tag === TAG.GNU_formal_parameter_pack ? die.children : [])])
-      .flatMap((die) => die.lineage),
-  );
-  const inherited = origin.children
-    .filter((die) => !covered.has(die) && die.tag !== TAG.lexical_block)
-    .flatMap((die) => (die.tag === TAG.GNU_formal_parameter_pack ? die.children : [die]));
-  return [...own, ...inherited.filter((die) => !covered.has(die))];
-}
-
 function symbolsIn(frame: Frame, blocks: readonly Die[], isWanted: (die: Die) => boolean): DebugSymbol[] {
   const { module } = frame;
   const named = (block: Die): Die[] => declarationsIn(block).filter((die) => isWanted(die) && die.name !== undefined);
@@ -174,9 +154,9 @@ export function parametersOf(frame: Frame): DebugSymbol[] {
 
 /** The variables in scope, those of the innermost block first. */
 export function localsOf(frame: Frame): DebugSymbol[] {
-  return symbolsIn(
-    frame,
-    frame.blocks,
-    (die) => (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration),
-  );
+  const isLocal = (die: Die): boolean =>
+    die.tag === TAG.formal_parameter
+      ? die.parent?.tag === TAG.inlined_subroutine && die.parent !== frame.function
+      : (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration);
+  return symbolsIn(frame, frame.blocks, isLocal);
 }
