@@ -4,6 +4,7 @@ import { CommandTree } from './command-tree.js';
 import { acceptedSettings, controlCommands } from './control.js';
 import { fileCommands } from './files.js';
 import { helpCommands } from './help.js';
+import { kernelCommands } from './kernel.js';
 import { liveCommands } from './live.js';
 import { processCommands } from './process.js';
 import { sourceCommands } from './source.js';
@@ -23,6 +24,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Symbols', commands: symbolCommands },
   { title: 'Source', commands: sourceCommands },
   { title: 'Process', commands: processCommands },
+  { title: 'Kernel', commands: kernelCommands },
   { title: 'Files', commands: fileCommands },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands] },
 ]);

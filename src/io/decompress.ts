@@ -5,7 +5,7 @@ import { loadModule } from './package-files.js';
 import { MAX_READ } from './source.js';
 import type { WasmCodec } from './wasm-codecs.js';
 
-export type Codec = 'zlib' | WasmCodec;
+export type Codec = 'zlib' | 'gzip' | WasmCodec;
 
 export interface DecompressRequest {
   readonly codec: WasmCodec;
@@ -18,11 +18,14 @@ const MAX_DEFLATE_RATIO = 1032;
 
 const wasmDecoder = new BlockingWorker<DecompressRequest, Uint8Array, null>('decompress');
 
-function inflate(input: Buffer, limit: number, exact: boolean): Buffer {
+function inflate(codec: 'zlib' | 'gzip', input: Buffer, limit: number, exact: boolean): Buffer {
   // With room for everything in one chunk, zlib returns that chunk instead of copying pieces together.
   const chunkSize = exact ? Math.max(Math.min(limit, input.length * MAX_DEFLATE_RATIO) + 1, 64) : undefined;
   const zlib = loadModule<typeof import('node:zlib')>('node:zlib');
-  return zlib.inflateSync(input, { maxOutputLength: Math.max(limit, 1), chunkSize });
+  return (codec === 'gzip' ? zlib.gunzipSync : zlib.inflateSync)(input, {
+    maxOutputLength: Math.max(limit, 1),
+    chunkSize,
+  });
 }
 
 /** Decompresses in memory. `size` is the exact size of the result, or the most that it may be. */
@@ -40,12 +43,12 @@ export function decompress(
   try {
     // The copy keeps the rest of a pooled or cached buffer from being sent along.
     output =
-      codec === 'zlib'
-        ? inflate(input, limit, exact)
+      codec === 'zlib' || codec === 'gzip'
+        ? inflate(codec, input, limit, exact)
         : asBuffer(wasmDecoder.call({ codec, input: Uint8Array.from(input), limit }));
   } catch (error) {
     // A WebAssembly decoder that has failed may have leaked or damaged its heap.
-    if (codec !== 'zlib') wasmDecoder.close();
+    if (codec === 'zstd' || codec === 'xz') wasmDecoder.close();
     throw new FormatError(origin, `damaged ${codec} data (${messageOf(error)})`);
   }
   if (exact && output.length !== limit) {

@@ -1,3 +1,4 @@
+import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { attempt, DebuggerError, FormatError, type Warn } from '../io/errors.js';
 import { memoize } from '../io/lazy.js';
@@ -94,6 +95,11 @@ export class Debugger {
   reopen(onError: Warn): void {
     const { executable, dump, environment } = this;
     this.target = dump && attempt(() => openDump(dump, executable, environment), onError);
+    if (!this.target && dump && executable && isKernelDump(dump)) {
+      // The log and the stacks need no vmlinux, whereas the initial values in a wrong one would pass for the dump's.
+      this.target = attempt(() => openDump(dump, undefined, environment));
+      if (this.target) this.executable = undefined;
+    }
     if (!this.target) this.dump = undefined;
     this.target ??= executable && attempt(() => openProgram(executable, environment), onError);
     this.thread = this.target?.crashedThread;

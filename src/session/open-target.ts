@@ -1,3 +1,4 @@
+import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ProcessCore } from '../corefile/process-core.js';
 import { ET, PF } from '../elf/constants.js';
 import { ElfFile } from '../elf/elf-file.js';
@@ -11,6 +12,7 @@ import { ProcessMemory } from '../symbols/process-memory.js';
 import { addProcessModules } from '../symbols/process-modules.js';
 import { Program } from '../symbols/program.js';
 import { Thread } from '../unwind/thread.js';
+import { openKernelTarget } from './open-kernel.js';
 import type { Target } from './target.js';
 
 /** Opens a file that the user named, be it a program or a dump. */
@@ -20,7 +22,7 @@ export function openInput(path: string, environment: SymbolEnvironment): ByteSou
 
 /** Whether the file is a dump rather than a program. Throws if it is neither. */
 export function isDump(source: ByteSource): boolean {
-  return new ElfFile(source).header.type === ET.CORE;
+  return isKernelDump(source) || new ElfFile(source).header.type === ET.CORE;
 }
 
 /** A program with no dump: its variables have their initial values. */
@@ -58,6 +60,7 @@ function openProcess(core: ProcessCore, executable: ElfFile | undefined, environ
 }
 
 export function openDump(source: ByteSource, executable: ElfFile | undefined, environment: SymbolEnvironment): Target {
+  if (isKernelDump(source)) return openKernelTarget(source, executable, environment);
   if (!isDump(source)) throw new FormatError(source.name, 'this is a program, not a core dump');
   return openProcess(new ProcessCore(new ElfFile(source, environment.warn)), executable, environment);
 }

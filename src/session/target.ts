@@ -1,6 +1,7 @@
 import type { ProcessCore } from '../corefile/process-core.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import type { Thread } from '../unwind/thread.js';
+import type { KernelThreads } from './kernel-threads.js';
 
 /** What is being debugged: files alone, a process's core, or a kernel's dump. */
 export interface Target extends AddressSpace {
@@ -10,4 +11,6 @@ export interface Target extends AddressSpace {
   readonly crashedThread: Thread | undefined;
   /** Set for the core of a process. */
   readonly core?: ProcessCore;
+  /** Set for the dump of a kernel. */
+  readonly kernel?: KernelThreads;
 }

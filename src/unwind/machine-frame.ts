@@ -48,8 +48,9 @@ export class MachineFrame implements UnwindInput {
     readonly callee?: MachineFrame,
     private readonly found?: UnwindStep,
     readonly isTailCall = false,
+    isInCall = isTailCall,
   ) {
-    this.isInterrupted = !found || (found.interruption !== undefined && !isTailCall);
+    this.isInterrupted = (!found || found.interruption !== undefined) && !isInCall;
     this.lookupPc = this.isInterrupted || pc === 0n ? pc : pc - 1n;
     this.site = codeSiteAt(space.program, this.lookupPc);
   }

@@ -57,11 +57,21 @@ export class Stack {
   }
 
   private innermost(): MachineFrame[] | string {
-    const { space, registers } = this.thread;
+    const { space, registers, isInCall } = this.thread;
     const { pcRegister, littleEndian } = space.program.arch;
     const pc = registers.raw(pcRegister);
     return pc
-      ? [new MachineFrame(space, registers, space.masks.code(toUnsigned(pc, littleEndian)))]
+      ? [
+          new MachineFrame(
+            space,
+            registers,
+            space.masks.code(toUnsigned(pc, littleEndian)),
+            undefined,
+            undefined,
+            false,
+            isInCall,
+          ),
+        ]
       : 'the dump has no registers for this thread';
   }
 

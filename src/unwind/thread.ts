@@ -10,6 +10,8 @@ export interface ThreadOptions {
   /** As `info threads` shows it, such as `LWP 1234`. */
   readonly label: string;
   readonly siginfo?: Buffer;
+  /** Whether its program counter is a return address, as that of a kernel task that was switched out is. */
+  readonly isInCall?: boolean;
   registers(): RegisterFile;
 }
 
@@ -19,6 +21,7 @@ export class Thread {
   readonly id: number;
   readonly label: string;
   readonly siginfo: Buffer | undefined;
+  readonly isInCall: boolean;
   private knownRegisters: RegisterFile | undefined;
   private knownStack: Stack | undefined;
   private goesPastMain = false;
@@ -31,6 +34,7 @@ export class Thread {
     this.id = options.id;
     this.label = options.label;
     this.siginfo = options.siginfo;
+    this.isInCall = options.isInCall ?? false;
   }
 
   get registers(): RegisterFile {

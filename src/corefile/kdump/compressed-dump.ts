@@ -117,6 +117,7 @@ export function openCompressedDump(source: ByteSource, warn: Warn): KernelDump {
     memory,
     notes,
     vmcoreinfo: vmcoreinfoOf(notes) ?? (read(header.vmcoreinfo).toString('latin1') || undefined),
+    physicalBase: header.physicalBase,
     mappings: [],
     heldRanges: () => memory.heldRanges(),
   };

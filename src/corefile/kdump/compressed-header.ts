@@ -14,6 +14,7 @@ export interface CompressedHeader extends DataLayout {
   /** As `uname -m` prints it. */
   readonly machineName: string;
   readonly status: number;
+  readonly physicalBase: bigint;
   readonly pageSize: number;
   readonly pageCount: number;
   /** The pages that this file is responsible for, which are all of them unless the dump was split. */
@@ -66,7 +67,8 @@ export function readCompressedHeader(source: ByteSource): CompressedHeader {
 
   const subBytes = source.readUpTo(pageSize, SUB_HEADER_SIZE);
   if (subBytes.length < SUB_HEADER_SIZE) throw new FormatError(source.name, 'truncated inside the kdump sub-header');
-  const sub = new Cursor(subBytes, littleEndian, source.name, pointerSize + 4);
+  const sub = new Cursor(subBytes, littleEndian, source.name);
+  const [physicalBase] = [sub.signed(pointerSize), sub.u32()];
   const readWide = (): number => {
     // Of the 32-bit ABIs, only i386 aligns 64-bit fields to 4 bytes.
     if (!/^i.86$/.test(machineName)) sub.position = alignUp(sub.position, 8);
@@ -87,6 +89,7 @@ export function readCompressedHeader(source: ByteSource): CompressedHeader {
     pointerSize,
     machineName,
     status,
+    physicalBase,
     pageSize,
     pageCount,
     firstPage: isSplit ? firstPage : 0,

@@ -19,6 +19,8 @@ export interface KernelDump {
   readonly notes: readonly Note[];
   /** The text of VMCOREINFO, if the headers hold it. */
   readonly vmcoreinfo: string | undefined;
+  /** makedumpfile's `phys_base`, for kernels that left it out of VMCOREINFO. */
+  readonly physicalBase?: bigint;
   readonly mappings: readonly LinearMapping[];
   /** The physical addresses that the dump claims to hold. */
   heldRanges(): Iterable<AddressRange>;

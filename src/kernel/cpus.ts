@@ -1,0 +1,146 @@
+import type { RegisterFile } from '../arch/registers.js';
+import { readThreads, type DumpedThread } from '../corefile/threads.js';
+import { parseNotes, type Note } from '../elf/notes.js';
+import { attempt, DebuggerError } from '../io/errors.js';
+import { lazy } from '../io/lazy.js';
+import type { Kernel } from './kernel.js';
+
+const MAX_CPUS = 8192;
+/** Holds an NT_PRSTATUS of any 64-bit processor but s390. */
+const CRASH_NOTE_SIZE = 412;
+const NT_PRSTATUS = 1;
+
+/** The processors of the machine: their variables, the tasks on them and the registers that they saved. */
+export class Cpus {
+  constructor(private readonly kernel: Kernel) {}
+
+  /** Those that were online or that saved registers. A panic takes the CPUs that it stops offline. */
+  get numbers(): readonly number[] {
+    return this.loadNumbers();
+  }
+
+  /** The one that called panic() or started kdump. */
+  get crashed(): number | undefined {
+    for (const name of ['panic_cpu', 'crashing_cpu']) {
+      const cpu = this.readInteger(name);
+      if (cpu !== undefined && this.numbers.includes(cpu)) return cpu;
+    }
+    return undefined;
+  }
+
+  /** Where one CPU has its copy of the per-CPU variable or allocation at `address`. */
+  perCpu(address: bigint, cpu: number): bigint {
+    const { kernel } = this;
+    const count = this.count();
+    if (!(cpu >= 0 && cpu < count)) throw new DebuggerError(`There is no CPU ${cpu}: the CPUs are 0 to ${count - 1}.`);
+    const { memory } = kernel;
+    // A kernel that is built for one processor has no table, and no need of one.
+    const offsets = count === 1 ? kernel.findSymbol('__per_cpu_offset') : kernel.symbol('__per_cpu_offset');
+    const offset = offsets === undefined ? 0n : memory.pointer(offsets + BigInt(cpu * memory.pointerSize));
+    return BigInt.asUintN(memory.pointerSize * 8, address + offset);
+  }
+
+  /** The address of the task that is on the CPU. */
+  currentTask(cpu: number): bigint {
+    const { kernel } = this;
+    for (const name of kernel.arch?.currentTaskSymbols ?? []) {
+      const variable = kernel.findSymbol(name);
+      if (variable !== undefined) return kernel.memory.pointer(this.perCpu(variable, cpu));
+    }
+    return this.taskInRunQueue(cpu, 'curr');
+  }
+
+  idleTask(cpu: number): bigint {
+    return this.taskInRunQueue(cpu, 'idle');
+  }
+
+  /** Undefined for a CPU that saved none, as when it did not answer the call to stop. */
+  registers(cpu: number): RegisterFile | undefined {
+    return this.loadStatus().get(cpu)?.registers();
+  }
+
+  private taskInRunQueue(cpu: number, member: string): bigint {
+    const { kernel } = this;
+    return kernel
+      .object('rq', this.perCpu(kernel.symbol('runqueues'), cpu))
+      .member(member)
+      .toBigInt();
+  }
+
+  private readInteger(name: string): number | undefined {
+    const address = this.kernel.findSymbol(name);
+    return address === undefined ? undefined : attempt(() => Number(this.kernel.memory.signed(address, 4)));
+  }
+
+  private statusIn(notes: readonly Note[]): DumpedThread[] {
+    return readThreads(notes, this.kernel.program.arch, new Map(), this.kernel.warn);
+  }
+
+  private readonly dumpedStatus = lazy(() => this.statusIn(this.kernel.dump.notes));
+
+  /** One more than the highest number that a CPU can have. */
+  private readonly count = lazy((): number => {
+    const stated = this.readInteger('nr_cpu_ids');
+    return stated && stated > 0 && stated <= MAX_CPUS ? stated : Math.max(1, this.dumpedStatus().length);
+  });
+
+  private readonly possible = lazy(() => Array.from({ length: this.count() }, (_, cpu) => cpu));
+
+  private readonly online = lazy((): number[] => {
+    const { kernel } = this;
+    const { memory } = kernel;
+    const mask = kernel.findSymbol('__cpu_online_mask') ?? kernel.findSymbol('cpu_online_bits');
+    const bits = memory.pointerSize * 8;
+    const isOnline = (cpu: number): boolean =>
+      mask !== undefined &&
+      Boolean((memory.pointer(mask + BigInt(Math.floor(cpu / bits) * memory.pointerSize)) >> BigInt(cpu % bits)) & 1n);
+    return attempt(() => this.possible().filter(isOnline)) ?? [];
+  });
+
+  private readonly loadNumbers = lazy(() =>
+    [...new Set([...this.online(), ...this.loadStatus().keys()])].sort((a, b) => a - b),
+  );
+
+  /** The buffers that the CPUs write their registers to when kdump starts, by CPU. Those never written are left out. */
+  private crashNotes(): Map<number, DumpedThread> {
+    const { kernel } = this;
+    const { memory } = kernel;
+    const buffers = memory.pointer(kernel.symbol('crash_notes'));
+    return new Map(
+      this.possible().flatMap((cpu) => {
+        const bytes = attempt(() => memory.read(this.perCpu(buffers, cpu), CRASH_NOTE_SIZE));
+        const notes = bytes ? parseNotes(bytes, memory.littleEndian, 4).filter(({ type }) => type === NT_PRSTATUS) : [];
+        return this.statusIn(notes).map((status) => [cpu, status] as const);
+      }),
+    );
+  }
+
+  /** Each note of a kdump has the ID of the task that ran. A note that more than one CPU could have written goes to none. */
+  private matchByTask(dumped: readonly DumpedThread[]): Map<number, DumpedThread> {
+    const pidOn = (cpu: number): number | undefined =>
+      attempt(() => this.kernel.object('task_struct', this.currentTask(cpu)).member('pid').toNumber());
+    const cpusByPid = new Map<number | undefined, number[]>();
+    for (const cpu of this.online()) cpusByPid.set(pidOn(cpu), [...(cpusByPid.get(pidOn(cpu)) ?? []), cpu]);
+    const matched = new Map<number, DumpedThread>();
+    for (const [pid, cpus] of cpusByPid) {
+      const notes = dumped.filter(({ id }) => id === pid);
+      if (notes.length === cpus.length) cpus.forEach((cpu, i) => matched.set(cpu, notes[i]));
+    }
+    return matched;
+  }
+
+  /** A dump's notes do not say whose they are, and a CPU that saved nothing has none: their order is not enough. */
+  private readonly loadStatus = lazy((): Map<number, DumpedThread> => {
+    const saved = attempt(() => this.crashNotes());
+    if (saved?.size) return saved;
+    const dumped = this.dumpedStatus();
+    const inOrder = (cpus: readonly number[]): Map<number, DumpedThread> =>
+      new Map(cpus.map((cpu, i) => [cpu, dumped[i]]));
+    // A hypervisor writes a note for every CPU, and numbers them from 1.
+    const isFromHypervisor = dumped.every(({ id }, i) => id === i + 1);
+    if (isFromHypervisor || dumped.length >= this.count() || !this.online().length) {
+      return inOrder(this.possible().slice(0, dumped.length));
+    }
+    return dumped.length === this.online().length ? inOrder(this.online()) : this.matchByTask(dumped);
+  });
+}

@@ -1,0 +1,64 @@
+import type { KernelDump, LinearMapping } from '../corefile/kdump/kernel-dump.js';
+import { MemoryError } from '../io/errors.js';
+import { LruCache } from '../io/lru.js';
+import { Memory } from '../io/memory.js';
+import { RangeTable } from '../io/sorted.js';
+import { translate, type PageTableFormat, type Translation } from './page-tables.js';
+
+/** Translations are kept for pages of the smallest size, whatever size the kernel uses. */
+const PAGE_SIZE = 4096n;
+const CACHED_TRANSLATIONS = 4096;
+
+export interface PageTables {
+  readonly format: PageTableFormat;
+  /** The physical address of the top table. */
+  readonly root: bigint;
+}
+
+/** The kernel's half of the address space. `mappings` stand in for page tables that the dump lacks. */
+export class KernelMemory extends Memory {
+  private readonly translations = new LruCache<bigint, Translation | string | undefined>(CACHED_TRANSLATIONS);
+  private readonly mappings: RangeTable<LinearMapping>;
+
+  constructor(
+    private readonly dump: KernelDump,
+    private readonly tables: PageTables | undefined,
+    mappings: readonly LinearMapping[],
+    private readonly withoutTag: (address: bigint) => bigint = (address) => address,
+  ) {
+    super(dump.memory);
+    this.mappings = new RangeTable(mappings);
+  }
+
+  readSome(address: bigint, length: number): Buffer {
+    const { physical, length: contiguous } = this.translate(address);
+    try {
+      return this.dump.memory.readSome(physical, Math.min(length, Number(contiguous)));
+    } catch (error) {
+      throw error instanceof MemoryError ? new MemoryError(address, error.reason) : error;
+    }
+  }
+
+  translate(address: bigint): Translation {
+    const inPage = address & (PAGE_SIZE - 1n);
+    const page = this.translations.get(this.withoutTag(address - inPage), this.translatePage);
+    if (typeof page !== 'object') throw new MemoryError(address, page);
+    if (inPage >= page.length) throw new MemoryError(address);
+    return { physical: page.physical + inPage, length: page.length - inPage };
+  }
+
+  /** A string says why the tables could not tell. */
+  private readonly translatePage = (address: bigint): Translation | string | undefined => {
+    let problem = 'the page tables are not known';
+    try {
+      if (this.tables) return translate(this.tables.format, this.dump.memory, this.tables.root, address);
+    } catch (error) {
+      if (!(error instanceof MemoryError)) throw error;
+      problem = `its page table is missing: ${error.reason}`;
+    }
+    const mapping = this.mappings.find(address);
+    return mapping
+      ? { physical: mapping.physicalStart + address - mapping.start, length: mapping.end - address }
+      : problem;
+  };
+}

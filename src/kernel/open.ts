@@ -1,0 +1,75 @@
+import type { Architecture } from '../arch/architecture.js';
+import { architectureOf } from '../arch/index.js';
+import type { KernelDump } from '../corefile/kdump/kernel-dump.js';
+import { ET } from '../elf/constants.js';
+import type { ElfFile } from '../elf/elf-file.js';
+import { machineName } from '../elf/names.js';
+import { attempt, DebuggerError } from '../io/errors.js';
+import type { SymbolEnvironment } from '../symbols/environment.js';
+import { ObjectFile } from '../symbols/object-file.js';
+import { Program } from '../symbols/program.js';
+import { KERNEL_ARCHITECTURES } from './architectures.js';
+import { Kernel } from './kernel.js';
+import { locateKernel } from './locate.js';
+import { linkedAddress, requireSameBuild } from './vmlinux.js';
+
+function openVmlinux(elf: ElfFile, dump: KernelDump, environment: SymbolEnvironment): ObjectFile {
+  if (dump.machine && elf.header.machine !== dump.machine) {
+    throw new DebuggerError(
+      `"${elf.name}" is for ${machineName(elf.header.machine)}, but "${dump.name}" is a dump of a kernel for ${machineName(dump.machine)}.`,
+    );
+  }
+  const vmlinux = new ObjectFile(elf, environment);
+  if (linkedAddress(vmlinux, '_stext') === undefined) {
+    throw new DebuggerError(
+      `"${dump.name}" is a dump of a Linux kernel, but "${elf.name}" is not a vmlinux file with symbols.`,
+    );
+  }
+  return vmlinux;
+}
+
+/** A kdump-compressed file has no ELF header, so the one that it would have had is made up. */
+function architectureOfDump({ machine, memory: { littleEndian, pointerSize } }: KernelDump): Architecture {
+  const none = { offset: 0, entrySize: 0, count: 0 };
+  const tables = { segmentTable: none, sectionTable: none, sectionNamesIndex: 0 };
+  return architectureOf({
+    machine,
+    littleEndian,
+    pointerSize,
+    type: ET.CORE,
+    osAbi: 0,
+    flags: 0,
+    entry: 0n,
+    ...tables,
+  });
+}
+
+/** Opens the kernel in a dump, and adds it and its modules to a new program. A vmlinux of another build is refused. */
+export function openKernel(dump: KernelDump, executable: ElfFile | undefined, environment: SymbolEnvironment): Kernel {
+  const { warn } = environment;
+  const given = executable && openVmlinux(executable, dump, environment);
+  const machine = executable?.header.machine ?? dump.machine;
+  const arch = KERNEL_ARCHITECTURES[machine];
+  if (!arch) {
+    warn(
+      `${dump.name}: the page tables and tasks of ${machineName(machine)} kernels are not supported; ` +
+        "only the registers, and the memory that the dump's own headers map, can be read.",
+    );
+  }
+  const placement = locateKernel({ dump, arch, vmlinux: given }, warn);
+  const { info, memory, bias } = placement;
+  if (given && bias !== undefined) requireSameBuild(given, { name: dump.name, info, memory, bias });
+  // With no bias, its symbols would name the wrong addresses.
+  const vmlinux = bias === undefined ? undefined : given;
+  const program = new Program(given?.arch ?? architectureOfDump(dump));
+  const kernel = new Kernel({ ...placement, dump, arch, program, environment, vmlinux });
+  program.add(kernel.image);
+  const modules =
+    vmlinux?.dwarf &&
+    attempt(
+      () => kernel.modules,
+      (problem) => warn(`the modules cannot be listed. ${problem}`),
+    );
+  for (const { module } of modules ?? []) program.add(module);
+  return kernel;
+}

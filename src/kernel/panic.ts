@@ -1,0 +1,63 @@
+import { attempt } from '../io/errors.js';
+import type { Kernel } from './kernel.js';
+import { readLog, type LogRecord } from './log.js';
+
+/** What the log says about why the kernel stopped. */
+export interface Panic {
+  /** What follows "Kernel panic - not syncing: ". An oops that goes straight to kdump leaves none. */
+  readonly message: string | undefined;
+  /** The line that names the fault or the failed check, such as "BUG: kernel NULL pointer dereference, …". */
+  readonly oops: string | undefined;
+  readonly faultAddress: bigint | undefined;
+}
+
+/** Enough for an oops and a panic, so that a long log need not be read when a dump is opened. */
+const RECENT_RECORDS = 160;
+/** An oops this long before a panic is not what caused it. */
+const MAX_OOPS_AGE_NANOSECONDS = 10_000_000_000n;
+/** How many records may stand between the cause of an oops and its numbered line. */
+const MAX_PREAMBLE = 32;
+
+const PANIC = /^Kernel panic - not syncing: (.*)/;
+/** As in "Oops: 0002 [#1] SMP". */
+const NUMBERED_OOPS = / \[#\d+\]/;
+const CAUSE =
+  /^((watchdog: )?BUG: |kernel BUG at |Unable to handle kernel |Insufficient stack space|watchdog: .*hard LOCKUP)/;
+const FAULT_ADDRESS = /(?:address:?|request at|dereference at|stack guard page was hit at) (?:0x)?([\da-f]{8,16})\b/;
+
+function oopsIn(lines: readonly string[]): string | undefined {
+  const numbered = lines.findLastIndex((line) => NUMBERED_OOPS.test(line));
+  if (numbered < 0) return lines.findLast((line) => CAUSE.test(line));
+  const preamble = lines.slice(Math.max(0, numbered - MAX_PREAMBLE), numbered);
+  const sinceEarlierOops = preamble.slice(preamble.findLastIndex((line) => NUMBERED_OOPS.test(line)) + 1);
+  return sinceEarlierOops.findLast((line) => CAUSE.test(line)) ?? lines[numbered];
+}
+
+export function panicIn(log: readonly LogRecord[]): Panic {
+  // User space can write to the log too, but not with the kernel's facility.
+  const records = log.filter(({ facility }) => facility === 0);
+  const panicAt = records.findLastIndex(({ text }) => PANIC.test(text));
+  const end = records.at(panicAt)?.nanoseconds ?? 0n;
+  const before = records.slice(0, panicAt < 0 ? undefined : panicAt);
+  const recent = before.filter(({ nanoseconds }) => end - nanoseconds < MAX_OOPS_AGE_NANOSECONDS);
+  const oops = oopsIn(recent.map(({ text }) => text.trim().split('\n')[0]));
+  const address = oops && FAULT_ADDRESS.exec(oops)?.[1];
+  return {
+    message: PANIC.exec(records.at(panicAt)?.text ?? '')?.[1],
+    oops,
+    faultAddress: address ? BigInt(`0x${address}`) : undefined,
+  };
+}
+
+export function readPanic(kernel: Kernel): Panic {
+  const inLast = (count: number): Panic => {
+    const records: LogRecord[] = [];
+    attempt(() => {
+      for (const record of readLog(kernel, count)) records.push(record);
+    });
+    return panicIn(records);
+  };
+  const recent = inLast(RECENT_RECORDS);
+  const isComplete = recent.oops ?? (recent.message && !/^Fatal exception/.test(recent.message));
+  return isComplete ? recent : inLast(Infinity);
+}

@@ -1,0 +1,25 @@
+import type { SavedRegister, Unwinder, UnwindInput } from '../arch/unwinding.js';
+import { attempt } from '../io/errors.js';
+import type { Kernel } from './kernel.js';
+
+/** Both processors that we know keep the kernel in the upper half of the address space. */
+export function isKernelAddress(address: bigint): boolean {
+  return address >> 63n === 1n;
+}
+
+/** A dump of a kernel has neither the symbols nor, as a rule, the pages of user space. */
+export function stopInUserSpace(stackPointer: number): Unwinder {
+  // The stack pointer tells, since a call through a null pointer is still in the kernel.
+  return ({ pc, register }) =>
+    isKernelAddress(pc) || isKernelAddress(register(stackPointer) ?? 0n) ? undefined : 'outermost';
+}
+
+/** For a step that does not know whether the function saved these registers, or where. */
+export function lost(numbers: readonly number[]): Map<number, SavedRegister> {
+  return new Map(numbers.map((number) => [number, 'lost']));
+}
+
+/** Whether an interrupted frame has run nothing yet: it is at its first instruction, or was called through a bad pointer. */
+export function isAtEntry(kernel: Kernel, { pc, functionStart }: UnwindInput): boolean {
+  return pc === functionStart || !attempt(() => kernel.memory.translate(pc));
+}
