@@ -6,10 +6,12 @@ import { fileCommands } from './files.js';
 import { helpCommands } from './help.js';
 import { kernelCommands } from './kernel.js';
 import { liveCommands } from './live.js';
+import { maintenanceCommands } from './maintenance.js';
 import { processCommands } from './process.js';
 import { sourceCommands } from './source.js';
 import { stackCommands } from './stack.js';
 import { symbolCommands } from './symbol-info.js';
+import { symbolListCommands } from './symbol-lists.js';
 import { threadCommands } from './threads.js';
 
 export interface CommandFamily {
@@ -21,7 +23,7 @@ export interface CommandFamily {
 export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: stackCommands },
   { title: 'Threads', commands: threadCommands },
-  { title: 'Symbols', commands: symbolCommands },
+  { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
   { title: 'Source', commands: sourceCommands },
   { title: 'Process', commands: processCommands },
   { title: 'Kernel', commands: kernelCommands },

@@ -1,16 +1,15 @@
 import { attempt, type Warn } from '../../io/errors.js';
 import { loadModule } from '../../io/package-files.js';
-import { TAG } from '../constants.js';
 import type { DwarfFile } from '../dwarf-file.js';
 import { isTypeUnit } from '../unit-header.js';
 import type { Unit } from '../unit.js';
-import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns } from './columns.js';
+import type { Columns } from './columns.js';
 import { OriginResolver } from './deferred-origins.js';
+import { finishColumns } from './finish.js';
 import { Merger } from './merge.js';
 import { scanUnits, type PoolOptions } from './pool.js';
 import type { ScanUnit } from './scan-input.js';
 import type { UnitResult } from './shard.js';
-import { IndexStrings } from './strings.js';
 import { placeOf, UnitList } from './unit-list.js';
 
 export interface BuildOptions extends Pick<PoolOptions, 'workerFile' | 'patienceMs'> {
@@ -37,20 +36,6 @@ function threadsFor(units: readonly ScanUnit[]): number {
   return Math.min(repaid, MAX_THREADS, loadModule<typeof import('node:os')>('node:os').availableParallelism());
 }
 
-/** The copies of a namespace in type units and partial units do not repeat that it is inline. */
-function spreadInlineNamespaces({ tags, flags, stems, parents }: Columns): void {
-  const namespaces: number[] = [];
-  for (let id = tags.indexOf(TAG.namespace); id >= 0; id = tags.indexOf(TAG.namespace, id + 1)) namespaces.push(id);
-  const pathOf = (id: number): string => {
-    const path: number[] = [];
-    for (let scope = id; scope !== NONE && path.length < MAX_SCOPE_DEPTH; scope = parents[scope])
-      path.push(stems[scope]);
-    return path.join();
-  };
-  const inline = new Set(namespaces.filter((id) => flags[id] & Flag.Exported).map(pathOf));
-  for (const id of inline.size ? namespaces : []) if (inline.has(pathOf(id))) flags[id] |= Flag.Exported;
-}
-
 /** Scanning a unit shows which others belong with it, so it goes in rounds until no new unit turns up. */
 class IndexBuilder {
   private readonly list: UnitList;
@@ -75,10 +60,8 @@ class IndexBuilder {
     if (merger.hasPending) new OriginResolver(merger, list, () => this.scanNewUnits(), this.warnOnce).resolveAll();
     const unreported = this.damaged.size - MAX_DAMAGE_WARNINGS;
     if (unreported > 0) file.warn(`${file.name}: ${unreported} more units are damaged`);
-    const columns = merger.finish();
-    const stems = new IndexStrings(columns, file.sections.str).stemHashes();
-    spreadInlineNamespaces({ ...columns, stems });
-    return { columns: { ...columns, stems }, units: list.units, isComplete: this.isComplete && !this.damaged.size };
+    const columns = finishColumns(merger.finish(), file.sections.str);
+    return { columns, units: list.units, isComplete: this.isComplete && !this.damaged.size };
   }
 
   private scanNewUnits(): void {

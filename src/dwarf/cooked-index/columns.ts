@@ -21,6 +21,8 @@ export const enum Flag {
   Cxx = 0x800,
   /** Its origin could not be read, so neither it nor its members have a known scope. No query finds them. */
   Lost = 0x1000,
+  /** A base type that an earlier unit has too. Only listings by file want it. */
+  Repeat = 0x2000,
 }
 
 /** No entry, or no name. */

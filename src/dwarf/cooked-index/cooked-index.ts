@@ -54,10 +54,10 @@ export class CookedIndex {
     const { parents } = this.columns;
     return this.byStem
       .rowsWith(components[last].stem)
+      .filter((id) => this.isVisible(id))
       .filter(
         (id) => this.isInScopes(parents[id], components, last, query) && this.isCalled(id, components[last], query),
       )
-      .filter((id) => this.isVisible(id))
       .map((id) => new IndexEntry(this, id));
   }
 
@@ -83,11 +83,12 @@ export class CookedIndex {
     }
   }
 
-  /** All entries, or those of the given kinds. */
-  *entries(kinds?: readonly EntryKind[]): Generator<IndexEntry> {
+  /** All entries, or those of the given kinds. `withRepeats` gives a base type once for every unit that has it. */
+  *entries(kinds?: readonly EntryKind[], { withRepeats = false } = {}): Generator<IndexEntry> {
     const { tags } = this.columns;
     for (let id = 0; id < tags.length; id++) {
-      if ((!kinds || kinds.includes(kindOfTag(tags[id]))) && this.isVisible(id)) yield new IndexEntry(this, id);
+      if ((!kinds || kinds.includes(kindOfTag(tags[id]))) && this.isVisible(id, withRepeats))
+        yield new IndexEntry(this, id);
     }
   }
 
@@ -96,9 +97,9 @@ export class CookedIndex {
     return memoize(this.scopeNames, scope.id, () => scope.qualifiedName);
   }
 
-  private isVisible(id: number): boolean {
+  private isVisible(id: number, withRepeats = false): boolean {
     const { names, tags, flags, parents } = this.columns;
-    if (names[id] === NONE && tags[id] !== TAG.namespace) return false;
+    if ((names[id] === NONE && tags[id] !== TAG.namespace) || (flags[id] & Flag.Repeat && !withRepeats)) return false;
     for (let scope = id, depth = 0; scope !== NONE; scope = parents[scope]) {
       if (flags[scope] & Flag.Lost || ++depth > MAX_SCOPE_DEPTH) return false;
     }
@@ -139,5 +140,7 @@ export class CookedIndex {
 
 function toComponent(text: string): Component {
   const written = text.trim();
-  return { written, canonical: canonicalName(written), stem: stemHash(written), verdicts: new Map() };
+  const canonical = canonicalName(written);
+  // `unsigned` is the one word whose canonical form is another name.
+  return { written, canonical, stem: stemHash(/^\w+$/.test(written) ? canonical : written), verdicts: new Map() };
 }

@@ -55,7 +55,7 @@ export class IndexEntry {
 
   /** In GDB's spelling. */
   get canonicalName(): string {
-    const isCanonicalised = this.flags & Flag.Cxx || (this.flags & Flag.C && this.tag === TAG.base_type);
+    const isCanonicalised = this.isCxx || (this.flags & Flag.C && this.tag === TAG.base_type);
     return isCanonicalised ? canonicalName(this.name) : this.name;
   }
 
@@ -80,6 +80,10 @@ export class IndexEntry {
       if (isNamed && !isPlainEnum) return new IndexEntry(this.index, scope);
     }
     return undefined;
+  }
+
+  get isCxx(): boolean {
+    return (this.flags & Flag.Cxx) !== 0;
   }
 
   get isStatic(): boolean {

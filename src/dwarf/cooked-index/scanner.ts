@@ -35,7 +35,7 @@ export class Scanner {
   private isSkeleton = false;
   private imports: Reference[] = [];
 
-  // The entry that was added or recognised last.
+  // The path that the children of the last visited DIE start from.
   private pathLow = 0;
   private pathHigh = 0;
 
@@ -114,34 +114,30 @@ export class Scanner {
       }
       position = reader.read(plan, position, 0);
       const own = reader.fields;
-      const entry = this.visit(action, program[plan + Plan.Tag], start, scope, low, high);
-      if (own & Has.Children) {
-        const inner = entry === NONE ? scope : entry;
-        const innerLow = entry === NONE ? low : this.pathLow;
-        const innerHigh = entry === NONE ? high : this.pathHigh;
-        // An abstract or concrete function is no scope for names, but a method of a local class has it as its parent.
-        const isScope = this.hasScopes && inner !== scope && action !== Action.Enumeration;
-        if (isScope) this.markScope(position, inner);
-        if (action === Action.Enumeration) {
-          position = this.scanEnumerators(position, inner, this.pathLow, this.pathHigh, depth);
-        } else if (action !== Action.Namespace && action !== Action.Aggregate) {
-          position = reader.skipChildren(own, position);
-        } else if (this.hasScopes) {
-          position = this.scanChildren(position, inner, innerLow, innerHigh, depth + 1);
-        } else {
-          // Only Clang puts a C enum inside a struct, and its structs must be walked anyway, having no sibling links.
-          const hasLink = (own & Has.Sibling) !== 0;
-          position = hasLink ? reader.skipChildren(own, position) : this.scanChildren(position, NONE, 0, 0, depth + 1);
-        }
-        if (isScope) this.markScope(position, scope);
+      const inner = this.visit(action, program[plan + Plan.Tag], start, scope, low, high);
+      if (!(own & Has.Children)) continue;
+      if (action === Action.Enumeration) {
+        position = this.scanEnumerators(position, inner, scope, depth);
+      } else if (this.hasScopes) {
+        // Function bodies are not scanned, but are marked as scopes: a local class's methods may be defined outside.
+        const isScanned = action === Action.Namespace || action === Action.Aggregate;
+        if (inner !== scope) this.markScope(position, inner);
+        position = isScanned
+          ? this.scanChildren(position, inner, this.pathLow, this.pathHigh, depth + 1)
+          : reader.skipChildren(own, position);
+        if (inner !== scope) this.markScope(position, scope);
+      } else {
+        // Only Clang puts a C enum inside a struct, and its structs must be walked anyway, having no sibling links.
+        const isScanned = action === Action.Aggregate && !(own & Has.Sibling);
+        position = isScanned ? this.scanChildren(position, NONE, 0, 0, depth + 1) : reader.skipChildren(own, position);
       }
     }
     return position;
   }
 
   /** Most DIEs of a kernel are enumerators, so a whole list is recognised at once. */
-  private scanEnumerators(first: number, scope: number, low: number, high: number, depth: number): number {
-    const { reader, names } = this;
+  private scanEnumerators(first: number, scope: number, outer: number, depth: number): number {
+    const { reader, names, pathLow: low, pathHigh: high } = this;
     const end = reader.bytes.length;
     let listLow = low;
     let listHigh = high;
@@ -152,7 +148,12 @@ export class Scanner {
       if (plan === 0) break;
       position = reader.read(plan, position, 0);
       // Rust describes the methods of an enum among its enumerators.
-      if (reader.program[plan + Plan.Tag] !== TAG.enumerator) return this.scanEnumScope(first, scope, low, high, depth);
+      if (reader.program[plan + Plan.Tag] !== TAG.enumerator) {
+        this.markScope(first, scope);
+        position = this.scanChildren(first, scope, low, high, depth + 1);
+        this.markScope(position, outer);
+        return position;
+      }
       if (reader.fields & Has.Name && names.selectField(Field.Name)) {
         listLow = mixLow(listLow, names.low);
         listHigh = mixHigh(listHigh, names.low ^ names.high);
@@ -163,20 +164,12 @@ export class Scanner {
     return isNew ? this.scanChildren(first, scope, low, high, depth + 1) : position;
   }
 
-  private scanEnumScope(first: number, scope: number, low: number, high: number, depth: number): number {
-    const outer = scopeAt(this.scopes.values, this.firstScope, this.scopes.length, first);
-    this.markScope(first, scope);
-    const end = this.scanChildren(first, scope, low, high, depth + 1);
-    this.markScope(end, outer);
-    return end;
-  }
-
-  /** Finds or adds the entry for the DIE that was read last. NONE if it gets none. */
+  /** Finds or adds the entry for the DIE that was read last, and returns the scope of that DIE's children. */
   private visit(action: Action, tag: number, position: number, scope: number, low: number, high: number): number {
     const { reader } = this;
     if (action === Action.Import || action === Action.Root) {
       if (reader.fields & Has.Import) this.imports.push(referenceIn(reader, Field.Import));
-      return NONE;
+      return scope;
     }
     if (!(reader.fields & Has.Origin)) return this.enter(action, tag, position, scope, low, high);
 
@@ -205,7 +198,7 @@ export class Scanner {
 
     let fingerprintLow = mixLow(this.pathLow, tag);
     let fingerprintHigh = mixHigh(this.pathHigh, tag);
-    if (action !== Action.Namespace && !isDeclaration) {
+    if (!isDeclaration) {
       const file = fields & Has.File ? this.files.of(values[Field.File]) : 0;
       const line = fields & Has.Line ? values[Field.Line] | 0 : 0;
       const size = fields & Has.Size ? values[Field.Size] | 0 : -1;
@@ -217,12 +210,13 @@ export class Scanner {
       this.pathLow = fingerprintLow;
       this.pathHigh = fingerprintHigh;
     }
-    if (!isNamed && action !== Action.Namespace) return NONE;
-    if (isDeclaration && !isWorthDeclaring(action, fields)) return NONE;
+    if ((!isNamed && action !== Action.Namespace) || (isDeclaration && !isWorthDeclaring(action, fields)))
+      return parent;
 
-    if (fields & Has.Location || (fields & Has.Address && reader.forms[Field.Address] !== FORM.addr)) {
-      return this.addRow(action, tag, position, parent, 0, 0);
-    }
+    // GDB lists base types and anonymous namespaces under every unit that has them.
+    const belongsToUnit = tag === TAG.base_type || !isNamed;
+    const isLocated = fields & Has.Location || (fields & Has.Address && reader.forms[Field.Address] !== FORM.addr);
+    if (belongsToUnit || isLocated) return this.addRow(action, tag, position, parent, 0, 0);
     let detail = fields & (Has.Declaration | Has.Constant | Has.Exported | Has.External);
     if (fields & Has.LinkageName && names.selectField(Field.LinkageName)) detail ^= mixLow(names.high, names.low);
     // Every unit that uses an inline function has a copy; the linker leaves them all at one address, or at 0.

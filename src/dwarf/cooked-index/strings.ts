@@ -31,16 +31,16 @@ export function hashOf(text: string): number {
 export function stemHash(name: string): number {
   const stemOf = (text: string): string => text.split('<', 1)[0];
   const stem = stemOf(name);
-  return hashOf(stem.includes(' ') || stem.endsWith('signed') ? stemOf(canonicalName(stem.trim())) : stem);
+  return hashOf(stem.includes(' ') ? stemOf(canonicalName(stem.trim())) : stem);
 }
 
-/** The same for a name in a table. */
-function stemHashAt(bytes: Buffer, start: number): number {
+/** The same for a name in a table. Undefined if the stem may have other spellings. */
+function plainStemHash(bytes: Buffer, start: number): number | undefined {
   let hash = FNV_BASIS;
   for (let at = start; at < bytes.length; at++) {
     const byte = bytes[at];
     if (byte === 0 || byte === LESS_THAN) break;
-    if (byte === SPACE) return stemHash(cString(bytes, start));
+    if (byte === SPACE) return undefined;
     hash = Math.imul(hash ^ byte, FNV_PRIME);
   }
   return hash;
@@ -71,13 +71,18 @@ export class IndexStrings {
   }
 
   stemHashes(): Int32Array {
-    const { names, flags, tags } = this.columns;
+    const { names, flags } = this.columns;
     const hashes = new Int32Array(names.length);
     const whole = this.expectReads(names.length);
+    // Every unit has `long unsigned int` and the like.
+    const spelt = new Map<number, number>();
     for (let entry = 0; entry < names.length; entry++) {
-      const bytes = flags[entry] & Flag.NamePooled ? this.pool : whole;
-      const isPlain = bytes !== undefined && names[entry] !== NONE && tags[entry] !== TAG.base_type;
-      hashes[entry] = isPlain ? stemHashAt(bytes, names[entry]) : stemHash(this.name(entry) ?? '');
+      const offset = names[entry];
+      const isPooled = flags[entry] & Flag.NamePooled;
+      const bytes = isPooled ? this.pool : whole;
+      const plain = bytes && offset !== NONE ? plainStemHash(bytes, offset) : undefined;
+      hashes[entry] =
+        plain ?? (isPooled || offset === NONE ? undefined : spelt.get(offset)) ?? this.spell(entry, spelt);
     }
     return hashes;
   }
@@ -91,6 +96,13 @@ export class IndexStrings {
       const bytes = flags[entry] & Flag.LinkagePooled ? this.pool : whole;
       return bytes ? hashBytes(bytes, offset) : hashOf(this.text(offset, 0));
     });
+  }
+
+  private spell(entry: number, spelt: Map<number, number>): number {
+    const { names, flags } = this.columns;
+    const hash = stemHash(this.name(entry) ?? '');
+    if (!(flags[entry] & Flag.NamePooled)) spelt.set(names[entry], hash);
+    return hash;
   }
 
   private expectReads(count: number): Buffer | undefined {

@@ -1,0 +1,181 @@
+import { demangle } from '../demangle/demangle.js';
+import { AT, TAG } from '../dwarf/constants.js';
+import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
+import type { Die } from '../dwarf/die.js';
+import { declarationOf } from '../dwarf/line-table.js';
+import { codeRanges } from '../dwarf/lists.js';
+import type { Unit } from '../dwarf/unit.js';
+import { attempt } from '../io/errors.js';
+import type { SafeRegex } from '../io/safe-regex.js';
+import { compare } from '../io/sorted.js';
+import type { MinimalSymbol } from '../minsyms/minimal-symbols.js';
+import type { Module } from '../symbols/module.js';
+import type { ObjectFile } from '../symbols/object-file.js';
+import { loadedSymbol, type DebugSymbol, type LoadedSymbol, type Program } from '../symbols/program.js';
+import { typeOfSymbol } from '../types/dwarf-types.js';
+import { functionSignature } from '../types/function-name.js';
+import { declaration, typeName } from '../types/type-name.js';
+import type { Type } from '../types/type.js';
+
+export type ListingKind = 'functions' | 'variables' | 'types';
+
+export interface ListingQuery {
+  readonly kind: ListingKind;
+  readonly name?: SafeRegex;
+  /** Matched against what `whatis` prints. */
+  readonly type?: SafeRegex;
+}
+
+export interface ListedSymbol {
+  /** For a C++ function, with its parameters. */
+  readonly name: string;
+  readonly file: string;
+  /** 0 if it is not known. */
+  readonly line: number;
+  readonly isStatic: boolean;
+  /** Such as `static int count;`. */
+  readonly declaration: string;
+}
+
+const ENTRY_KINDS: Readonly<Record<ListingKind, readonly EntryKind[]>> = {
+  functions: ['function'],
+  variables: ['variable'],
+  types: ['type', 'namespace'],
+};
+
+/** Units are read one after the other, and all but the last few are let go again. */
+const KEPT_UNITS = 8;
+
+interface Candidate {
+  readonly entry: IndexEntry;
+  readonly name: string;
+}
+
+function matching<T>(regex: SafeRegex | undefined, items: Iterable<T>, textOf: (item: T) => string): Iterable<T> {
+  return regex ? regex.filter(items, textOf) : items;
+}
+
+/** A function's name already ends in its parameters in C++, and then only the return type is written around it. */
+function declareSymbol(type: Type, name: string, die: Die): string {
+  const { language } = die.unit;
+  if (type.kind !== 'function' || language !== 'c++' || !name.includes('('))
+    return declaration(type, name, { language });
+  return declaration(type.returns, name, { language });
+}
+
+function declareType(type: Type, name: string, die: Die): string {
+  const { language } = die.unit;
+  if (die.tag === TAG.base_type || die.tag === TAG.unspecified_type) return name;
+  if (type.kind !== 'typedef') return `${typeName(type, { language })};`;
+  return `typedef ${typeName(type.target, { language })} ${name};`;
+}
+
+class ModuleListing {
+  private readonly recentUnits = new Set<Unit>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly module: Module,
+    private readonly query: ListingQuery,
+  ) {}
+
+  *symbols(): Generator<ListedSymbol> {
+    const described = this.described(matching(this.query.name, this.candidates(), ({ name }) => name));
+    for (const { listed } of matching(this.query.type, described, ({ type }) => type)) yield listed;
+  }
+
+  private *candidates(): Generator<Candidate> {
+    const { kind } = this.query;
+    for (const entry of this.module.object?.index?.entries(ENTRY_KINDS[kind], { withRepeats: true }) ?? []) {
+      if (entry.isDeclaration || (kind === 'functions' && !entry.isPlaced)) continue;
+      const name = this.nameOf(entry);
+      if (name !== undefined) yield { entry, name };
+    }
+  }
+
+  /** The DIE is only read for a C++ function that has no linkage name to take its parameters from. */
+  private nameOf(entry: IndexEntry): string | undefined {
+    if (!entry.isCxx) return entry.qualifiedName;
+    const { linkageName } = entry;
+    if (linkageName !== undefined) return demangle(linkageName, { returnType: false }) ?? linkageName;
+    if (entry.kind !== 'function') return entry.qualifiedName;
+    return this.withSymbol(entry, (symbol) => functionSignature(this.program, symbol));
+  }
+
+  private *described(candidates: Iterable<Candidate>): Generator<{ listed: ListedSymbol; type: string }> {
+    for (const { entry, name } of candidates) {
+      const described = this.withSymbol(entry, (symbol) => {
+        const { die } = symbol;
+        if (entry.kind === 'function' && !codeRanges(die).length) return undefined;
+        const type = entry.kind === 'namespace' ? undefined : typeOfSymbol(this.program, symbol);
+        const listed = {
+          name,
+          ...positionOf(die),
+          isStatic: entry.isStatic,
+          declaration: declare(entry, name, die, type),
+        };
+        return { listed, type: type && this.query.type ? typeName(type, { language: die.unit.language }) : '' };
+      });
+      if (described) yield described;
+    }
+  }
+
+  private withSymbol<T>(entry: IndexEntry, use: (symbol: DebugSymbol) => T): T | undefined {
+    const { die } = entry;
+    if (!die) return undefined;
+    if (this.recentUnits.add(die.unit).size > KEPT_UNITS) {
+      const [oldest] = this.recentUnits;
+      this.recentUnits.delete(oldest);
+      oldest.release();
+    }
+    return attempt(() => use({ module: this.module, die }), die.unit.file.warn);
+  }
+}
+
+function declare(entry: IndexEntry, name: string, die: Die, type: Type | undefined): string {
+  if (!type) return name;
+  if (entry.kind === 'type') return declareType(type, name, die);
+  return `${entry.isStatic ? 'static ' : ''}${declareSymbol(type, name, die)};`;
+}
+
+/** What states no file is listed under its unit's. */
+function positionOf(die: Die): { file: string; line: number } {
+  const declared = declarationOf(die);
+  const unitName = (): string | undefined => die.unit.name ?? die.unit.importer?.name;
+  return { file: declared?.file.name ?? unitName() ?? '', line: die.holder(AT.decl_line)?.number(AT.decl_line) ?? 0 };
+}
+
+function inListingOrder(a: ListedSymbol, b: ListedSymbol): number {
+  return compare(a.file, b.file) || Number(a.isStatic) - Number(b.isStatic) || compare(a.name, b.name);
+}
+
+/** The symbols with debug information of all modules, each once: by file, externals before statics, and by name. */
+export function listDebugSymbols(program: Program, query: ListingQuery): ListedSymbol[] {
+  const all = program.modules.flatMap((module) => [...new ModuleListing(program, module, query).symbols()]);
+  // In C a struct and a typedef may share a name.
+  const isRepeat = (symbol: ListedSymbol, before: ListedSymbol): boolean =>
+    inListingOrder(symbol, before) === 0 && (query.kind !== 'types' || symbol.declaration === before.declaration);
+  return all.sort(inListingOrder).filter((symbol, i) => i === 0 || !isRepeat(symbol, all[i - 1]));
+}
+
+function isDescribed(object: ObjectFile, { kind, address, linkageName }: MinimalSymbol): boolean {
+  if (kind === 'text' || kind === 'plt') return object.addressMap?.unitAt(address) !== undefined;
+  const { index } = object;
+  const entries = index ? [...index.named(linkageName), ...index.withLinkageName(linkageName)] : [];
+  return entries.some((entry) => entry.kind === 'variable' && !entry.isDeclaration);
+}
+
+/** The ELF symbols that no debug information describes, module by module and in the order of their addresses. */
+export function* listOtherSymbols(program: Program, { kind, name }: ListingQuery): Generator<LoadedSymbol> {
+  for (const module of program.modules) {
+    const { object } = module;
+    if (!object) continue;
+    const undescribed = function* (): Generator<LoadedSymbol> {
+      for (const minimal of object.minimalSymbols) {
+        const isCode = minimal.kind === 'text' || minimal.kind === 'plt';
+        if (isCode === (kind === 'functions') && !isDescribed(object, minimal)) yield loadedSymbol(module, minimal);
+      }
+    };
+    yield* matching(name, undescribed(), (symbol) => symbol.name);
+  }
+}
