@@ -92,8 +92,11 @@ export class LocationContext implements ExpressionHost {
   registerBytes(number: number, size: number): Buffer {
     const { machine } = this;
     const { bytes, isStale } = machine.dwarfRegister(number);
-    // GCC ends a location before a call that may change it. Clang and rustc leave that to the debugger.
-    if (isStale && !machine.site.subprogram()?.unit.producer.startsWith('GNU')) throw new AbsentError('optimized out');
+    // GCC keeps a location over a call only if it has seen that the callee leaves the register alone on every path
+    // that returns, so a call that has left the unit is on another path. Clang and rustc keep it regardless.
+    const isTrusted = (): boolean =>
+      machine.callsStayInUnit && Boolean(machine.site.subprogram()?.unit.producer.startsWith('GNU'));
+    if (isStale && !isTrusted()) throw new AbsentError('optimized out');
     if (size >= bytes.length) return bytes;
     const offset = this.context.space.program.arch.dwarf.valueOffset(number, bytes.length, size);
     return bytes.subarray(offset, offset + size);

@@ -35,8 +35,8 @@ export class MachineFrame implements UnwindInput {
   readonly site: CodeSite;
   readonly lookupPc: bigint;
   readonly isInterrupted: boolean;
-  /** Set when the stack has been walked that far. */
-  caller: MachineFrame | undefined;
+  /** Whether every call from here to the interrupted frame stays in this frame's compilation unit. */
+  readonly callsStayInUnit: boolean;
   private knownOutcome: Outcome | undefined;
   private whereabouts: Map<number, Whereabouts> | undefined;
 
@@ -53,6 +53,9 @@ export class MachineFrame implements UnwindInput {
     this.isInterrupted = (!found || found.interruption !== undefined) && !isInCall;
     this.lookupPc = this.isInterrupted || pc === 0n ? pc : pc - 1n;
     this.site = codeSiteAt(space.program, this.lookupPc);
+    this.callsStayInUnit =
+      this.isInterrupted ||
+      Boolean(callee?.callsStayInUnit && callee.site.subprogram()?.unit === this.site.subprogram()?.unit);
   }
 
   get method(): UnwindMethod {

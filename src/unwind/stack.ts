@@ -49,7 +49,6 @@ export class Stack {
     }
     const depths = next.map((machine) => machine.site.scopes().length || 1);
     next.forEach((machine, i) => {
-      if (this.last) this.last.caller = machine;
       this.last = machine;
       for (let depth = 0; depth < depths[i]; depth++)
         this.frames.push(new Frame(this.thread, this.frames.length, machine, depth));
