@@ -5,6 +5,7 @@ import { lazy, memoize } from '../io/lazy.js';
 import type { DataLayout } from '../io/memory.js';
 import { contains, firstIndexWhere, RangeTable, type AddressRange } from '../io/sorted.js';
 import type { ByteSource } from '../io/source.js';
+import { sweepForFde } from './frame-sweep.js';
 import { readInitialLength } from './sections.js';
 
 /** A section and the address at which it is linked, which relative pointers count from. */
@@ -53,6 +54,10 @@ interface Entry {
 /** From an address to the offset of the only FDE that can cover it. */
 type FdeSearch = (address: bigint) => number | undefined;
 
+/** After this many lookups, an index of the entries has become the cheaper way. */
+const MAX_SWEEPS = 200;
+const MAX_SWEPT_SIZE = 2 ** 26;
+
 /** DW_EH_PE_ pointer encodings (Linux Standard Base, "DWARF Exception Header Encoding"). */
 const PE = { absolute: 0x00, pcrel: 0x10, omit: 0xff, datarel_sdata4: 0x3b } as const;
 
@@ -68,15 +73,25 @@ function readEncodedValue(cursor: Cursor, encoding: number, addressSize: number)
 /** .eh_frame or .debug_frame (DWARF 5, 6.4.1). Addresses are as linked. */
 export class CallFrameSection {
   private readonly cies = new Map<number, Cie>();
+  private sweeps = 0;
 
   constructor(private readonly options: CallFrameOptions) {}
 
   fdeAt(address: bigint): Fde | undefined {
     const search = this.searchTable();
-    const offset = search ? search(address) : this.scan().find(address)?.offset;
+    const offset = search ? search(address) : this.offsetWithoutTable(address);
     const fde = offset === undefined ? undefined : this.readFde(this.entryAt(offset));
     return fde && contains(fde, address) ? fde : undefined;
   }
+
+  private offsetWithoutTable(address: bigint): number | undefined {
+    const { format, pointerSize, littleEndian, section } = this.options;
+    const maySweep = format === 'debug_frame' && pointerSize === 8 && section.source.size <= MAX_SWEPT_SIZE;
+    const swept = maySweep && this.sweeps++ < MAX_SWEEPS ? sweepForFde(this.bytes(), littleEndian, address) : 'unusual';
+    return swept === 'unusual' ? this.scan().find(address)?.offset : swept;
+  }
+
+  private readonly bytes = lazy(() => this.options.section.source.readAll());
 
   private cursorOver(bytes: Buffer): Cursor {
     return new Cursor(bytes, this.options.littleEndian, this.options.section.source.name);

@@ -61,6 +61,45 @@ function placeAt(cursor: Cursor, bits: RelocationRule['bits']): Place {
   return { value, write };
 }
 
+const WIDE_RELA_SIZE = 24;
+
+/**
+ * A kernel module's debug sections have up to millions of relocations that only store a symbol plus an addend, which
+ * is done here without a bigint for each. At any other kind it gives up, having written nothing.
+ */
+function applyPlainRelocations(
+  elf: ElfFile,
+  table: Section,
+  symbols: SymbolTable,
+  rules: RelocationRules,
+  data: Buffer,
+): boolean {
+  if (table.type !== SHT.RELA || elf.header.pointerSize !== 8 || !elf.header.littleEndian) return false;
+  const bytes = elf.sectionSource(table).readAll();
+  const entries = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const values = new Map<number, readonly [low: number, high: number]>();
+  for (let at = 0; at + WIDE_RELA_SIZE <= bytes.length; at += WIDE_RELA_SIZE) {
+    const rule = rules[entries.getUint32(at + 8, true)];
+    const symbol = entries.getUint32(at + 12, true);
+    if (rule?.operation !== 'set' || (rule.bits !== 32 && rule.bits !== 64) || symbol >= symbols.count) return false;
+    if (entries.getUint32(at + 4, true) || entries.getUint32(at, true) + rule.bits / 8 > data.length) return false;
+    if (values.has(symbol)) continue;
+    if (symbols.type(symbol) === STT.TLS) return false;
+    const address = symbols.address(symbol);
+    values.set(symbol, [Number(address & 0xffffffffn), Number(address >> 32n)]);
+  }
+  const output = new DataView(data.buffer, data.byteOffset, data.length);
+  for (let at = 0; at + WIDE_RELA_SIZE <= bytes.length; at += WIDE_RELA_SIZE) {
+    const offset = entries.getUint32(at, true);
+    const value = values.get(entries.getUint32(at + 12, true)) ?? [0, 0];
+    const low = value[0] + entries.getUint32(at + 16, true);
+    output.setUint32(offset, low, true);
+    if (rules[entries.getUint32(at + 8, true)]?.bits !== 64) continue;
+    output.setUint32(offset + 4, value[1] + entries.getUint32(at + 20, true) + Math.floor(low / 2 ** 32), true);
+  }
+  return true;
+}
+
 /** A copy of a relocatable object's section with its relocations applied, for the addresses that sections now have. */
 export function relocatedBytes(elf: ElfFile, target: Section, rules: RelocationRules): Buffer {
   const source = elf.sectionSource(target);
@@ -69,6 +108,7 @@ export function relocatedBytes(elf: ElfFile, target: Section, rules: RelocationR
     const symbolSection = elf.sections.at(table.link);
     if ((table.type !== SHT.REL && table.type !== SHT.RELA) || table.info !== target.index || !symbolSection) continue;
     const symbols = new SymbolTable(elf, symbolSection);
+    if (applyPlainRelocations(elf, table, symbols, rules, cursor.data)) continue;
     for (const { offset, type, symbol, addend } of readRelocations(elf, table)) {
       const rule = rules[type];
       if (type === 0 || rule?.operation === 'ignore') continue;

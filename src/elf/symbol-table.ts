@@ -7,6 +7,8 @@ import type { Section } from './headers.js';
 export const RESERVED_SECTION_BASE = 0xffff0000;
 export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
 
+const VERSION_MARK = 0x40;
+
 /** A view of .symtab or .dynsym, read by symbol number so that no object is made for each symbol. */
 export class SymbolTable {
   readonly count: number;
@@ -47,6 +49,37 @@ export class SymbolTable {
 
   name(symbol: number): string {
     return cString(this.strings, this.nameOffset(symbol));
+  }
+
+  /** The symbols with this name, which may be followed by `@` and a version. */
+  withName(name: string): number[] {
+    const { strings, view, entrySize, littleEndian, count } = this;
+    const wanted = Buffer.from(name);
+    const { length } = wanted;
+    const found: number[] = [];
+    for (let symbol = 1; symbol < count; symbol++) {
+      const start = view.getUint32(symbol * entrySize, littleEndian);
+      if (start + length >= strings.length) continue;
+      const after = strings[start + length];
+      if (after !== 0 && after !== VERSION_MARK) continue;
+      let matched = 0;
+      while (matched < length && strings[start + matched] === wanted[matched]) matched++;
+      if (matched === length) found.push(symbol);
+    }
+    return found;
+  }
+
+  /** The symbols whose values, in their low 32 bits, are at most `span` past `start`. It makes no bigint for the others. */
+  near(start: bigint, span: number): number[] {
+    const { view, entrySize, littleEndian, count } = this;
+    const lowAt = !this.wide ? 4 : littleEndian ? 8 : 12;
+    const low = Number(BigInt.asIntN(32, start));
+    const found: number[] = [];
+    for (let symbol = 1; symbol < count; symbol++) {
+      const distance = (view.getInt32(symbol * entrySize + lowAt, littleEndian) - low) | 0;
+      if (distance >= 0 && distance <= span) found.push(symbol);
+    }
+    return found;
   }
 
   type(symbol: number): number {

@@ -6,7 +6,7 @@ import type { Section } from '../elf/headers.js';
 import { ABSOLUTE_SECTION, SymbolTable } from '../elf/symbol-table.js';
 import { attempt } from '../io/errors.js';
 import { lazy } from '../io/lazy.js';
-import { firstIndexWhere } from '../io/sorted.js';
+import { compare, firstIndexWhere } from '../io/sorted.js';
 import type { SymbolRules, SyntheticSymbol } from './symbol-rules.js';
 
 export type MinimalKind = 'text' | 'plt' | 'data' | 'tls' | 'absolute';
@@ -26,12 +26,22 @@ type SymbolRef = number;
 const TABLE_STRIDE = 2 ** 32;
 const SYNTHETIC_TABLE = 255;
 
+interface SortedSymbols {
+  readonly refs: Float64Array;
+  readonly addresses: BigUint64Array;
+}
+
+/** A pass over a kernel's symbols for those near one address takes a few hundredths of the time that sorting them does. */
+const LOOKUPS_BEFORE_SORTING = 100;
+const NEARBY_SPANS: readonly number[] = [2 ** 12, 2 ** 16, 2 ** 22];
+
 /**
  * The ELF symbols of a file and of its debug files, by address and by name. Objects and strings are made only for
  * the symbols that are returned, since a kernel has 100,000 and a backtrace needs twenty.
  */
 export class MinimalSymbols {
   private readonly tables: SymbolTable[];
+  private lookups = 0;
 
   /** `others` are separate debug files and MiniDebugInfo, whose sections have the same addresses. */
   constructor(
@@ -63,7 +73,16 @@ export class MinimalSymbols {
    * section, unless a sized one covers the address too.
    */
   at(address: bigint): MinimalSymbol | undefined {
-    const { refs, addresses } = this.sorted();
+    const isWorthSorting = this.elf.header.type === ET.REL || this.lookups++ >= LOOKUPS_BEFORE_SORTING;
+    for (const span of isWorthSorting ? [] : NEARBY_SPANS) {
+      const { symbol, isSettled } = this.search(this.sortedNear(address, span), address);
+      if (isSettled) return symbol;
+    }
+    return this.search(this.sorted(), address).symbol;
+  }
+
+  /** The answer is settled if symbols at lower addresses than those given could not change it. */
+  private search({ refs, addresses }: SortedSymbols, address: bigint): { symbol?: MinimalSymbol; isSettled: boolean } {
     let unsized: MinimalSymbol | undefined;
     for (let end = firstIndexWhere(refs.length, (i) => addresses[i] > address); end > 0;) {
       let start = end - 1;
@@ -72,28 +91,50 @@ export class MinimalSymbols {
       end = start;
       if (!aliases.length) continue;
       const inSection = aliases.filter(({ section }) => section && address < section.address + BigInt(section.size));
-      if (!inSection.length) break;
+      if (!inSection.length) return { symbol: unsized, isSettled: true };
       const sized = inSection.filter(({ size }) => size > 0);
       const covering = sized.filter((symbol) => address < symbol.address + BigInt(symbol.size));
-      if (covering.length) return preferredAlias(covering);
-      if (sized.length) break;
+      if (covering.length) return { symbol: preferredAlias(covering), isSettled: true };
+      if (sized.length) return { symbol: unsized, isSettled: true };
       unsized ??= preferredAlias(inSection);
     }
-    return unsized;
+    return { symbol: unsized, isSettled: false };
+  }
+
+  /** Those within `span` bytes before the address. */
+  private sortedNear(address: bigint, span: number): SortedSymbols {
+    const start = address - BigInt(span);
+    // One byte more, since the value of a Thumb function is one past its address.
+    const near = [
+      ...this.listedAmong((table) => table.near(start, span + 1)),
+      ...this.synthetic().map((_, i) => syntheticRef(i)),
+    ]
+      .map((ref) => ({ ref, address: this.addressOfRef(ref) }))
+      .filter((symbol) => symbol.address >= start && symbol.address <= address)
+      .sort((a, b) => compare(a.address, b.address));
+    return {
+      refs: Float64Array.from(near, ({ ref }) => ref),
+      addresses: BigUint64Array.from(near, (symbol) => symbol.address),
+    };
+  }
+
+  private listedAmong(select: (table: SymbolTable) => number[]): SymbolRef[] {
+    return this.tables.flatMap((table, tableIndex) =>
+      select(table)
+        .filter((symbol) => this.isListed(table, symbol))
+        .map((symbol) => tableIndex * TABLE_STRIDE + symbol),
+    );
+  }
+
+  private addressOfRef(ref: SymbolRef): bigint {
+    const table = this.tables.at(Math.floor(ref / TABLE_STRIDE));
+    return table ? this.addressOf(table, ref % TABLE_STRIDE) : this.synthetic()[ref % TABLE_STRIDE].address;
   }
 
   /** By linkage name, globals first. A versioned symbol (`stdout@GLIBC_2.2.5`) answers to its bare name. */
   named(linkageName: string): MinimalSymbol[] {
     const found = this.synthetic().flatMap(({ name }, i) => (name === linkageName ? [syntheticRef(i)] : []));
-    this.tables.forEach((table, tableIndex) => {
-      const offsets = new Set(
-        [`${linkageName}\0`, `${linkageName}@`].flatMap((text) => offsetsOf(table.strings, text)),
-      );
-      for (let symbol = 1; offsets.size && symbol < table.count; symbol++) {
-        if (offsets.has(table.nameOffset(symbol)) && this.isListed(table, symbol))
-          found.push(tableIndex * TABLE_STRIDE + symbol);
-      }
-    });
+    found.push(...this.listedAmong((table) => table.withName(linkageName)));
     return found.map((ref) => this.symbol(ref)).sort((a, b) => Number(b.isGlobal) - Number(a.isGlobal));
   }
 
@@ -117,7 +158,7 @@ export class MinimalSymbols {
     (): SyntheticSymbol[] => attempt(() => this.rules.synthesize(this.elf, this.others.at(0)), this.elf.warn) ?? [],
   );
 
-  private readonly sorted = lazy((): { refs: Float64Array; addresses: BigUint64Array } => {
+  private readonly sorted = lazy((): SortedSymbols => {
     const capacity = this.tables.reduce((sum, { count }) => sum + count, this.synthetic().length);
     const refs = new Float64Array(capacity);
     const addresses = new BigUint64Array(capacity);
@@ -211,12 +252,8 @@ function preferredAlias(aliases: readonly MinimalSymbol[]): MinimalSymbol {
   );
 }
 
-/** Linkers let one name be the tail of another, so a match need not start a string. */
-function offsetsOf(strings: Buffer, text: string): number[] {
-  const offsets: number[] = [];
-  for (let at = strings.indexOf(text); at >= 0; at = strings.indexOf(text, at + 1)) offsets.push(at);
-  return offsets;
-}
+/** Fewer than this do not repay the passes over 65,536 counters. */
+const MIN_RADIX_KEYS = 1024;
 
 /** A stable radix sort, several times faster here than a comparison sort with a callback. */
 function ascendingOrder(keys: BigUint64Array): Uint32Array {
@@ -225,6 +262,7 @@ function ascendingOrder(keys: BigUint64Array): Uint32Array {
   let order = new Uint32Array(keys.length);
   let spare = new Uint32Array(keys.length);
   for (let i = 0; i < order.length; i++) order[i] = i;
+  if (keys.length < MIN_RADIX_KEYS) return order.sort((a, b) => compare(keys[a], keys[b]) || a - b);
   for (const digit of isLittleEndianHost ? [0, 1, 2, 3] : [3, 2, 1, 0]) {
     const starts = new Uint32Array(0x10001);
     for (let i = 0; i < order.length; i++) starts[digits[i * 4 + digit] + 1]++;

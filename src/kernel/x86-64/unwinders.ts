@@ -14,6 +14,8 @@ const PRESERVED_BESIDES_BP = [3, 12, 13, 14, 15];
 /** struct pt_regs starts with these. After them come orig_ax and the processor's own frame. */
 const PT_REGS = [15, 14, 13, 12, 6, 3, 11, 10, 9, 8, 0, 2, 1, 4, 5];
 const INTERRUPT_FRAME_AT = 16n * 8n;
+/** The image, the modules and generated code are all in the top 2 GiB. */
+const LOWEST_CODE = 0xffffffff80000000n;
 
 type Step = UnwindStep | 'outermost';
 
@@ -125,7 +127,7 @@ const byFramePointer: Unwinder = (input) => {
   if (bp & 1n) return throughSavedRegisters(input, 'frame pointer', bp - 1n);
   const pc = input.memory.pointer(bp + 8n);
   const saved = lost(PRESERVED_BESIDES_BP).set(REGISTER.bp, { at: bp });
-  return isKernelAddress(pc) ? { method: 'frame pointer', cfa: bp + 16n, pc, saved } : undefined;
+  return pc >= LOWEST_CODE ? { method: 'frame pointer', cfa: bp + 16n, pc, saved } : undefined;
 };
 
 export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwinder[] {
