@@ -1,4 +1,4 @@
-import { demangle } from '../demangle/demangle.js';
+import { demangle, displayName } from '../demangle/demangle.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import type { Die } from '../dwarf/die.js';
@@ -15,7 +15,7 @@ import { loadedSymbol, type DebugSymbol, type LoadedSymbol, type Program } from 
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { functionSignature } from '../types/function-name.js';
 import { declaration, typeName } from '../types/type-name.js';
-import type { Type } from '../types/type.js';
+import { bare, qualified, qualifiersOf, type Type } from '../types/type.js';
 
 export type ListingKind = 'functions' | 'variables' | 'types';
 
@@ -67,7 +67,7 @@ function declareType(type: Type, name: string, die: Die): string {
   const { language } = die.unit;
   if (die.tag === TAG.base_type || die.tag === TAG.unspecified_type) return name;
   if (type.kind !== 'typedef') return `${typeName(type, { language })};`;
-  return `typedef ${typeName(type.target, { language })} ${name};`;
+  return `typedef ${typeName(qualified(bare(type), qualifiersOf(type)), { language })} ${name};`;
 }
 
 class ModuleListing {
@@ -87,7 +87,7 @@ class ModuleListing {
   private *candidates(): Generator<Candidate> {
     const { kind } = this.query;
     for (const entry of this.module.object?.index?.entries(ENTRY_KINDS[kind], { withRepeats: true }) ?? []) {
-      if (entry.isDeclaration || (kind === 'functions' && !entry.isPlaced)) continue;
+      if (entry.isDeclaration || (kind === 'functions' ? !entry.isPlaced : entry.isLocal)) continue;
       const name = this.nameOf(entry);
       if (name !== undefined) yield { entry, name };
     }
@@ -108,6 +108,9 @@ class ModuleListing {
         const { die } = symbol;
         if (entry.kind === 'function' && !codeRanges(die).length) return undefined;
         const type = entry.kind === 'namespace' ? undefined : typeOfSymbol(this.program, symbol);
+        // GDB takes a constant of an enum type for an enumerator.
+        if (entry.kind === 'variable' && type && die.holder(AT.const_value) && bare(type).kind === 'enum')
+          return undefined;
         const listed = {
           name,
           ...positionOf(die),
@@ -140,9 +143,12 @@ function declare(entry: IndexEntry, name: string, die: Die, type: Type | undefin
 
 /** What states no file is listed under its unit's. */
 function positionOf(die: Die): { file: string; line: number } {
-  const declared = declarationOf(die);
-  const unitName = (): string | undefined => die.unit.name ?? die.unit.importer?.name;
-  return { file: declared?.file.name ?? unitName() ?? '', line: die.holder(AT.decl_line)?.number(AT.decl_line) ?? 0 };
+  const line = die.holder(AT.decl_line)?.number(AT.decl_line) ?? 0;
+  const file = declarationOf(die)?.file;
+  if (!file) return { file: die.unit.name ?? '<unknown>', line };
+  // A unit's own file goes by the unit's name, but not in the artificial units of LTO.
+  const declaringUnit = die.holder(AT.decl_file)?.unit;
+  return { file: declaringUnit !== die.unit && file.name === declaringUnit?.name ? file.path : file.name, line };
 }
 
 function inListingOrder(a: ListedSymbol, b: ListedSymbol): number {
@@ -155,14 +161,16 @@ export function listDebugSymbols(program: Program, query: ListingQuery): ListedS
   // In C a struct and a typedef may share a name.
   const isRepeat = (symbol: ListedSymbol, before: ListedSymbol): boolean =>
     inListingOrder(symbol, before) === 0 && (query.kind !== 'types' || symbol.declaration === before.declaration);
-  return all.sort(inListingOrder).filter((symbol, i) => i === 0 || !isRepeat(symbol, all[i - 1]));
+  return all
+    .sort((a, b) => inListingOrder(a, b) || (query.kind === 'types' ? a.line - b.line : 0))
+    .filter((symbol, i) => i === 0 || !isRepeat(symbol, all[i - 1]));
 }
 
 function isDescribed(object: ObjectFile, { kind, address, linkageName }: MinimalSymbol): boolean {
   if (kind === 'text' || kind === 'plt') return object.addressMap?.unitAt(address) !== undefined;
   const { index } = object;
-  const entries = index ? [...index.named(linkageName), ...index.withLinkageName(linkageName)] : [];
-  return entries.some((entry) => entry.kind === 'variable' && !entry.isDeclaration);
+  const entries = index ? [...index.named(displayName(linkageName)), ...index.withLinkageName(linkageName)] : [];
+  return entries.some((entry) => entry.kind === 'variable');
 }
 
 /** The ELF symbols that no debug information describes, module by module and in the order of their addresses. */
@@ -176,6 +184,10 @@ export function* listOtherSymbols(program: Program, { kind, name }: ListingQuery
         if (isCode === (kind === 'functions') && !isDescribed(object, minimal)) yield loadedSymbol(module, minimal);
       }
     };
-    yield* matching(name, undescribed(), (symbol) => symbol.name);
+    const found = [...matching(name, undescribed(), (symbol) => symbol.name)];
+    // GDB lists a separate debug file first, and only the stripped file has a PLT.
+    const isLate = ({ minimal }: LoadedSymbol): number =>
+      Number(minimal?.kind === 'plt' && object.debugElf !== undefined);
+    yield* found.sort((a, b) => isLate(a) - isLate(b) || compare(a.address, b.address) || compare(a.name, b.name));
   }
 }

@@ -194,6 +194,13 @@ export class DieReader {
     return position;
   }
 
+  /** Makes one field of the DIE that was read last stand in for another. */
+  copy(from: Field, to: Field): void {
+    if (this.fields & (1 << from)) this.fields |= 1 << to;
+    this.values[to] = this.values[from];
+    this.forms[to] = this.forms[from];
+  }
+
   readAt(position: number, keep: number): void {
     const plan = this.planAt(position) || this.fail(`there is no DIE at ${hex(position)}`);
     this.read(plan, this.attributesAt, keep);

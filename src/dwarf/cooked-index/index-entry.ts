@@ -15,6 +15,7 @@ export function kindOfTag(tag: number): EntryKind {
       return 'function';
     case TAG.variable:
     case TAG.constant:
+    case TAG.member:
       return 'variable';
     case TAG.enumerator:
       return 'enumerator';
@@ -80,6 +81,12 @@ export class IndexEntry {
       if (isNamed && !isPlainEnum) return new IndexEntry(this.index, scope);
     }
     return undefined;
+  }
+
+  /** Whether it is a class inside a function, or a member of one. */
+  get isLocal(): boolean {
+    const { parent } = this;
+    return parent !== undefined && (parent.kind === 'function' || parent.isLocal);
   }
 
   get isCxx(): boolean {

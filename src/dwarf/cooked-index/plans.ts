@@ -72,6 +72,7 @@ export const enum Action {
   Aggregate,
   Enumeration,
   Function,
+  Block,
   Variable,
   /** Any other DIE that has a name and no scope of its own. */
   Leaf,
@@ -147,6 +148,9 @@ function actionFor(tag: number): Action {
       return Action.Enumeration;
     case TAG.subprogram:
       return Action.Function;
+    case TAG.lexical_block:
+      return Action.Block;
+    case TAG.member:
     case TAG.variable:
     case TAG.constant:
       return Action.Variable;
@@ -214,7 +218,9 @@ function operationFor(field: Field, form: number, size: number): Operation {
 }
 
 /** DIEs that can be seen from their abbreviation alone not to be entries. Most DIEs outside functions are such. */
-function isNeverEntry(action: Action, fields: number): boolean {
+function isNeverEntry(action: Action, tag: number, fields: number): boolean {
+  // Before DWARF 5 a static member is a DW_TAG_member, and one with a constant value may have no other DIE.
+  if (tag === TAG.member) return !(fields & Has.Constant);
   if (action === Action.Function) return (fields & Has.Declaration) !== 0;
   if (action === Action.Leaf) return !(fields & (Has.Name | Has.Origin));
   const isType = action === Action.Aggregate || action === Action.Enumeration;
@@ -255,8 +261,7 @@ export class PlanCompiler {
     const plan = this.program.extend(Plan.Steps);
     const tag = cursor.uleb();
     const action = actionFor(tag);
-    // A static member is no entry, but its definition takes its name from it.
-    const isRead = action !== Action.Skip || tag === TAG.member;
+    const isRead = action !== Action.Skip;
     let fields = cursor.u8() ? Has.Children : 0;
     let total = 0;
     let isFixed = true;
@@ -286,7 +291,7 @@ export class PlanCompiler {
     }
     this.addStep(skip, Operation.End, Field.Ignored, 0);
     const { values } = this.program;
-    values[plan + Plan.Action] = isNeverEntry(action, fields) ? Action.Skip : action;
+    values[plan + Plan.Action] = isNeverEntry(action, tag, fields) ? Action.Skip : action;
     values[plan + Plan.Tag] = tag;
     values[plan + Plan.Fields] = fields;
     values[plan + Plan.Size] = isFixed ? total : -1;

@@ -108,28 +108,57 @@ export class Scanner {
       position = reader.attributesAt;
       if (plan === 0) break;
       const action: Action = program[plan + Plan.Action];
-      if (action === Action.Skip) {
-        position = reader.skip(plan, position);
-        continue;
-      }
-      position = reader.read(plan, position, 0);
-      const own = reader.fields;
-      const inner = this.visit(action, program[plan + Plan.Tag], start, scope, low, high);
-      if (!(own & Has.Children)) continue;
-      if (action === Action.Enumeration) {
-        position = this.scanEnumerators(position, inner, scope, depth);
-      } else if (this.hasScopes) {
-        // Function bodies are not scanned, but are marked as scopes: a local class's methods may be defined outside.
-        const isScanned = action === Action.Namespace || action === Action.Aggregate;
-        if (inner !== scope) this.markScope(position, inner);
-        position = isScanned
-          ? this.scanChildren(position, inner, this.pathLow, this.pathHigh, depth + 1)
-          : reader.skipChildren(own, position);
-        if (inner !== scope) this.markScope(position, scope);
+      const isSkipped = action === Action.Skip || action === Action.Block;
+      position = isSkipped ? reader.skip(plan, position) : this.scanDie(plan, start, scope, low, high, depth);
+    }
+    return position;
+  }
+
+  /** Scans the DIE at `start`, whose code has just been read, and returns where its next sibling is. */
+  private scanDie(plan: number, start: number, scope: number, low: number, high: number, depth: number): number {
+    const { reader } = this;
+    const action: Action = reader.program[plan + Plan.Action];
+    let position = reader.read(plan, reader.attributesAt, 0);
+    const own = reader.fields;
+    const inner = this.visit(action, reader.program[plan + Plan.Tag], start, scope, low, high);
+    if (!(own & Has.Children)) return position;
+    if (action === Action.Enumeration) return this.scanEnumerators(position, inner, scope, depth);
+    if (!this.hasScopes) {
+      // Only Clang puts a C enum inside a struct, and its structs must be walked anyway, having no sibling links.
+      const isScanned = action === Action.Aggregate && !(own & Has.Sibling);
+      return isScanned ? this.scanChildren(position, NONE, 0, 0, depth + 1) : reader.skipChildren(own, position);
+    }
+    if (inner !== scope) this.markScope(position, inner);
+    if (action === Action.Namespace || action === Action.Aggregate) {
+      position = this.scanChildren(position, inner, this.pathLow, this.pathHigh, depth + 1);
+    } else if (action === Action.Function && inner !== scope) {
+      position = this.scanBody(position, inner, this.pathLow, this.pathHigh, depth + 1);
+    } else {
+      position = reader.skipChildren(own, position);
+    }
+    if (inner !== scope) this.markScope(position, scope);
+    return position;
+  }
+
+  /** In a function only classes count: their methods, which include lambdas, are functions in their own right. */
+  private scanBody(first: number, scope: number, low: number, high: number, depth: number): number {
+    const { reader } = this;
+    const { program } = reader;
+    const end = reader.bytes.length;
+    if (depth > MAX_SCOPE_DEPTH) return reader.skipChildren(Has.Children, first);
+    let position = first;
+    while (position < end) {
+      const start = position;
+      const plan = reader.planAt(start);
+      position = reader.attributesAt;
+      if (plan === 0) break;
+      const action: Action = program[plan + Plan.Action];
+      if (action === Action.Aggregate || action === Action.Function) {
+        position = this.scanDie(plan, start, scope, low, high, depth);
+      } else if (action === Action.Block && program[plan + Plan.Fields] & Has.Children) {
+        position = this.scanBody(reader.read(plan, position, 0), scope, low, high, depth + 1);
       } else {
-        // Only Clang puts a C enum inside a struct, and its structs must be walked anyway, having no sibling links.
-        const isScanned = action === Action.Aggregate && !(own & Has.Sibling);
-        position = isScanned ? this.scanChildren(position, NONE, 0, 0, depth + 1) : reader.skipChildren(own, position);
+        position = reader.skip(plan, position);
       }
     }
     return position;
@@ -171,7 +200,11 @@ export class Scanner {
       if (reader.fields & Has.Import) this.imports.push(referenceIn(reader, Field.Import));
       return scope;
     }
-    if (!(reader.fields & Has.Origin)) return this.enter(action, tag, position, scope, low, high);
+    if (!(reader.fields & Has.Origin)) {
+      // Clang gives a thunk only a linkage name.
+      if (action === Action.Function && !(reader.fields & Has.Name)) reader.copy(Field.LinkageName, Field.Name);
+      return this.enter(action, tag, position, scope, low, high);
+    }
 
     // A stub for a type in a type unit is no more than a declaration, whether or not it says so.
     if (reader.forms[Field.Origin] === FORM.ref_sig8) reader.fields |= Has.Declaration;
