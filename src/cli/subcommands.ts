@@ -1,3 +1,4 @@
+import { cacheSubcommand } from './cache.js';
 import type { StreamWriter } from './stream-writer.js';
 
 /** What `tsdbg-core NAME …` does. A program with such a name is opened as `./NAME`. */
@@ -9,4 +10,4 @@ export interface Subcommand {
   run(argv: readonly string[], stdout: StreamWriter): Promise<number>;
 }
 
-export const SUBCOMMANDS: readonly Subcommand[] = [];
+export const SUBCOMMANDS: readonly Subcommand[] = [cacheSubcommand];

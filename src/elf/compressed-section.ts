@@ -1,17 +1,24 @@
 import { Cursor } from '../io/cursor.js';
-import { decompress, type Codec } from '../io/decompress.js';
+import { decompress, MAX_DEFLATE_RATIO, type Codec } from '../io/decompress.js';
+import { attempt, DebuggerError } from '../io/errors.js';
 import type { DataLayout } from '../io/memory.js';
-import { BufferSource, ByteSource, type SharedSource } from '../io/source.js';
+import { BufferSource, ByteSource, MAX_READ, type SharedSource } from '../io/source.js';
+import { inflateInWorker } from '../io/stream-inflate.js';
 import { SHF } from './constants.js';
 import type { Section } from './headers.js';
 
 const CODECS: Readonly<Record<number, Codec>> = { 1: 'zlib', 2: 'zstd' };
 const LEGACY_MAGIC = 'ZLIB';
+/** From this size on a thread is worth its start. */
+const STREAMED_BYTES = 2 ** 26;
 
 /** A section that is decompressed when it is first read. Its size is known before that. */
 export class CompressedSection extends ByteSource {
   readonly name: string;
+  /** Where the decompressed bytes come from when they are first needed. A cache puts itself here. */
+  supply = (): ByteSource => this.inflate();
   private plain: ByteSource | undefined;
+  private problem = '';
 
   constructor(
     readonly codec: Codec,
@@ -22,13 +29,8 @@ export class CompressedSection extends ByteSource {
     this.name = packed.name;
   }
 
-  get isInflated(): boolean {
-    return this.plain !== undefined;
-  }
-
-  /** Takes the decompressed bytes from elsewhere: a cache, or another thread. */
-  adopt(plain: ByteSource): void {
-    if (plain.size === this.size) this.plain = plain;
+  override readInto(target: Buffer, offset: number): Buffer {
+    return this.inflated().readInto(target, offset);
   }
 
   override share(): SharedSource {
@@ -39,11 +41,21 @@ export class CompressedSection extends ByteSource {
     return this.inflated().read(offset, length);
   }
 
+  /** Decompresses anew. For a large section `onReady` is given ever longer starts of the result, as they are ready. */
+  inflate(onReady?: (start: Buffer) => void): ByteSource {
+    const { codec, packed, size, name } = this;
+    const isLarge = size >= STREAMED_BYTES && size <= Math.min(MAX_READ, packed.size * MAX_DEFLATE_RATIO);
+    // If the worker fails, the plain way either succeeds or says what is wrong with the data.
+    const streamed = codec === 'zlib' && isLarge ? attempt(() => inflateInWorker(packed, size, onReady)) : undefined;
+    const bytes = streamed?.length === size ? streamed : decompress(codec, packed.readAll(), { exactly: size }, name);
+    return new BufferSource(bytes, name);
+  }
+
   private inflated(): ByteSource {
-    return (this.plain ??= new BufferSource(
-      decompress(this.codec, this.packed.readAll(), { exactly: this.size }, this.name),
-      this.name,
-    ));
+    // Damage is remembered, or every read would decompress all that comes before it again.
+    if (!this.plain && !this.problem) this.plain = attempt(this.supply, (problem) => (this.problem = problem));
+    if (!this.plain) throw new DebuggerError(this.problem);
+    return this.plain;
   }
 }
 

@@ -21,10 +21,15 @@ export function portableCrc32(bytes: Uint8Array, previous: number): number {
   return ~crc >>> 0;
 }
 
+const fastest = lazy(() => loadModule<{ crc32?: typeof portableCrc32 }>('node:zlib').crc32 ?? portableCrc32);
+
+export function crc32(bytes: Uint8Array, previous = 0): number {
+  return fastest()(bytes, previous);
+}
+
 export function crc32Of(source: ByteSource): number {
-  const update = loadModule<{ crc32?: typeof portableCrc32 }>('node:zlib').crc32 ?? portableCrc32;
   let crc = 0;
   for (let offset = 0; offset < source.size; offset += CHUNK_SIZE)
-    crc = update(source.readUpTo(offset, CHUNK_SIZE), crc);
+    crc = crc32(source.readUpTo(offset, CHUNK_SIZE), crc);
   return crc;
 }

@@ -14,7 +14,7 @@ export interface DecompressRequest {
 }
 
 /** Deflate cannot do better than 1032:1, so a larger claimed size is false and must not size a buffer. */
-const MAX_DEFLATE_RATIO = 1032;
+export const MAX_DEFLATE_RATIO = 1032;
 
 const wasmDecoder = new BlockingWorker<DecompressRequest, Uint8Array, null>('decompress');
 

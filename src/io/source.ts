@@ -45,9 +45,7 @@ export abstract class ByteSource {
   }
 
   share(): SharedSource {
-    const bytes = new Uint8Array(new SharedArrayBuffer(this.size));
-    bytes.set(this.readAll());
-    return { name: this.name, bytes };
+    return { name: this.name, bytes: this.readInto(Buffer.from(new SharedArrayBuffer(this.size)), 0) };
   }
 
   /** Releases what the source holds open. Closing a slice does not close what it was cut from. */

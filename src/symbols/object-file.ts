@@ -102,7 +102,9 @@ export class ObjectFile {
 
   private readonly loadAddressMap = lazy(() => this.dwarf && new AddressMap(this.dwarf));
 
-  private readonly loadIndex = lazy(() => this.dwarf && openIndex(this.dwarf, this.environment));
+  private readonly loadIndex = lazy(
+    () => this.dwarf && openIndex(this.dwarf, this.debugElf ?? this.elf, this.environment),
+  );
 
   private readonly loadMinimalSymbols = lazy((): MinimalSymbols => {
     const other = this.debugElf ?? readMiniDebugInfo(this.elf);

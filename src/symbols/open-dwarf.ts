@@ -8,6 +8,7 @@ import { splitIdOf, type Unit } from '../dwarf/unit.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import { attempt } from '../io/errors.js';
 import { lazy } from '../io/lazy.js';
+import { cacheInflatedSections } from './cache/cached-sections.js';
 import {
   buildIdObjection,
   firstAcceptable,
@@ -64,9 +65,11 @@ class DwarfOpener {
   }
 
   private optionsFor(elf: ElfFile, suffix: '' | '.dwo' = ''): DwarfOptions {
+    const sections = dwarfSectionsOf(elf, this.arch.relocations, suffix);
+    cacheInflatedSections(elf, sections, this.environment);
     return {
       name: elf.name,
-      sections: dwarfSectionsOf(elf, this.arch.relocations, suffix),
+      sections,
       littleEndian: elf.header.littleEndian,
       warn: this.environment.warn,
       isSplit: suffix === '.dwo',

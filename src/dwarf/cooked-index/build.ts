@@ -118,7 +118,11 @@ class IndexBuilder {
 
 /** Indexes all units of a file, and what they use of other files. */
 export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIndex {
-  return new IndexBuilder(file, options, true).build(file.units);
+  const built = new IndexBuilder(file, options, true).build(file.units);
+  const { info, types } = file.sections;
+  // A unit whose header is damaged is not listed at all.
+  const listedBytes = file.units.reduce((sum, { header }) => sum + header.size, 0);
+  return { ...built, isComplete: built.isComplete && listedBytes === (info?.size ?? 0) + (types?.size ?? 0) };
 }
 
 /** Indexes one unit, with the units that it imports or takes its declarations from. */
