@@ -28,12 +28,22 @@ export interface Abi {
 /** Registers by their DWARF numbers. */
 export interface DwarfRegisters {
   readonly stackPointer: number;
+  /** What `$fp` shows, unless a register has that name. Without one it shows the stack pointer. */
+  readonly framePointer?: number;
   /** Those that a call leaves as they were. */
   readonly preserved: ReadonlySet<number>;
   /** The name of the register, raw or pseudo, that the number stands for in this thread. */
   name(number: number, registers: RegisterFile): string | undefined;
   /** Where a value of `size` bytes starts in a register of `registerSize` bytes, in memory order. */
   valueOffset(number: number, registerSize: number, size: number): number;
+  /** The register whose own format a floating-point value of any narrower type is widened to, as on the x87. */
+  wideFloat?(number: number): string | undefined;
+  /** The number under which a raw register is saved, and how many of its bytes that covers, if not all. */
+  savedAs(name: string): { readonly number: number; readonly size?: number } | undefined;
+  /** For a register that compilers number in several ways in call frame information: the number in `savedAs`. */
+  canonical?(number: number): number;
+  /** How far the canonical frame address lies above the caller's stack pointer, if it is not that. */
+  readonly cfaBias?: number;
 }
 
 /** Removes the bits of a pointer that are not part of its address: tags, signatures, the Thumb bit. */
@@ -46,7 +56,7 @@ export interface AddressMasks {
 export interface ThreadLocalAbi {
   /** 1: the modules' blocks follow the thread control block. 2: they end at the thread pointer. */
   readonly variant: 1 | 2;
-  /** The raw registers that, end to end, hold the thread pointer. A dump may lack them. */
+  /** The registers that, end to end, hold the thread pointer. A dump may lack them. */
   readonly pointerRegisters: readonly string[];
   /** In variant 1, the first block starts at pointer - pointerBias + tcbSize, with tcbSize rounded up to its alignment. */
   readonly tcbSize: number;
@@ -55,6 +65,29 @@ export interface ThreadLocalAbi {
   readonly dtvOffset: { readonly glibc: number; readonly musl: number };
   /** How far musl's entries in that vector point past the start of their blocks. glibc's point at the start. */
   readonly muslDtvBias: number;
+}
+
+/** Hardware that checks a tag in each pointer against a tag on the memory that it points at. */
+export interface MemoryTagging {
+  /** The type of the core's segments that hold allocation tags, packed with the lowest address in the lowest bits. */
+  readonly segmentType: number;
+  /** The bytes that share one tag. */
+  readonly granule: number;
+  readonly tagBits: number;
+  /** The lowest bit of the tag in a pointer. */
+  readonly tagShift: number;
+  /** The si_code values of SIGSEGV for a mismatch. Only a synchronous fault has an address. */
+  readonly faultCodes: { readonly synchronous: number; readonly asynchronous: number };
+  /** Whether the process could use tags. */
+  isEnabled(auxv: ReadonlyMap<number, bigint>): boolean;
+}
+
+/** What a report on the selected frame's registers is made from. */
+export interface RegisterSource {
+  /** Undefined if the register has no value in the frame. */
+  bytes(name: string): Buffer | undefined;
+  /** The magnitude of a floating-point number, as `%g` writes it. */
+  decimal(bytes: Buffer, format: FloatFormat, precision: number): string;
 }
 
 /** Everything that differs between processors. No other folder asks which one it has. */
@@ -67,6 +100,8 @@ export interface Architecture extends DataLayout {
   readonly dwarf: DwarfRegisters;
   /** The raw register that holds the program counter. */
   readonly pcRegister: string;
+  /** Raw registers that belong to the thread or that calls do not change, beside those in `dwarf.preserved`. */
+  readonly sameInEveryFrame: ReadonlySet<string>;
   readonly relocations: RelocationRules;
   readonly symbols: SymbolRules;
   /** Tried before call frame information: signal trampolines, which often have none or have it wrong. */
@@ -74,10 +109,14 @@ export interface Architecture extends DataLayout {
   /** Tried in order where there is no call frame information: other tables, then frame pointers and guesses. */
   readonly unwindersAfterCfi: readonly Unwinder[];
   readonly threadLocal: ThreadLocalAbi;
+  /** Set where a dump can hold memory tags. */
+  readonly memoryTags?: MemoryTagging;
   /** How far past the real return address a compiler may put a call site's DW_AT_call_return_pc. */
   readonly callSiteSlack: number;
   /** The first instruction of the function that a function pointer stands for. */
   functionEntry(pointer: bigint, memory: Memory): bigint;
+  /** The lines of `info float`, where they are more than a list of registers. */
+  floatReport?(source: RegisterSource): string[] | undefined;
   readRegisters(thread: ThreadNotes): RegisterFile;
   addressMasks(processNotes: readonly Note[]): AddressMasks;
 }

@@ -23,3 +23,8 @@ export function relocationRules(types: Partial<Record<RelocationRule['operation'
   }
   return rules;
 }
+
+/** `$x`, `$d`, `$t.1`, `$xrv64i2p1`: these mark where code of one kind, or data, begins. */
+export function isMappingSymbol(name: string): boolean {
+  return /^\$([adtx](\.|$)|xrv)/.test(name);
+}

@@ -6,3 +6,7 @@ export const NT_FPREGSET = 2;
 export function notePayload(notes: readonly Note[], type: number): Buffer | undefined {
   return notes.find((note) => note.type === type && (note.owner === 'LINUX' || note.owner === 'CORE'))?.data;
 }
+
+export function linuxNote(type: number, data: Buffer): Note {
+  return { owner: 'LINUX', type, data };
+}

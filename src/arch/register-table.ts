@@ -5,7 +5,9 @@ import type { RegisterFile, RegisterInfo, RegisterSlice, RegisterType } from './
 export const GENERAL = ['general', 'all'] as const;
 export const FLOATING = ['float', 'all'] as const;
 export const VECTOR = ['vector', 'all'] as const;
-export const SYSTEM = ['system', 'all'] as const;
+export const GENERAL_SYSTEM = ['general', 'system', 'all'] as const;
+export const GENERAL_FLOATING = ['general', 'float', 'all'] as const;
+export const ONLY_ALL = ['all'] as const;
 export const UNLISTED = [] as const;
 
 export function range(count: number, first = 0): number[] {
@@ -17,15 +19,25 @@ export function numbered(pattern: string, count: number, first = 0): string[] {
   return range(count, first).map((index) => pattern.replace('#', String(index)));
 }
 
+export function words(text: string): string[] {
+  return text.split(' ');
+}
+
 export function slice(register: string, size: number, offset = 0): RegisterSlice {
   return { register, offset, size };
 }
 
-/** A register file under construction. Registers are listed in the order in which they are added. */
+type Extras = Pick<RegisterInfo, 'extract' | 'explain'>;
+
+/** A register file under construction. Registers are listed in the order in which they were last added. */
 export class RegisterTable implements RegisterFile {
+  /** The target-description feature of the raw registers that are added next. */
+  feature = '';
   private readonly byName = new Map<string, RegisterInfo>();
-  private readonly aliases = new Map<string, string>();
   private readonly values = new Map<string, Buffer>();
+
+  /** A register's own name wins over an alias. */
+  constructor(readonly aliases: ReadonlyMap<string, string> = new Map()) {}
 
   get all(): readonly RegisterInfo[] {
     return [...this.byName.values()];
@@ -39,11 +51,15 @@ export class RegisterTable implements RegisterFile {
     return this.values.get(name);
   }
 
-  /** Adds a raw register, whose value is the start of `bytes`. If they are too few, it is unavailable. */
-  add(name: string, type: RegisterType, groups: readonly string[], bytes: Buffer | undefined): void {
-    const size = sizeOfRegisterType(type);
-    this.byName.set(name, { name, size, type, groups });
-    if (bytes && bytes.length >= size) this.values.set(name, bytes.subarray(0, size));
+  /** A raw register's value is the start of `bytes`. If they are too few, it is unavailable. */
+  put(info: RegisterInfo, bytes?: Buffer): void {
+    this.byName.delete(info.name);
+    this.byName.set(info.name, info);
+    if (bytes && bytes.length >= info.size) this.values.set(info.name, bytes.subarray(0, info.size));
+  }
+
+  add(name: string, type: RegisterType, groups: readonly string[], bytes: Buffer | undefined, extras?: Extras): void {
+    this.put({ name, size: sizeOfRegisterType(type), type, groups, feature: this.feature, ...extras }, bytes);
   }
 
   /** Adds raw registers of one type that follow each other in `bytes`, `stride` bytes apart. */
@@ -57,12 +73,13 @@ export class RegisterTable implements RegisterFile {
     names.forEach((name, index) => this.add(name, type, groups, bytes?.subarray(index * stride)));
   }
 
-  addPseudo(name: string, type: RegisterType, groups: readonly string[], slices: readonly RegisterSlice[]): void {
-    this.byName.set(name, { name, size: sizeOfRegisterType(type), type, groups, slices });
-  }
-
-  /** Other names for registers. A register's own name wins over an alias. */
-  alias(aliases: Readonly<Record<string, string>>): void {
-    for (const [alias, name] of Object.entries(aliases)) this.aliases.set(alias, name);
+  addPseudo(
+    name: string,
+    type: RegisterType,
+    groups: readonly string[],
+    slices: readonly RegisterSlice[],
+    extras?: Extras,
+  ): void {
+    this.put({ name, size: sizeOfRegisterType(type), type, groups, slices, ...extras });
   }
 }

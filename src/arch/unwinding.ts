@@ -1,8 +1,10 @@
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Memory } from '../io/memory.js';
+import type { RegisterFile, SavedContext } from './registers.js';
 
 /** How a frame was found, which says how far to trust it. */
-export type UnwindMethod = 'registers' | 'cfi' | 'exidx' | 'orc' | 'signal context' | 'frame pointer' | 'guess';
+export type UnwindMethod =
+  'registers' | 'cfi' | 'exidx' | 'orc' | 'signal context' | 'prologue' | 'frame pointer' | 'guess';
 
 /** The frame whose caller is wanted. Registers go by DWARF number, and addresses are those of the running program. */
 export interface UnwindInput {
@@ -16,6 +18,14 @@ export interface UnwindInput {
   /** The file that `pc` is in, and how far it was moved when it was loaded. */
   readonly object: { readonly elf: ElfFile; readonly bias: bigint } | undefined;
   readonly memory: Memory;
+  /** `pc` as the callee had stored it, with any signature or Thumb bit. */
+  readonly storedPc: bigint;
+  /** The registers of the nearest interrupted frame: this one's own only if `isInterrupted`. */
+  readonly registers: RegisterFile;
+  /** The address that a stored return address stands for. */
+  codeAddress(stored: bigint): bigint;
+  /** Whether the address is in a mapping that holds code, even one that the dump left out. */
+  isCode(address: bigint): boolean;
   register(number: number): bigint | undefined;
 }
 
@@ -33,6 +43,8 @@ export interface UnwindStep {
   readonly saved: ReadonlyMap<number, SavedRegister>;
   /** Raw registers that have no DWARF number, such as flags, by name. Signal contexts hold these. */
   readonly savedByName?: ReadonlyMap<string, bigint>;
+  /** All of the caller's registers, where a signal saved them. */
+  readonly context?: SavedContext;
   /** The frame is a signal trampoline ('signal') or an exception entry ('exception'): its caller was interrupted. */
   readonly interruption?: 'signal' | 'exception';
 }

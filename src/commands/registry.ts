@@ -8,6 +8,7 @@ import { kernelCommands } from './kernel.js';
 import { liveCommands } from './live.js';
 import { maintenanceCommands } from './maintenance.js';
 import { processCommands } from './process.js';
+import { registerCommands } from './registers.js';
 import { sourceCommands } from './source.js';
 import { stackCommands } from './stack.js';
 import { symbolCommands } from './symbol-info.js';
@@ -23,6 +24,7 @@ export interface CommandFamily {
 export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: stackCommands },
   { title: 'Threads', commands: threadCommands },
+  { title: 'Registers', commands: registerCommands },
   { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
   { title: 'Source', commands: sourceCommands },
   { title: 'Process', commands: processCommands },

@@ -3,13 +3,16 @@ import { evaluateValue, type ExpressionHost } from '../dwarf/expression.js';
 import type { FrameRules, RegisterRule } from '../dwarf/frame-rules.js';
 import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
 
-function registerOf(input: UnwindInput, number: number): bigint {
+/** All that the rules can ask about a frame. */
+type RuleInput = Pick<UnwindInput, 'memory' | 'object' | 'register'>;
+
+function registerOf(input: RuleInput, number: number): bigint {
   const value = input.register(number);
   if (value === undefined) throw new AbsentError('not saved');
   return value;
 }
 
-function evaluate(expression: Buffer, input: UnwindInput, initial: readonly bigint[]): bigint {
+function evaluate(expression: Buffer, input: RuleInput, initial: readonly bigint[]): bigint {
   const { memory, object } = input;
   const host: ExpressionHost = {
     read: (address, size) => memory.read(address, size),
@@ -27,18 +30,18 @@ function evaluate(expression: Buffer, input: UnwindInput, initial: readonly bigi
   return evaluateValue(expression, source, host, initial).bits;
 }
 
-function offsetAddress(base: bigint, offset: number, input: UnwindInput): bigint {
+function offsetAddress(base: bigint, offset: number, input: RuleInput): bigint {
   if (!Number.isSafeInteger(offset)) throw new DebuggerError('the call frame information has a wild offset');
   return BigInt.asUintN(input.memory.pointerSize * 8, base + BigInt(offset));
 }
 
 /** The canonical frame address. */
-export function cfaOf(rules: FrameRules, input: UnwindInput): bigint {
+export function cfaOf(rules: FrameRules, input: RuleInput): bigint {
   if (rules.cfaExpression) return evaluate(rules.cfaExpression, input, []);
   return offsetAddress(registerOf(input, rules.cfaRegister), rules.cfaOffset, input);
 }
 
-function apply(rule: RegisterRule, number: number, cfa: bigint, input: UnwindInput): SavedRegister {
+function apply(rule: RegisterRule, number: number, cfa: bigint, input: RuleInput): SavedRegister {
   switch (rule.kind) {
     case 'undefined':
       return 'lost';
@@ -57,12 +60,17 @@ function apply(rule: RegisterRule, number: number, cfa: bigint, input: UnwindInp
   }
 }
 
-export function unwindByRules(rules: FrameRules, input: UnwindInput): UnwindStep | 'outermost' {
+export function unwindByRules(
+  rules: FrameRules,
+  input: RuleInput,
+  canonical = (number: number): number => number,
+): UnwindStep | 'outermost' {
   const { returnAddressColumn, isSignalFrame } = rules.cie;
   if (rules.registers.get(returnAddressColumn)?.kind === 'undefined') return 'outermost';
   const cfa = cfaOf(rules, input);
   const saved = new Map<number, SavedRegister>();
-  for (const [number, rule] of rules.registers) saved.set(number, apply(rule, number, cfa, input));
+  for (const [number, rule] of rules.registers)
+    saved.set(canonical(number), apply(rule, canonical(number), cfa, input));
   // A leaf function keeps its return address in the link register, and needs no rule for it.
   const link = saved.get(returnAddressColumn) ?? { inRegister: returnAddressColumn };
   if (link === 'lost') throw new AbsentError('not saved');

@@ -89,17 +89,15 @@ export class LocationContext implements ExpressionHost {
   }
 
   /** The bytes of a register that a value of `size` bytes occupies; fewer if the register is smaller. */
-  registerBytes(number: number, size: number): Buffer {
+  registerBytes(number: number, size: number, isInteger = false): Buffer {
     const { machine } = this;
-    const { bytes, isStale } = machine.dwarfRegister(number);
+    const { bytes, isStale } = machine.registerValues.value(number, size, isInteger);
     // GCC keeps a location over a call only if it has seen that the callee leaves the register alone on every path
     // that returns, so a call that has left the unit is on another path. Clang and rustc keep it regardless.
     const isTrusted = (): boolean =>
       machine.callsStayInUnit && Boolean(machine.site.subprogram()?.unit.producer.startsWith('GNU'));
     if (isStale && !isTrusted()) throw new AbsentError('optimized out');
-    if (size >= bytes.length) return bytes;
-    const offset = this.context.space.program.arch.dwarf.valueOffset(number, bytes.length, size);
-    return bytes.subarray(offset, offset + size);
+    return bytes;
   }
 
   register(number: number, size: number): bigint {

@@ -1,7 +1,7 @@
 import type { Piece, Place } from '../dwarf/expression.js';
 import { fromInteger, toUnsigned } from '../io/bytes.js';
 import { AbsentError } from '../io/errors.js';
-import type { Type } from '../types/type.js';
+import { bare, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { extractBits, type Contents, type Gap } from '../values/contents.js';
 import type { Value } from '../values/value.js';
 import type { LocationContext } from './location-context.js';
@@ -12,16 +12,16 @@ export type ImplicitPointer = Extract<Place, { kind: 'implicit-pointer' }>;
 export type ReadPointee = (pointer: ImplicitPointer, type: Type, offset: number) => Value;
 
 /** A value wider than its register goes on in the registers with the next numbers. */
-function spanningRegisters(where: LocationContext, first: number, size: number): Buffer {
+function spanningRegisters(where: LocationContext, first: number, size: number, isInteger: boolean): Buffer {
   const parts: Buffer[] = [];
   for (let done = 0; done < size; done += parts[parts.length - 1].length) {
-    parts.push(where.registerBytes(first + parts.length, size - done));
+    parts.push(where.registerBytes(first + parts.length, size - done, isInteger));
   }
   return Buffer.concat(parts);
 }
 
 /** The piece's bits as a number. Memory and bytes count bits from their start; registers and values from their low end. */
-function bitsOf({ place, bitOffset = 0 }: Piece, bitSize: number, where: LocationContext): bigint {
+function bitsOf({ place, bitOffset = 0 }: Piece, bitSize: number, where: LocationContext, isInteger: boolean): bigint {
   const { littleEndian } = where.context.space.memory;
   const size = Math.ceil((bitOffset + bitSize) / 8);
   const lowBits = (value: bigint): bigint => BigInt.asUintN(bitSize, value >> BigInt(bitOffset));
@@ -29,7 +29,7 @@ function bitsOf({ place, bitOffset = 0 }: Piece, bitSize: number, where: Locatio
     case 'memory':
       return extractBits(where.read(place.address, size), bitOffset, bitSize, littleEndian);
     case 'register':
-      return lowBits(toUnsigned(spanningRegisters(where, place.register, size), littleEndian));
+      return lowBits(toUnsigned(spanningRegisters(where, place.register, size, isInteger), littleEndian));
     case 'value':
       if (size > place.value.type.size) throw new AbsentError('optimized out');
       return lowBits(place.value.bits);
@@ -49,14 +49,16 @@ function deposit(bytes: Buffer, start: number, bitSize: number, bits: bigint, li
 
 const MAX_BIT_OFFSET = 2 ** 16;
 
-/** Puts together an object of `size` bytes that is spread over registers, memory and constants. */
+/** Puts together an object that is spread over registers, memory and constants. */
 export function assemble(
   pieces: readonly Piece[],
-  size: number,
+  type: Type,
   where: LocationContext,
   readPointee: ReadPointee,
 ): Contents {
   const { littleEndian } = where.context.space.memory;
+  const size = sizeOf(type);
+  const isInteger = isIntegral(bare(type));
   const bytes = Buffer.alloc(size);
   const gaps: Gap[] = [];
   let start = 0;
@@ -70,12 +72,12 @@ export function assemble(
           start,
           end,
           reason: 'synthetic pointer',
-          pointee: (type, offset) => readPointee(place, type, offset),
+          pointee: (pointee, offset) => readPointee(place, pointee, offset),
         });
       } else if ((piece.bitOffset ?? 0) > MAX_BIT_OFFSET) {
         throw new AbsentError('optimized out');
       } else {
-        deposit(bytes, start, end - start, bitsOf(piece, end - start, where), littleEndian);
+        deposit(bytes, start, end - start, bitsOf(piece, end - start, where, isInteger), littleEndian);
       }
     } catch (error) {
       if (!(error instanceof AbsentError)) throw error;

@@ -59,7 +59,7 @@ function fromPieces(pieces: readonly Piece[], type: Type, where: LocationContext
       bytes?.kind === 'bytes' ? Value.ofBytes(space, pointee, bytes.bytes.subarray(offset + extra)) : undefined;
     return whole ?? read(variable, where.nested()).part(pointee, offset + extra);
   };
-  const { bytes, gaps } = assemble(pieces, sizeOf(type), where, readPointee);
+  const { bytes, gaps } = assemble(pieces, type, where, readPointee);
   return Value.ofBytes(space, type, bytes, gaps);
 }
 

@@ -29,10 +29,12 @@ function enumText(type: EnumType, value: bigint): string {
 }
 
 function flagsText({ fields }: FlagsType, value: bigint): string {
-  const shown = fields.flatMap(({ name, start, end }) => {
+  const shown = fields.flatMap(({ name, start, end, type }) => {
     const bits = BigInt.asUintN(end - start + 1, value >> BigInt(start));
-    if (!name || (start === end && !bits)) return [];
-    return start === end ? name : `${name}=${bits}`;
+    if (!name) return [];
+    if (start === end && !type) return bits ? name : [];
+    if (type?.kind === 'enum') return `${name}=${type.values.find((each) => each.value === bits)?.name ?? bits}`;
+    return `${name}=${type?.kind === 'int' && type.signed ? BigInt.asIntN(end - start + 1, bits) : bits}`;
   });
   return ['[', ...shown, ']'].join(' ');
 }

@@ -74,12 +74,10 @@ function savedByOrc(input: UnwindInput, { bpBase, bpOffset }: OrcEntry, cfa: big
 function savedByCompiler(kernel: Kernel, input: UnwindInput, cfa: bigint): UnwindStep['saved'] | undefined {
   const rules = codeSiteAt(kernel.program, input.lookupPc).rules();
   if (!rules) return undefined;
-  const { pc, lookupPc, isInterrupted, memory, object } = input;
+  const { memory, object } = input;
   const register = (number: number): bigint | undefined =>
     number === rules.cfaRegister && !rules.cfaExpression ? cfa - BigInt(rules.cfaOffset) : input.register(number);
-  const step = attempt(() =>
-    unwindByRules(rules, { pc, lookupPc, isInterrupted, memory, object, register, functionStart: undefined }),
-  );
+  const step = attempt(() => unwindByRules(rules, { memory, object, register }));
   return typeof step === 'object' && step.cfa === cfa ? step.saved : undefined;
 }
 
