@@ -1,5 +1,8 @@
 import { Cursor } from './cursor.js';
 
+/** From this length a native copy is quicker than a loop. */
+const LONG_RUN = 64;
+
 /** The state of an LZ77 decoder whose output has a known size: it takes bytes from the input or repeats earlier ones. */
 export class CopyWindow {
   readonly input: Cursor;
@@ -16,17 +19,32 @@ export class CopyWindow {
     this.output = Buffer.allocUnsafeSlow(size);
   }
 
-  copyLiterals(count: number): void {
-    const { input, output } = this;
-    let to = this.reserve(count);
-    for (let from = input.skip(count); from < input.position;) output[to++] = input.data[from++];
+  /** For formats that state only the most that the output may be. */
+  get soFar(): Buffer {
+    return this.output.subarray(0, this.written);
   }
 
-  /** Byte by byte, since a copy may run into the bytes that it writes. */
+  /** Puts earlier output in front, for copies to reach back into. */
+  startWith(history: Buffer): void {
+    this.output.set(history, this.reserve(history.length));
+  }
+
+  copyLiterals(count: number): void {
+    const { input, output } = this;
+    let from = input.skip(count);
+    let to = this.reserve(count);
+    if (count >= LONG_RUN) output.set(input.data.subarray(from, input.position), to);
+    else while (from < input.position) output[to++] = input.data[from++];
+  }
+
+  /** A copy may run into the bytes that it writes, and then repeats them. */
   repeat(distance: number, count: number): void {
     const { output } = this;
     if (distance === 0 || distance > this.written) this.fail('a copy starts outside the data');
-    for (let to = this.reserve(count); to < this.written; to++) output[to] = output[to - distance];
+    let to = this.reserve(count);
+    const from = to - distance;
+    if (count < LONG_RUN) for (; to < this.written; to++) output[to] = output[to - distance];
+    else for (; to < this.written; to += to - from) output.copyWithin(to, from, Math.min(to, from + this.written - to));
   }
 
   finish(): Buffer {

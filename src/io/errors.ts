@@ -29,6 +29,13 @@ export class MemoryError extends DebuggerError {
   }
 }
 
+/** Compressed data ends before its decoder has finished. */
+export class TruncatedStream extends DebuggerError {
+  constructor() {
+    super('it ends too early');
+  }
+}
+
 /** Why bytes that a value needs do not exist. */
 export type Absence = 'optimized out' | 'not saved' | 'unavailable';
 
@@ -62,6 +69,8 @@ const SYSTEM_ERRORS: Readonly<Record<string, string>> = {
   EISDIR: 'Is a directory',
   ENOTDIR: 'Not a directory',
   ENOSPC: 'No space left on device',
+  EDQUOT: 'Disk quota exceeded',
+  EFBIG: 'File too large',
   EROFS: 'Read-only file system',
   ELOOP: 'Too many levels of symbolic links',
   ENAMETOOLONG: 'File name too long',

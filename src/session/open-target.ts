@@ -12,12 +12,13 @@ import { ProcessMemory } from '../symbols/process-memory.js';
 import { addProcessModules } from '../symbols/process-modules.js';
 import { Program } from '../symbols/program.js';
 import { Thread } from '../unwind/thread.js';
+import { uncompressed } from './compressed-input.js';
 import { openKernelTarget } from './open-kernel.js';
 import type { Target } from './target.js';
 
-/** Opens a file that the user named, be it a program or a dump. */
+/** Opens a file that the user named, be it a program or a dump, compressed or not. */
 export function openInput(path: string, environment: SymbolEnvironment): ByteSource {
-  return environment.own(FileSource.open(path));
+  return uncompressed(environment.own(FileSource.open(path)), environment);
 }
 
 /** Whether the file is a dump rather than a program. Throws if it is neither. */
