@@ -27,7 +27,7 @@ export function slice(register: string, size: number, offset = 0): RegisterSlice
   return { register, offset, size };
 }
 
-type Extras = Pick<RegisterInfo, 'extract' | 'explain'>;
+type Extras = Pick<RegisterInfo, 'extract' | 'explain' | 'isShownTwice'>;
 
 /** A register file under construction. Registers are listed in the order in which they were last added. */
 export class RegisterTable implements RegisterFile {

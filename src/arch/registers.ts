@@ -54,6 +54,8 @@ export interface RegisterInfo {
   readonly extract?: (joined: Buffer) => Buffer;
   /** The feature of a target description that a raw register belongs to. */
   readonly feature?: string;
+  /** Set on a vector that `info registers` shows in its natural form too, and not only in hexadecimal. */
+  readonly isShownTwice?: boolean;
   /** Replaces the second column of `info registers`. */
   readonly explain?: (value: bigint) => string;
 }

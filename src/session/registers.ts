@@ -41,7 +41,8 @@ export function describeRegister(
   const bits = toUnsigned(value.bytes(), value.space.memory.littleEndian);
   const raw = hex(bits, info.size * 2);
   if (isFloat(info.type)) return { name, raw, value: formatValue(value, options), detail: `(raw ${raw})` };
-  const detail = holdsVector(info.type) ? undefined : (info.explain?.(bits) ?? formatValue(value, options));
+  const detail =
+    holdsVector(info.type) && !info.isShownTwice ? undefined : (info.explain?.(bits) ?? formatValue(value, options));
   return { name, raw, value: formatValue(value, { ...options, format: 'x' }), detail };
 }
 

@@ -46,7 +46,10 @@ export function addressText(
 
 /** Where a function pointer is the address of a descriptor, both are shown: `@0x100d9f80: 0x10000a40 <f>`. */
 export function functionPointerText({ program, memory }: AddressSpace, pointer: bigint, options: PrintOptions): string {
-  const entry = attempt(() => program.arch.functionEntry(pointer, memory)) ?? pointer;
+  // The pc and the link register have this type too, and they point straight at code.
+  const isDescriptor = !['text', 'plt'].includes(program.symbolAt(pointer)?.minimal?.kind ?? '');
+  const target = isDescriptor ? attempt(() => program.arch.functionEntry(pointer, memory)) : undefined;
+  const entry = target !== undefined && program.moduleAt(target) ? target : pointer;
   const hasDescriptor = options.address && entry >> 1n !== pointer >> 1n;
   const text = addressText(program, hasDescriptor ? entry : pointer, { address: options.address, symbol: true });
   return hasDescriptor ? `@${hex(pointer)}: ${text}` : text;

@@ -115,7 +115,9 @@ export function addScalarViews(table: RegisterTable, { length }: VectorState): v
   const add = (prefix: string, type: RegisterType, groups: readonly string[]): void => {
     const size = types.sizeOfRegisterType(type);
     for (const index of range(32))
-      table.addPseudo(prefix + index, type, groups, [slice(`${length ? 'z' : 'v'}${index}`, size)]);
+      table.addPseudo(prefix + index, type, groups, [slice(`${length ? 'z' : 'v'}${index}`, size)], {
+        isShownTwice: true,
+      });
   };
   for (const letter of ['q', 'd', 's', 'h', 'b'] as const) {
     add(

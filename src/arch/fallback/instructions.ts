@@ -23,8 +23,8 @@ export type Behaviour = Omit<Instruction, 'size'>;
 /** `code` has at least `LONGEST_INSTRUCTION` bytes from `at`. What does not matter to frames has only a size. */
 export type Decoder = (code: Buffer, at: number) => Instruction;
 
-/** A Thumb IT instruction is decoded together with its block. */
-export const LONGEST_INSTRUCTION = 20;
+/** With room for a Thumb IT block, which is decoded whole, and for x86 bytes that are too long to be an instruction. */
+export const LONGEST_INSTRUCTION = 32;
 
 export function set(register: number, base: number, offset = 0): Effect {
   return { kind: 'set', register, base, offset };

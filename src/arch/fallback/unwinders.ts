@@ -17,10 +17,12 @@ export interface FrameConventions {
   /** The canonical frame address, from the stack pointer at a function's first instruction. */
   readonly cfaOffset: number;
   readonly preserved: ReadonlySet<number>;
+  /** Preserved registers that can be saved in ways that the decoder does not see. */
+  readonly unfollowed?: readonly number[];
   decoder(input: UnwindInput): Decoder;
   /** Whether a call ends where these `CALL_WINDOW` bytes end. `address` is the return address as it was stored. */
   endsWithCall(code: Buffer, address: bigint): boolean;
-  /** Whether the pc is at an instruction that returns, for a decoder that cannot follow a whole function. */
+  /** Whether the pc is at an instruction that returns, which tells the frame even where no symbol does. */
   isAtReturn?(input: UnwindInput): boolean;
   /** The callers that the chain of frame pointers may lead to, the likeliest first. */
   chain(input: UnwindInput): readonly UnwindStep[] | 'outermost';
@@ -49,10 +51,10 @@ export function frameRecord(
   };
 }
 
-/** An `endsWithCall` for instructions of two, four or six bytes. */
-export function endsWithDecodedCall(window: Buffer, decode: Decoder): boolean {
+/** An `endsWithCall` for instructions that have one of these sizes. */
+export function endsWithDecodedCall(window: Buffer, decode: Decoder, sizes: readonly number[] = [2, 4, 6]): boolean {
   const code = Buffer.concat([window], CALL_WINDOW + LONGEST_INSTRUCTION);
-  return [2, 4, 6].some((size) => {
+  return sizes.some((size) => {
     const instruction = decode(code, CALL_WINDOW - size);
     return instruction.flow === 'call' && instruction.size === size;
   });
@@ -145,14 +147,16 @@ class Fallback {
     entrySp: bigint,
     method: UnwindMethod,
   ): UnwindStep | undefined {
-    const { linkRegister, preserved, stackPointer, cfaOffset } = this.conventions;
+    const { linkRegister, preserved, unfollowed, stackPointer, cfaOffset } = this.conventions;
     const saved = new Map<number, SavedRegister>();
+    // A register that was copied to another may have been changed since, by an instruction that the decoder passed over.
+    const copied = new Set([...state.values.values()].map((value) => value?.origin));
     for (const register of [...preserved, linkRegister ?? stackPointer]) {
       const slot = state.savedAt.get(register);
       if (register === stackPointer) continue;
-      if (slot !== undefined) saved.set(register, { at: entrySp + BigInt(slot) });
-      // The decoders see only some of the ways to save a register, and an x86 prologue may go on out of their sight.
-      else if (state.values.has(register)) saved.set(register, 'lost');
+      if (state !== ON_ENTRY && unfollowed?.includes(register)) saved.set(register, 'lost');
+      else if (slot !== undefined) saved.set(register, { at: entrySp + BigInt(slot) });
+      else if (state.values.has(register) || copied.has(register)) saved.set(register, 'lost');
     }
     const slot = linkRegister === undefined ? 0 : state.savedAt.get(linkRegister);
     const pc = slot === undefined ? this.unsavedLink(input, state) : input.memory.pointer(entrySp + BigInt(slot));

@@ -12,11 +12,11 @@ import {
 } from '../fallback/instructions.js';
 import { CALL_WINDOW, type FrameConventions } from '../fallback/unwinders.js';
 import { linuxNote, NT_FPREGSET } from '../notes.js';
-import { numbered } from '../register-table.js';
+import { numbered, range } from '../register-table.js';
 import { instructionWord, type SignalFrameLayout } from '../signal-frames.js';
 import { generalSlots, NT_PPC_VMX, NT_PPC_VSX } from './registers.js';
 
-export const [SP, FP, F0, LR] = [1, 31, 32, 65];
+export const [SP, FP, F0, LR, VR0] = [1, 31, 32, 65, 77];
 const LR_SAVE_OFFSET = 16n;
 const OPCODE = { addi: 14, bc: 16, b: 18, bclr: 19, lfd: 50, stfd: 54, ld: 58, std: 62 } as const;
 /** In the BO field: the branch does not depend on a condition or on the counter. */
@@ -65,6 +65,7 @@ export function ppc64Frames(littleEndian: boolean, preserved: ReadonlySet<number
     linkRegister: LR,
     cfaOffset: 0,
     preserved,
+    unfollowed: range(32, VR0),
     decoder: () => (code, at) => ({
       size: 4,
       ...(flowOf(wordAt(code, at)) ?? { effects: effectsOf(wordAt(code, at)) }),

@@ -5,12 +5,12 @@ import { dwarfNumbers } from '../dwarf-numbers.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { registerReader } from '../register-reader.js';
 import { numbered, range } from '../register-table.js';
-import { F0, LR, ppc64Frames, ppc64Signals, SP } from './frames.js';
+import { F0, LR, ppc64Frames, ppc64Signals, SP, VR0 } from './frames.js';
 import { ppc64Registers } from './registers.js';
 import { dotSymbols, glinkSymbols } from './symbols.js';
 
-/** Call frame information and Clang number the vector registers from the first, and GCC's variables from the second. */
-const [VR0, VR0_IN_DEBUG_INFO] = [77, 1124];
+/** GCC numbers the vector registers from here for variables, and from `VR0` in call frame information. */
+const VR0_IN_DEBUG_INFO = 1124;
 const EF_PPC64_ABI = 3;
 
 function dwarfRegisters(littleEndian: boolean, preserved: ReadonlySet<number>): DwarfRegisters {

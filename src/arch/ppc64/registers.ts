@@ -21,12 +21,13 @@ const { pointer, signedInt, union, unsignedInt, vector } = types;
 
 export const NT_PPC_VMX = 0x100;
 export const NT_PPC_VSX = 0x102;
+const NT_PPC_TAR = 0x103;
 
 /** Notes that are a plain list of 64-bit registers. Each register has its place in the note, in GDB's order. */
 const SPECIAL_NOTES: readonly { type: number; feature: string; places: Readonly<Record<string, number>> }[] = [
   { type: 0x104, feature: 'ppr', places: { ppr: 0 } },
   { type: 0x105, feature: 'dscr', places: { dscr: 0 } },
-  { type: 0x103, feature: 'tar', places: { tar: 0 } },
+  { type: NT_PPC_TAR, feature: 'tar', places: { tar: 0 } },
   { type: 0x106, feature: 'ebb', places: { bescr: 2, ebbhr: 1, ebbrr: 0 } },
   { type: 0x107, feature: 'linux.pmu', places: { mmcr0: 4, mmcr2: 3, siar: 0, sdar: 1, sier: 2 } },
 ];
@@ -52,10 +53,11 @@ function addBranchRegisters(table: RegisterTable, value: GeneralValues, littleEn
 function addSpecialRegisters(table: RegisterTable, { notes }: ThreadNotes): void {
   for (const special of SPECIAL_NOTES) {
     const data = notePayload(notes, special.type);
-    if (!data) continue;
+    // A processor that has TAR has them all, though Linux leaves out those that the thread never used.
+    if (!data && !notePayload(notes, NT_PPC_TAR)) continue;
     table.feature = feature(special.feature);
     for (const [name, index] of Object.entries(special.places))
-      table.add(name, unsignedInt(64), GENERAL, data.subarray(index * 8));
+      table.add(name, unsignedInt(64), GENERAL, data?.subarray(index * 8));
   }
 }
 

@@ -55,7 +55,6 @@ function behaviourOf(code: Buffer, at: number): Behaviour {
   if (word >>> 16 === 0xb3cd) return { effects: [set(to, float(from))] };
   // agr, sgr and the like, but not the comparisons
   if (first === 0xb9 && r1 !== 2) return ifOneOf([SP], clobber(to));
-  if (first === 0x60 && !r2) return { effects: [transfer(false, float(r1), base, bits(word, 0, 12))] };
   // stmg and lmg; stg and lg
   if ((first !== 0xeb && (first !== 0xe3 || r2)) || (last !== 0x24 && last !== 0x04) || !BASES.includes(base))
     return {};
@@ -75,6 +74,7 @@ export function s390xFrames(preserved: ReadonlySet<number>): FrameConventions {
     linkRegister: LR,
     cfaOffset: SAVE_AREA_SIZE,
     preserved,
+    unfollowed: range(8, F0 + 8),
     decoder: () => decode,
     endsWithCall: (code) => endsWithDecodedCall(code, decode),
     // Only code built with -mbackchain starts each frame with a pointer to its caller's.

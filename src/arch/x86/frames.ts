@@ -1,73 +1,97 @@
 import { attempt } from '../../io/errors.js';
-import { bits, clobber, set, transfer, type Instruction } from '../fallback/instructions.js';
-import { CALL_WINDOW, frameRecord, type FrameConventions } from '../fallback/unwinders.js';
+import {
+  clobber,
+  ifOneOf,
+  set,
+  transfer,
+  type Behaviour,
+  type Effect,
+  type Instruction,
+} from '../fallback/instructions.js';
+import { endsWithDecodedCall, frameRecord, type FrameConventions } from '../fallback/unwinders.js';
+import { readEncoding, type Encoding } from './encoding.js';
 
 /** DWARF numbers in the order of the instruction encoding, where the stack and frame pointers are 4 and 5. */
 const WIDE_NUMBERS = [0, 2, 1, 3, 7, 6, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15];
 const [SP, BP] = [4, 5];
+const BASES = [SP, BP];
 const RET = 0xc3;
-const ENDBR = [0xfa1e0ff3, 0xfb1e0ff3];
-/** add, or, and, sub, xor, cmp, test, mov and lea with a ModRM byte. */
-const PLAIN_OPCODES = [0x01, 0x03, 0x09, 0x0b, 0x21, 0x23, 0x29, 0x2b, 0x31, 0x33, 0x39, 0x3b, 0x85, 0x89, 0x8b, 0x8d];
+/** ret, int3, hlt and ud2. */
+const PATH_ENDS = [0xc2, RET, 0xcc, 0xf4, 0x0f0b];
+const [MOV_TO_MEMORY, MOV_TO_REGISTER, LEA] = [0x89, 0x8b, 0x8d];
+/** The operations that the reg field chooses for opcodes 0x81 and 0x83, and for 0xff. */
+const ARITHMETIC = { add: 0, sub: 5, cmp: 7 } as const;
+const INDIRECT = { call: 2, jump: 4, push: 6 } as const;
+const CALL_SIZES = [2, 3, 4, 5, 6, 7];
 
-/** The length of a ModRM byte and of the address that follows it. */
-function operandSize(code: Buffer, at: number): number {
-  const [mod, rm] = [code[at] >> 6, code[at] & 7];
-  if (mod === 3) return 1;
-  const base = rm === SP ? code[at + 1] & 7 : rm;
-  return 1 + (rm === SP ? 1 : 0) + (mod === 1 ? 1 : mod === 2 || base === BP ? 4 : 0);
+function flowOf({ opcode = -1, operand, immediate, size }: Encoding): Behaviour | undefined {
+  const operation = opcode === 0xff && operand ? operand.reg & 7 : undefined;
+  if ((opcode === 0xe8 && immediate) || operation === INDIRECT.call) return { flow: 'call' };
+  if (operation === INDIRECT.jump) return { flow: 'unknown' };
+  if (opcode === 0xe9 || opcode === 0xeb) return { flow: 'jump', distance: size + immediate };
+  if (opcode >> 4 === 7 || opcode >> 4 === 0xf8 || opcode >> 2 === 0x38)
+    return { flow: 'branch', distance: size + immediate };
+  return PATH_ENDS.includes(opcode) ? { flow: 'return' } : undefined;
 }
 
-/** Knows the instructions of prologues, and gives up at any other: x86 code cannot be skipped without decoding it. */
-function decode(code: Buffer, start: number, word: number, numberOf: (encoded: number) => number): Instruction {
-  if (ENDBR.includes(code.readUInt32LE(start))) return { size: 4 };
-  const rex = word === 8 && code[start] >> 4 === 4 ? code[start] : 0;
-  const at = start + (rex ? 1 : 0);
-  const [opcode, modRm, prefix, sp] = [code[at], code[at + 1], at - start, numberOf(SP)];
-  const inOpcode = numberOf((opcode & 7) | (bits(rex, 0, 1) << 3));
-  if (opcode >> 3 === 0x0a)
-    return { size: prefix + 1, effects: [transfer(false, inOpcode, sp, -word), set(sp, sp, -word)] };
-  if (opcode >> 3 === 0x17) return { size: prefix + (rex & 8 ? 9 : 5), effects: [clobber(inOpcode)] };
-  if (opcode === 0x90) return { size: prefix + 1 };
-  if ((opcode === 0x83 || opcode === 0x81) && (modRm & 0xc7) === 0xc4 && !(rex & 1)) {
-    const width = opcode === 0x83 ? 1 : 4;
-    const amount = code.readIntLE(at + 2, width);
-    const effect = modRm === 0xec ? set(sp, sp, -amount) : modRm === 0xc4 ? set(sp, sp, amount) : clobber(sp);
-    return { size: prefix + 2 + width, effects: [effect] };
+function stackEffects({ opcode = -1, operand, rex }: Encoding, word: number): Effect[] | undefined {
+  const register = (opcode & 7) | ((rex & 1) << 3);
+  const pop = (into: number): Effect[] => [transfer(true, into, SP, 0), set(SP, SP, word)];
+  if (opcode >> 3 === 0x0a) return [transfer(false, register, SP, -word), set(SP, SP, -word)];
+  if (opcode >> 3 === 0x0b) return pop(register);
+  // leave
+  if (opcode === 0xc9) return [set(SP, BP), ...pop(BP)];
+  // A call of the next instruction is how i386 code pushes its own address.
+  const pushes =
+    [0x68, 0x6a, 0x9c, 0xe8].includes(opcode) || (opcode === 0xff && operand && (operand.reg & 7) === INDIRECT.push);
+  return pushes ? [set(SP, SP, -word)] : opcode === 0x8f || opcode === 0x9d ? [set(SP, SP, word)] : undefined;
+}
+
+function operandBehaviour({ opcode = -1, operand, immediate, rex }: Encoding, word: number): Behaviour {
+  if (!operand) return opcode >> 3 === 0x17 ? ifOneOf(BASES, clobber((opcode & 7) | ((rex & 1) << 3))) : {};
+  const { reg, isMemory, base = -1, displacement } = operand;
+  const isWhole = word === 4 || (rex & 8) !== 0;
+  const copy = (to: number, from: number, offset = 0): Behaviour =>
+    ifOneOf(BASES, isWhole && BASES.includes(from) ? set(to, from, offset) : clobber(to));
+  if (opcode === LEA) return copy(reg, base, displacement);
+  if (opcode === MOV_TO_MEMORY || opcode === MOV_TO_REGISTER) {
+    const isLoad = opcode === MOV_TO_REGISTER;
+    if (!isMemory) return isLoad ? copy(reg, base) : copy(base, reg);
+    if (isWhole && BASES.includes(base)) return { effects: [transfer(isLoad, reg, base, displacement)] };
+    return isLoad ? copy(reg, -1) : {};
   }
-  if (!PLAIN_OPCODES.includes(opcode)) return { size: 1, flow: 'unknown' };
-  const size = prefix + 1 + operandSize(code, at + 1);
-  const [reg, rm] = [
-    numberOf(bits(modRm, 3, 3) | (bits(rex, 2, 1) << 3)),
-    numberOf((modRm & 7) | (bits(rex, 0, 1) << 3)),
-  ];
-  const writesReg = (opcode & 2) !== 0 || opcode === 0x8d;
-  if ([0x39, 0x3b, 0x85].includes(opcode) || (!writesReg && modRm >> 6 !== 3)) return { size };
-  const [target, source] = writesReg ? [reg, rm] : [rm, reg];
-  const isCopy = modRm >> 6 === 3 && (opcode === 0x89 || opcode === 0x8b) && target === numberOf(BP);
-  return { size, effects: [isCopy ? set(target, source) : clobber(target)] };
-}
-
-function endsWithCall(code: Buffer): boolean {
-  const isIndirect = (size: number): boolean => {
-    const at = CALL_WINDOW - size;
-    return code[at] === 0xff && bits(code[at + 1], 3, 3) === 2 && 1 + operandSize(code, at + 1) === size;
-  };
-  return code[CALL_WINDOW - 5] === 0xe8 || [2, 3, 4, 6, 7].some(isIndirect);
+  if ((opcode === 0x81 || opcode === 0x83) && !isMemory && reg !== ARITHMETIC.cmp) {
+    return reg === ARITHMETIC.add || reg === ARITHMETIC.sub
+      ? copy(base, base, reg === ARITHMETIC.add ? immediate : -immediate)
+      : copy(base, -1);
+  }
+  // add, or, adc, sbb, and, sub and xor of words; the second bit chooses the direction
+  if (opcode < 0 || opcode >= 0x38 || !(opcode & 1)) return {};
+  return opcode & 2 ? copy(reg, -1) : isMemory ? {} : copy(base, -1);
 }
 
 export function x86Frames(word: number, preserved: ReadonlySet<number>): FrameConventions {
   const numberOf = (encoded: number): number => (word === 8 ? WIDE_NUMBERS[encoded] : encoded);
-  const [sp, bp] = [numberOf(SP), numberOf(BP)];
+  const renumber = (effect: Effect): Effect =>
+    effect.kind === 'clobber'
+      ? clobber(numberOf(effect.register))
+      : { ...effect, register: numberOf(effect.register), base: numberOf(effect.base) };
+  const decode = (code: Buffer, at: number): Instruction => {
+    const encoding = readEncoding(code, at, word);
+    const flow = flowOf(encoding);
+    const effects = flow ? undefined : (stackEffects(encoding, word) ?? operandBehaviour(encoding, word).effects);
+    return { size: encoding.size, ...flow, effects: effects?.map(renumber) };
+  };
+  const [sp, bp] = BASES.map(numberOf);
   return {
     stackPointer: sp,
-    // Pushes and alloca after the prologue move the stack pointer unseen.
-    frameBases: [bp, sp],
+    // An i386 callee may pop its arguments, which moves the stack pointer unseen.
+    frameBases: word === 8 ? [sp, bp] : [bp, sp],
     linkRegister: undefined,
     cfaOffset: word,
     preserved,
-    decoder: () => (code, at) => decode(code, at, word, numberOf),
-    endsWithCall,
+    decoder: () => decode,
+    endsWithCall: (code) => endsWithDecodedCall(code, decode, CALL_SIZES),
     isAtReturn: ({ memory, pc }) => attempt(() => memory.read(pc, 1)[0]) === RET,
     chain(input) {
       const base = input.register(bp);
