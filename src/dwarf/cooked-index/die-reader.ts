@@ -1,15 +1,14 @@
 import { hex } from '../../io/bytes.js';
 import { Cursor } from '../../io/cursor.js';
 import { FormatError } from '../../io/errors.js';
-import { LruCache } from '../../io/lru.js';
 import { MAX_READ, type ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { MAX_ORIGIN_CHAIN } from '../die.js';
 import { directForm, isBlockForm, readFormNumber, skipForm } from '../forms.js';
-import { Field, Has, isLocated, Operation, Plan, PlanCompiler, Step, type PlanTable } from './plans.js';
+import { PlanTables, type PlanTable } from './plan-tables.js';
+import { Field, Has, isLocated, Operation, Plan, Step } from './plans.js';
 import type { ScanSection, ScanUnit } from './scan-input.js';
 
-const SHARED_PLAN_TABLES = 64;
 
 /** What a DIE takes from its origin. */
 const enum Inherited {
@@ -41,14 +40,12 @@ export class DieReader {
   bytes: Buffer = Buffer.alloc(0);
   view: DataView = new DataView(this.bytes.buffer);
   littleEndian = true;
-  private byCode: Int32Array = new Int32Array(0);
-  private byLargeCode: Map<number, number> | undefined;
+  byCode: Int32Array = new Int32Array(0);
+  private table: PlanTable | undefined;
   private buffer = Buffer.alloc(0);
   private cursor = new Cursor(this.bytes, true, '');
   private encoding = { version: 5, addressSize: 8, offsetSize: 4 };
-  private tablesOf: ByteSource | undefined;
-  private tables = new LruCache<string, PlanTable>(SHARED_PLAN_TABLES);
-  private readonly compiler = new PlanCompiler();
+  private readonly tables = new PlanTables();
 
   /** Loads the unit, reads its root, and calls `work` with the position after it. */
   within<T>(unit: ScanUnit, work: (position: number) => T): T {
@@ -230,7 +227,7 @@ export class DieReader {
     const code = this.cursor.uleb();
     this.attributesAt = this.cursor.position;
     if (code === 0) return 0;
-    return this.byCode.at(code) || this.byLargeCode?.get(code) || this.fail(`no abbreviation has the code ${code}`);
+    return this.byCode.at(code) || this.table?.byLargeCode?.get(code) || this.fail(`no abbreviation has the code ${code}`);
   }
 
   private load(unit: ScanUnit): void {
@@ -246,11 +243,8 @@ export class DieReader {
     this.cursor = new Cursor(this.bytes, this.littleEndian, label);
     this.encoding = { version, addressSize, offsetSize };
 
-    const abbreviations = sectionOf(unit, 'abbrev');
-    if (abbreviations !== this.tablesOf) this.tables = new LruCache(SHARED_PLAN_TABLES);
-    this.tablesOf = abbreviations;
-    const key = `${header.abbrevOffset} ${version} ${addressSize} ${offsetSize}`;
-    const table = this.tables.get(key, () => this.compiler.compile(abbreviations, header));
-    ({ program: this.program, byCode: this.byCode, byLargeCode: this.byLargeCode } = table);
+    this.table = this.tables.of(sectionOf(unit, 'abbrev'), header);
+    this.byCode = this.table.byCode;
+    this.program = this.tables.program;
   }
 }

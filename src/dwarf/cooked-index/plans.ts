@@ -1,9 +1,6 @@
 import type { Cursor } from '../../io/cursor.js';
-import type { ByteSource } from '../../io/source.js';
 import { AT, FORM, TAG } from '../constants.js';
 import { formSize, VARIABLE_SIZE, type Encoding } from '../forms.js';
-import { parseOpenEnded } from '../sections.js';
-import type { UnitHeader } from '../unit-header.js';
 import { IntList } from './columns.js';
 
 /** The attributes that the index looks at. */
@@ -78,6 +75,14 @@ export const enum Action {
   Leaf,
 }
 
+/** A number that is read without a branch: the four bytes at `At`, masked, and joined with `Constant`. */
+export const enum Fixed {
+  At,
+  Mask,
+  Constant,
+  Length,
+}
+
 /** A plan is a compiled abbreviation: these numbers, followed by steps. */
 export const enum Plan {
   Action,
@@ -88,7 +93,12 @@ export const enum Plan {
   Size,
   /** Where a four-byte DW_AT_sibling is, or -1 if that varies. */
   SiblingAt,
-  Steps,
+  /** Where a four-byte offset of the name is, if that and the three numbers below are all at fixed places; or -1. */
+  NameAt,
+  File,
+  Line = File + Fixed.Length,
+  ByteSize = Line + Fixed.Length,
+  Steps = ByteSize + Fixed.Length,
 }
 
 /** A step skips some bytes and then reads one attribute. */
@@ -117,15 +127,8 @@ export const enum Operation {
   General,
 }
 
-export interface PlanTable {
-  readonly program: Int32Array;
-  /** Where each code's plan starts in `program`; 0 for none. */
-  readonly byCode: Int32Array;
-  readonly byLargeCode: Map<number, number> | undefined;
-}
-
-const TYPICAL_TABLE_BYTES = 4096;
-const DENSE_CODES = 2 ** 16;
+/** With any of these, name, file, line and size do not settle whether a DIE is a repeat. */
+const UNRECOGNISABLE = Has.LinkageName | Has.Origin | Has.Address | Has.Location;
 
 function actionFor(tag: number): Action {
   switch (tag) {
@@ -229,35 +232,17 @@ function isNeverEntry(action: Action, tag: number, fields: number): boolean {
 
 /** Compiles abbreviations to a few steps each, which jump over everything that the index does not need. */
 export class PlanCompiler {
+  /** All plans, one after the other. None starts at 0. */
+  readonly program = new IntList();
   private readonly fieldOf = new Uint8Array(AT.GNU_dwo_name + 1);
-  private readonly program = new IntList();
-  private readonly byCode = new Int32Array(DENSE_CODES);
-  private codeLimit = 0;
 
   constructor() {
     for (const [field, ...attributes] of FIELDS) for (const attribute of attributes) this.fieldOf[attribute] = field;
+    this.program.extend(1);
   }
 
-  compile(section: ByteSource, header: UnitHeader): PlanTable {
-    return parseOpenEnded(section, header.abbrevOffset, true, TYPICAL_TABLE_BYTES, (cursor) => {
-      let byLargeCode: Map<number, number> | undefined;
-      this.byCode.fill(0, 0, this.codeLimit);
-      this.codeLimit = 0;
-      this.program.length = 1;
-      // The last table may end with the section instead of with a zero.
-      while (header.abbrevOffset + cursor.position !== section.size) {
-        const code = cursor.uleb();
-        if (code === 0) break;
-        const plan = this.compileOne(cursor, header);
-        if (code >= DENSE_CODES) (byLargeCode ??= new Map()).set(code, plan);
-        else this.byCode[code] = plan;
-        if (code < DENSE_CODES && code >= this.codeLimit) this.codeLimit = code + 1;
-      }
-      return { program: this.program.filled.slice(), byCode: this.byCode.slice(0, this.codeLimit), byLargeCode };
-    });
-  }
-
-  private compileOne(cursor: Cursor, encoding: Encoding): number {
+  /** Reads an abbreviation from its tag on, and returns where its plan starts. */
+  compile(cursor: Cursor, encoding: Encoding): number {
     const plan = this.program.extend(Plan.Steps);
     const tag = cursor.uleb();
     const action = actionFor(tag);
@@ -266,6 +251,8 @@ export class PlanCompiler {
     let total = 0;
     let isFixed = true;
     let siblingAt = -1;
+    let nameAt = -1;
+    let isRecognisable = true;
     let skip = 0;
     for (;;) {
       const attribute = cursor.uleb();
@@ -276,9 +263,12 @@ export class PlanCompiler {
       let field: Field = attribute < this.fieldOf.length ? this.fieldOf[attribute] : Field.Ignored;
       if (field === Field.Sibling ? form === FORM.ref_addr : !isRead) field = Field.Ignored;
       if (field === Field.Sibling && form === FORM.ref4 && isFixed) siblingAt = total;
+      if (field === Field.Name && form === FORM.strp && size === 4) nameAt = total;
+      if (field >= Field.File && field <= Field.Size) isRecognisable &&= this.setFixed(plan, field, total, size, operand);
       const isStatedFlag = field >= Field.External && field < Field.Location && size !== 0;
       if (!isStatedFlag && (operand !== 0 || field < Field.External || field >= Field.Location)) fields |= 1 << field;
       if (field >= Field.External && !isStatedFlag) field = Field.Ignored;
+      if (isStatedFlag) isRecognisable = false;
       if (size === VARIABLE_SIZE) isFixed = false;
       else total += size;
       if (field === Field.Ignored && size !== VARIABLE_SIZE) {
@@ -296,7 +286,17 @@ export class PlanCompiler {
     values[plan + Plan.Fields] = fields;
     values[plan + Plan.Size] = isFixed ? total : -1;
     values[plan + Plan.SiblingAt] = fields & Has.Children ? siblingAt : -1;
+    values[plan + Plan.NameAt] = isFixed && isRecognisable && !(fields & UNRECOGNISABLE) ? nameAt : -1;
     return plan;
+  }
+
+  private setFixed(plan: number, field: Field, at: number, size: number, operand: number): boolean {
+    const { values } = this.program;
+    const fixed = plan + Plan.File + (field - Field.File) * Fixed.Length;
+    values[fixed + Fixed.At] = at;
+    values[fixed + Fixed.Mask] = size === 4 ? -1 : (1 << (size * 8)) - 1;
+    values[fixed + Fixed.Constant] = size === 0 ? operand : 0;
+    return size >= 0 && size <= 4;
   }
 
   private addStep(skip: number, operation: Operation, field: Field, operand: number): void {

@@ -9,6 +9,7 @@ import { NameReader } from './name-reader.js';
 import { Action, Field, Has, Plan } from './plans.js';
 import { inheritedFlags, referenceIn, scopeAt } from './origins.js';
 import type { ScanUnit } from './scan-input.js';
+import { Skimmer } from './skimmer.js';
 import { Deferred, Row, ScopeChange, type Reference, type Shard, type UnitResult } from './shard.js';
 
 /**
@@ -19,6 +20,7 @@ export class Scanner {
   private readonly reader = new DieReader();
   private readonly names = new NameReader(this.reader, new StringPool());
   private readonly files = new FileIdentities(this.names);
+  private readonly skimmer = new Skimmer(this.reader, this.files);
   private readonly results: UnitResult[] = [];
   private readonly rows = new IntList();
   private readonly scopes = new IntList();
@@ -32,6 +34,7 @@ export class Scanner {
   private firstScope = 0;
   private languageFlag = 0;
   private hasScopes = false;
+  private skims = false;
   private isSkeleton = false;
   private imports: Reference[] = [];
 
@@ -63,6 +66,7 @@ export class Scanner {
       problem = message;
       lists.forEach((list, i) => (list.length = lengths[i]));
       maps.forEach((map, i) => map.truncate(sizes[i]));
+      this.skimmer.forget();
       this.imports = [];
     };
     attempt(() => this.reader.within(unit, (position) => this.scanRoot(unit, position)), onDamage);
@@ -82,6 +86,7 @@ export class Scanner {
     this.languageFlag = language === 'c' ? Flag.C : language === 'c++' ? Flag.Cxx : 0;
     // A partial unit that states no language may hold C++ even in a program that is mostly C.
     this.hasScopes = stated !== 'c' && stated !== 'go' && stated !== 'asm';
+    this.skims = stated === 'c' && unit.file.littleEndian && unit.file.hasMainStrings;
     this.isSkeleton = (fields & Has.Split) !== 0 && !unit.file.isSplit;
     if (this.isSkeleton || !(fields & Has.Children)) return;
 
@@ -101,8 +106,10 @@ export class Scanner {
     const { program } = reader;
     const end = reader.bytes.length;
     if (depth > MAX_SCOPE_DEPTH) reader.fail('scopes nest too deeply');
+    const skims = this.skims && depth === 0;
     let position = first;
     while (position < end) {
+      if (skims && (position = this.skimmer.skipRepeats(position)) >= end) break;
       const start = position;
       const plan = reader.planAt(start);
       position = reader.attributesAt;
@@ -168,6 +175,7 @@ export class Scanner {
   private scanEnumerators(first: number, scope: number, outer: number, depth: number): number {
     const { reader, names, pathLow: low, pathHigh: high } = this;
     const end = reader.bytes.length;
+    const { program } = reader;
     let listLow = low;
     let listHigh = high;
     let position = first;
@@ -175,9 +183,17 @@ export class Scanner {
       const plan = reader.planAt(position);
       position = reader.attributesAt;
       if (plan === 0) break;
+      const nameAt = program[plan + Plan.NameAt];
+      if (this.skims && nameAt >= 0 && program[plan + Plan.Fields] === (Has.Name | Has.Constant)) {
+        const name = reader.view.getInt32(position + nameAt, true);
+        listLow = mixLow(listLow, name);
+        listHigh = mixHigh(listHigh, name);
+        position += program[plan + Plan.Size];
+        continue;
+      }
       position = reader.read(plan, position, 0);
       // Rust describes the methods of an enum among its enumerators.
-      if (reader.program[plan + Plan.Tag] !== TAG.enumerator) {
+      if (program[plan + Plan.Tag] !== TAG.enumerator) {
         this.markScope(first, scope);
         position = this.scanChildren(first, scope, low, high, depth + 1);
         this.markScope(position, outer);
