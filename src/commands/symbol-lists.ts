@@ -69,7 +69,7 @@ function list(kind: ListingKind, { session, out }: CommandContext, args: string)
   const program = session.target?.program;
   const query = { kind, name, type };
   const symbols = program ? listDebugSymbols(program, query) : [];
-  const others = program && !options.isDebugOnly && !type ? [...listOtherSymbols(program, query)] : [];
+  const others = program && !options.isDebugOnly && !type ? listOtherSymbols(program, query) : [];
   if (!options.isQuiet) out.line(heading(kind, options));
   printDebugSymbols(out, symbols);
   if (program) printOtherSymbols(out, others, program.arch.pointerSize * 2, kind === 'functions');

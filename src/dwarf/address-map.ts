@@ -68,6 +68,11 @@ export class AddressMap {
 
   constructor(private readonly file: DwarfFile) {}
 
+  /** Whether any unit has code at the address. */
+  covers(address: bigint): boolean {
+    return (this.listedRanges().find(address) ?? this.unlistedRanges().find(address)) !== undefined;
+  }
+
   /** For split DWARF this is the split unit. */
   unitAt(address: bigint): Unit | undefined {
     const range = this.listedRanges().find(address) ?? this.unlistedRanges().find(address);

@@ -74,7 +74,11 @@ interface LineHeaderStart {
   readonly end: number;
 }
 
-export function readLineHeaderStart(section: ByteSource, offset: number, littleEndian: boolean): LineHeaderStart {
+export function readLineHeaderStart(
+  section: Pick<ByteSource, 'name' | 'size' | 'read'>,
+  offset: number,
+  littleEndian: boolean,
+): LineHeaderStart {
   const cursorAt = (at: number, length: number): Cursor =>
     new Cursor(section.read(at, length), littleEndian, section.name);
   const start = cursorAt(offset, Math.min(24, Math.max(section.size - offset, 4)));

@@ -1,4 +1,4 @@
-import { demangle, displayName } from '../demangle/demangle.js';
+import { demangle } from '../demangle/demangle.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import type { Die } from '../dwarf/die.js';
@@ -8,7 +8,6 @@ import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../io/errors.js';
 import type { SafeRegex } from '../io/safe-regex.js';
 import { compare } from '../io/sorted.js';
-import type { MinimalSymbol } from '../minsyms/minimal-symbols.js';
 import type { Module } from '../symbols/module.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import { loadedSymbol, type DebugSymbol, type LoadedSymbol, type Program } from '../symbols/program.js';
@@ -45,6 +44,8 @@ const ENTRY_KINDS: Readonly<Record<ListingKind, readonly EntryKind[]>> = {
 
 /** Units are read one after the other, and all but the last few are let go again. */
 const KEPT_UNITS = 8;
+
+type OtherSymbol = Required<LoadedSymbol>;
 
 interface Candidate {
   readonly entry: IndexEntry;
@@ -166,28 +167,31 @@ export function listDebugSymbols(program: Program, query: ListingQuery): ListedS
     .filter((symbol, i) => i === 0 || !isRepeat(symbol, all[i - 1]));
 }
 
-function isDescribed(object: ObjectFile, { kind, address, linkageName }: MinimalSymbol): boolean {
-  if (kind === 'text' || kind === 'plt') return object.addressMap?.unitAt(address) !== undefined;
-  const { index } = object;
-  const entries = index ? [...index.named(displayName(linkageName)), ...index.withLinkageName(linkageName)] : [];
+/** As in GDB, a declaration is enough. */
+function isDescribed({ index }: ObjectFile, { minimal, name }: OtherSymbol): boolean {
+  const entries = index ? [...index.named(name), ...index.withLinkageName(minimal.linkageName)] : [];
   return entries.some((entry) => entry.kind === 'variable');
 }
 
-/** The ELF symbols that no debug information describes, module by module and in the order of their addresses. */
-export function* listOtherSymbols(program: Program, { kind, name }: ListingQuery): Generator<LoadedSymbol> {
-  for (const module of program.modules) {
-    const { object } = module;
-    if (!object) continue;
-    const undescribed = function* (): Generator<LoadedSymbol> {
-      for (const minimal of object.minimalSymbols) {
-        const isCode = minimal.kind === 'text' || minimal.kind === 'plt';
-        if (isCode === (kind === 'functions') && !isDescribed(object, minimal)) yield loadedSymbol(module, minimal);
-      }
-    };
-    const found = [...matching(name, undescribed(), (symbol) => symbol.name)];
-    // GDB lists a separate debug file first, and only the stripped file has a PLT.
-    const isLate = ({ minimal }: LoadedSymbol): number =>
-      Number(minimal?.kind === 'plt' && object.debugElf !== undefined);
-    yield* found.sort((a, b) => isLate(a) - isLate(b) || compare(a.address, b.address) || compare(a.name, b.name));
+function otherSymbolsOf(module: Module, object: ObjectFile, { kind, name }: ListingQuery): OtherSymbol[] {
+  const { addressMap, debugElf, minimalSymbols } = object;
+  const wantsCode = kind === 'functions';
+  const ofKind: OtherSymbol[] = [];
+  for (const minimal of minimalSymbols.unsorted((address) => !wantsCode || !addressMap?.covers(address))) {
+    const isCode = minimal.kind === 'text' || minimal.kind === 'plt';
+    if (isCode === wantsCode) ofKind.push(loadedSymbol(module, minimal));
   }
+  // GDB lists a separate debug file first, and only the stripped file has a PLT.
+  const isLate = ({ minimal }: OtherSymbol): number => Number(debugElf !== undefined && minimal.kind === 'plt');
+  const order = (a: OtherSymbol, b: OtherSymbol): number =>
+    isLate(a) - isLate(b) || compare(a.address, b.address) || compare(a.name, b.name);
+  return [...matching(name, ofKind, (symbol) => symbol.name)]
+    .filter((symbol) => !isDescribed(object, symbol))
+    .sort(order)
+    .filter((symbol, i, all) => i === 0 || symbol.name !== all[i - 1].name || symbol.address !== all[i - 1].address);
+}
+
+/** The ELF symbols that no debug information describes, module by module and in the order of their addresses. */
+export function listOtherSymbols(program: Program, query: ListingQuery): LoadedSymbol[] {
+  return program.modules.flatMap((module) => (module.object ? otherSymbolsOf(module, module.object, query) : []));
 }

@@ -20,7 +20,7 @@ export interface LoadedSymbol {
   readonly minimal?: MinimalSymbol;
 }
 
-export function loadedSymbol(module: Module, minimal: MinimalSymbol): LoadedSymbol {
+export function loadedSymbol(module: Module, minimal: MinimalSymbol): Required<LoadedSymbol> {
   const isFixed = minimal.kind === 'absolute' || minimal.kind === 'tls';
   const address = isFixed ? minimal.address : module.runtime(minimal.address);
   return { module, name: displayName(minimal.linkageName), address, minimal };

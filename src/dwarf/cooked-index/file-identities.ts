@@ -1,4 +1,5 @@
 import type { Cursor } from '../../io/cursor.js';
+import type { ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { formSize, readFormNumber, skipForm, type Encoding } from '../forms.js';
 import { LNCT_DIRECTORY_INDEX, LNCT_PATH, readLineHeaderStart } from '../line-header.js';
@@ -9,6 +10,7 @@ import type { NameReader } from './name-reader.js';
 import type { ScanUnit } from './scan-input.js';
 
 const SLASH = 0x2f;
+const TYPICAL_HEADER_BYTES = 2 ** 15;
 
 /**
  * A hash of the path of each file in a unit's line table. File numbers differ from unit to unit, and this is what
@@ -17,6 +19,7 @@ const SLASH = 0x2f;
 export class FileIdentities {
   private readonly files = new IntList();
   private readonly directories = new IntList();
+  private readonly buffer = Buffer.allocUnsafeSlow(TYPICAL_HEADER_BYTES);
   /** What stands for a file that the table does not list. */
   private unknown = 0;
 
@@ -35,7 +38,11 @@ export class FileIdentities {
   /** `home` is a hash of the compilation directory. */
   read(unit: ScanUnit, offset: number, home: number): void {
     const { littleEndian } = unit.file;
-    const { cursor, version, offsetSize } = readLineHeaderStart(sectionOf(unit, 'line'), offset, littleEndian);
+    const { cursor, version, offsetSize } = readLineHeaderStart(
+      this.direct(sectionOf(unit, 'line')),
+      offset,
+      littleEndian,
+    );
     const encoding = { version, offsetSize, addressSize: unit.header.addressSize };
     cursor.skip(version >= 4 ? 5 : 4);
     cursor.skip(cursor.u8() - 1);
@@ -48,27 +55,43 @@ export class FileIdentities {
     }
   }
 
+  /** Reads into one buffer. The page cache would allocate and keep a page or two for each unit. */
+  private direct(section: ByteSource): Pick<ByteSource, 'name' | 'size' | 'read'> {
+    const read = (offset: number, length: number): Buffer =>
+      length > this.buffer.length
+        ? section.read(offset, length)
+        : section.readInto(this.buffer.subarray(0, length), offset);
+    return { name: section.name, size: section.size, read };
+  }
+
   private readDescribed(cursor: Cursor, encoding: Encoding, list: IntList, home: number): void {
-    const columns = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
+    const columns = Array.from({ length: cursor.u8() }, () => {
+      const [content, form] = [cursor.uleb(), cursor.uleb()];
+      return { content, form, size: formSize(form, encoding) };
+    });
     const count = cursor.uleb();
     if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
+    const isFiles = list === this.files;
+    const first = list.extend(count);
     for (let i = 0; i < count; i++) {
       let path = 0;
-      for (const { content, form } of columns) {
-        if (content === LNCT_PATH) {
-          const value = form === FORM.string ? cursor.skipString() : readFormNumber(cursor, form, encoding);
+      for (let column = 0; column < columns.length; column++) {
+        const { content, form, size } = columns[column];
+        if (content === LNCT_PATH && isFiles && form === FORM.line_strp && size === 4) {
           // .debug_line_str is merged too. Only a directory needs to be looked at, to see whether it is relative.
-          const isOffsetEnough = form === FORM.line_strp && list === this.files;
-          path ^= isOffsetEnough ? mixLow(0, value) : this.hashOfPath(form, value, cursor, list, home);
+          path ^= mixLow(0, cursor.i32());
+        } else if (content === LNCT_PATH) {
+          const value = form === FORM.string ? cursor.skipString() : readFormNumber(cursor, form, encoding);
+          path ^= this.hashOfPath(form, value, cursor, list, home);
         } else if (content === LNCT_DIRECTORY_INDEX) {
-          path ^= this.directory(readFormNumber(cursor, form, encoding));
-        } else if (formSize(form, encoding) >= 0) {
-          cursor.skip(formSize(form, encoding));
+          path ^= this.directory(form === FORM.udata ? cursor.uleb() : readFormNumber(cursor, form, encoding));
+        } else if (size >= 0) {
+          cursor.skip(size);
         } else {
           skipForm(cursor, form, encoding);
         }
       }
-      append(list, path);
+      list.values[first + i] = path;
     }
   }
 

@@ -95,7 +95,11 @@ export class Scanner {
     const lineTable = unit.lineTable ?? (fields & Has.LineTable ? values[Field.LineTable] : undefined);
     const home = fields & Has.Directory && names.selectField(Field.Directory) ? names.low : 0;
     // Whoever asks for a line is told of damage to the table.
-    if (lineTable !== undefined) attempt(() => files.read(unit, lineTable, home));
+    if (lineTable !== undefined)
+      attempt(
+        () => files.read(unit, lineTable, home),
+        () => files.reset(unit),
+      );
     const end = this.scanChildren(position, NONE, 0, 0, 0);
     if (end > reader.bytes.length) reader.fail('the data ends too early');
   }
