@@ -25,6 +25,8 @@ export type Domain = 'value' | 'type' | 'tag' | 'namespace';
 export interface LookupOptions {
   /** Searched before the executable. */
   readonly preferred?: Module;
+  /** No other module is searched. */
+  readonly only?: Module;
 }
 
 const MAX_ALIAS_CHAIN = 16;
@@ -118,11 +120,11 @@ export function* findSymbols(
   program: Program,
   name: string,
   domain: Domain,
-  { preferred }: LookupOptions = {},
+  { preferred, only }: LookupOptions = {},
 ): Iterable<DebugSymbol> {
   let isDefined = false;
   let declared: { module: Module; entry: IndexEntry } | undefined;
-  for (const module of new Set(preferred ? [preferred, ...program.modules] : program.modules)) {
+  for (const module of only ? [only] : new Set(preferred ? [preferred, ...program.modules] : program.modules)) {
     const entries = entriesIn(module.object?.index, name, domain);
     for (const die of definitions(entries)) {
       isDefined = true;
