@@ -23,6 +23,8 @@ export interface Abi {
   readonly longDouble: { readonly size: number; readonly format: FloatFormat };
   /** A C++ pointer to a virtual method has its mark in the adjustment, where code addresses may be odd (ARM, AArch64). */
   readonly marksVirtualInAdjustment?: boolean;
+  /** Set where wide scalars are aligned to less than their size. */
+  readonly maxScalarAlignment?: number;
 }
 
 /** Registers by their DWARF numbers. */

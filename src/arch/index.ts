@@ -1,6 +1,6 @@
 import type { ElfHeader } from '../elf/headers.js';
 import { fromInteger, toUnsigned } from '../io/bytes.js';
-import { memoize } from '../io/lazy.js';
+import { lazy, memoize } from '../io/lazy.js';
 import { aarch64 } from './aarch64/aarch64.js';
 import type { Architecture } from './architecture.js';
 import { arm } from './arm/arm.js';
@@ -30,6 +30,9 @@ export function architectureOf(header: ElfHeader): Architecture {
   const key = `${header.machine} ${header.pointerSize} ${header.littleEndian ? 'little' : 'big'}`;
   return memoize(built, `${key} ${header.flags}`, () => (RECORDS[key] ?? unsupportedArchitecture)(header));
 }
+
+/** Gives expressions their types while no file is open. */
+export const defaultArchitecture = lazy(x86_64);
 
 /** Registers of which only a few are known, as for a sleeping task. The names may be aliases. */
 export function partialRegisters(arch: Architecture, values: Readonly<Record<string, bigint>>): RegisterFile {

@@ -3,7 +3,7 @@ import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
 import { addSymbolFile, removeSymbolFile } from '../session/added-symbols.js';
 import type { Files } from '../session/debugger.js';
-import { evaluateInteger } from '../session/show-values.js';
+import { evaluateInteger } from '../session/evaluate.js';
 import type { SymbolSettings } from '../symbols/environment.js';
 import { announceTarget } from './announce.js';
 import { expandHome, pathArgument, splitWords } from './arguments.js';

@@ -2,7 +2,7 @@ import { attempt, DebuggerError } from '../io/errors.js';
 import { listTasks, type Task } from '../kernel/tasks.js';
 import { describeTask, type TaskInfo } from '../session/kernel-info.js';
 import { requireKernel, type KernelThreads } from '../session/kernel-threads.js';
-import { evaluateInteger } from '../session/show-values.js';
+import { evaluateInteger } from '../session/evaluate.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import type { Command, CommandContext } from './command.js';
 import { printFrame } from './frame-text.js';

@@ -2,11 +2,16 @@ import { lazy } from '../io/lazy.js';
 import type { Command } from './command.js';
 import { CommandTree } from './command-tree.js';
 import { acceptedSettings, controlCommands } from './control.js';
+import { examineCommand } from './examine.js';
 import { fileCommands } from './files.js';
 import { helpCommands } from './help.js';
 import { kernelCommands } from './kernel.js';
 import { liveCommands } from './live.js';
 import { maintenanceCommands } from './maintenance.js';
+import { printCommands } from './print.js';
+import { printSettingCommands } from './print-settings.js';
+import { typeCommands } from './print-type.js';
+import { printfCommand } from './printf.js';
 import { processCommands } from './process.js';
 import { registerCommands } from './registers.js';
 import { sourceCommands } from './source.js';
@@ -23,6 +28,8 @@ export interface CommandFamily {
 
 export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: stackCommands },
+  { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
+  { title: 'Printing', commands: printSettingCommands },
   { title: 'Threads', commands: threadCommands },
   { title: 'Registers', commands: registerCommands },
   { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },

@@ -4,7 +4,7 @@ import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
 import { codeOfLine, lineCodeAt, locationsNamed, resolveLocation, type Location } from '../session/locations.js';
-import { evaluateInteger } from '../session/show-values.js';
+import { evaluateInteger } from '../session/evaluate.js';
 import { sourceFiles } from '../session/source-files.js';
 import { addressText } from '../values/format-address.js';
 import { expandHome, splitWords } from './arguments.js';

@@ -1,6 +1,6 @@
 import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
-import { evaluateInteger } from '../session/show-values.js';
+import { evaluateInteger } from '../session/evaluate.js';
 import { storageOf } from '../session/storage.js';
 import type { Command } from './command.js';
 import { styled } from './output.js';

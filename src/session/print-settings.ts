@@ -1,13 +1,26 @@
 import type { Language } from '../dwarf/language.js';
+import { attempt } from '../io/errors.js';
+import { memoize } from '../io/lazy.js';
+import type { Program } from '../symbols/program.js';
 import { DEFAULT_PRINT_OPTIONS, type PrintOptions } from '../values/print-options.js';
 import { sessionState, type Debugger } from './debugger.js';
 
 /** What `set print` and `set language` have chosen. With no `language`, the selected frame's is used. */
 export const printSettings = sessionState((): { options: PrintOptions } => ({ options: DEFAULT_PRINT_OPTIONS }));
 
-/** The language in which expressions are read and types are named. */
+const mainLanguages = new WeakMap<Program, Language | undefined>();
+
+function languageOfMain(program: Program): Language | undefined {
+  const { executable } = program;
+  const main = executable?.object?.minimalSymbols.named('main').at(0);
+  return main && attempt(() => executable?.object?.addressMap?.unitAt(main.address)?.full.language);
+}
+
+/** The language in which expressions are read and types are named: the frame's, or else that of `main`. */
 export function currentLanguage(session: Debugger): Language {
-  return printSettings(session).options.language ?? session.frame?.function?.unit.language ?? 'c';
+  const program = session.target?.program;
+  const chosen = printSettings(session).options.language ?? session.frame?.function?.unit.language;
+  return chosen ?? (program && memoize(mainLanguages, program, languageOfMain)) ?? 'c';
 }
 
 /** The options for `formatValue`. */

@@ -1,4 +1,3 @@
-import { attempt, DebuggerError } from '../io/errors.js';
 import { formatValue } from '../values/format-value.js';
 import type { Value } from '../values/value.js';
 import type { Frame } from '../unwind/frame.js';
@@ -24,12 +23,4 @@ export function variableFormat(session: Debugger, frame: Frame, summary = false)
 export function argumentFormat(session: Debugger, frame: Frame): ShowValue {
   const setting = frameSettings(session).arguments;
   return setting === 'none' ? () => '...' : variableFormat(session, frame, setting === 'scalars');
-}
-
-export function evaluateInteger(session: Debugger, text: string): bigint {
-  const address = /^(0x[0-9a-f]+|\d+)$/i.test(text)
-    ? BigInt(text)
-    : attempt(() => session.target?.program.symbolNamed(text)?.address);
-  if (address === undefined) throw new DebuggerError(`No symbol "${text}" in current context.`);
-  return address;
 }

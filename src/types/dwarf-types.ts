@@ -114,7 +114,7 @@ class TypeReader {
         return this.function(symbol, target);
       case TAG.unspecified_type:
         return die.name?.includes('nullptr')
-          ? { kind: 'pointer', name: die.name, size, target: VOID }
+          ? { kind: 'int', name: die.name, size, signed: false }
           : { ...VOID, name: die.name ?? VOID.name };
       default:
         return { kind: 'unknown', name: `<unknown type in ${this.module.name}, DIE ${hex(die.offset)}>`, size: 0 };

@@ -11,8 +11,10 @@ export interface NameStyle {
   readonly resolvesTypedefs?: boolean;
   /** Writes the innermost type in place of its name, or gives undefined. */
   readonly writeBase?: (type: Type) => string | undefined;
-  /** Another name for a type wherever it occurs, such as a template parameter's. */
-  readonly rename?: (type: Type) => string | undefined;
+  /** Another name for a whole type, such as a typedef of the class being shown. */
+  readonly alias?: (type: Type) => string | undefined;
+  /** Another spelling for a name. */
+  readonly respell?: (name: string) => string;
 }
 
 /** As in a cast: `const char *`, `int (*)[3]`. */
@@ -27,7 +29,7 @@ export function declaration(type: Type, name: string, style: NameStyle = {}): st
 
 /** `(int, char *)`. With `forMethod`, `this` is left out. */
 export function parameterList(type: FunctionType, style: NameStyle = {}, forMethod = false, depth = 0): string {
-  const inner = { language: style.language, rename: style.rename };
+  const inner = { language: style.language, alias: style.alias, respell: style.respell };
   const shown = forMethod ? type.parameters.filter(({ isArtificial }) => !isArtificial) : type.parameters;
   const names = shown.map((parameter) => declare(parameter.type, '', inner, depth + 1));
   if (type.isVariadic && (names.length || type.isPrototyped)) names.push('...');
@@ -35,15 +37,16 @@ export function parameterList(type: FunctionType, style: NameStyle = {}, forMeth
   return `(${names.join(', ')})`;
 }
 
-export function languageOfType(type: Type, style: NameStyle): Language {
+function languageOfType(type: Type, style: NameStyle): Language {
   return style.language ?? type.symbol?.die.unit.language ?? 'c';
 }
 
 function baseName(type: Type, style: NameStyle): string {
-  if (type.kind !== 'struct' && type.kind !== 'enum') return type.name ?? '?';
+  const name = type.name && (style.respell?.(type.name) ?? type.name);
+  if (type.kind !== 'struct' && type.kind !== 'enum') return name ?? '?';
   const keyword = type.kind === 'enum' ? 'enum' : type.keyword;
-  if (type.name === undefined) return `${keyword} {...}`;
-  return ['c', 'asm', 'unknown'].includes(languageOfType(type, style)) ? `${keyword} ${type.name}` : type.name;
+  if (name === undefined) return `${keyword} {...}`;
+  return ['c', 'asm', 'unknown'].includes(languageOfType(type, style)) ? `${keyword} ${name}` : name;
 }
 
 function arraySuffix({ count, dynamicBound, isVector }: ArrayType): string {
@@ -72,10 +75,11 @@ function declare(outermost: Type, name: string, style: NameStyle, startDepth: nu
   };
   for (let type = outermost, depth = startDepth; ; depth++) {
     checkTypeDepth(depth);
-    const renamed = style.rename?.(type);
-    const keepsName = renamed !== undefined || (type.name && !(style.resolvesTypedefs && type.kind === 'typedef'));
+    const renamed = type === unqualified(outermost) ? style.alias?.(type) : undefined;
+    const keepsName =
+      renamed !== undefined || (type.name && !(style.resolvesTypedefs && ['typedef', 'function'].includes(type.kind)));
     if (keepsName || !('target' in type || type.kind === 'array' || type.kind === 'function')) {
-      const base = [takeQualifiers(), style.writeBase?.(type) ?? renamed ?? baseName(type, style)];
+      const base = [takeQualifiers(), renamed ?? style.writeBase?.(type) ?? baseName(type, style)];
       return [...base, declarator.trimStart()].filter(Boolean).join(' ');
     }
     if (type.kind === 'array') {

@@ -56,7 +56,7 @@ class ValueFormatter implements Formatter {
     if (this.options.rawValues) return undefined;
     try {
       const view = findView(value, this.options.printers);
-      return view && viewText(this, view, nesting);
+      return view && !view.printsRaw ? viewText(this, view, nesting) : undefined;
     } catch (error) {
       if (!(error instanceof DebuggerError)) throw error;
       // The raw form shows which parts are missing.
@@ -158,8 +158,8 @@ export function formatResult(value: Value, options: PrintOptions): string {
   if (bare(value.type).kind === 'struct' && value.size <= options.maxValueSize) value.contents();
   const printed = formatter.formatByPrinter(value, outermost);
   if (printed !== undefined) return printed;
-  if (options.format && options.format !== 's' && !isAggregate(value.type))
-    return formatValue(value.referent(), options);
+  const isFormatted = options.format !== undefined && options.format !== 's';
+  if (isFormatted && bare(value.type).kind === 'pointer') return formatValue(value, options);
   const dynamic = options.object ? withDynamicType(value) : undefined;
   const shown = dynamic ?? value;
   const prefix = dynamic || hasTypePrefix(value.type) ? `(${typeName(shown.type, options)}) ` : '';

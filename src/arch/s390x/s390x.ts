@@ -116,7 +116,7 @@ export function s390x(): Architecture {
     name: 's390:64-bit',
     littleEndian: false,
     pointerSize: 8,
-    abi: { charIsSigned: false, longDouble: { size: 16, format: 'quad' } },
+    abi: { charIsSigned: false, longDouble: { size: 16, format: 'quad' }, maxScalarAlignment: 8 },
     dwarf: dwarfRegisters(preserved),
     pcRegister: 'pswa',
     sameInEveryFrame: new Set(['acr0', 'acr1']),

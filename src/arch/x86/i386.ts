@@ -87,7 +87,7 @@ export function i386(): Architecture {
     name: 'i386',
     littleEndian: true,
     pointerSize: 4,
-    abi: { charIsSigned: true, longDouble: { size: 12, format: 'x87' } },
+    abi: { charIsSigned: true, longDouble: { size: 12, format: 'x87' }, maxScalarAlignment: 4 },
     dwarf: x86Dwarf(numbers, { stackPointer: ESP, framePointer: 5, preserved }),
     pcRegister: 'eip',
     sameInEveryFrame: new Set([...SEGMENTS, ...numbered('i386_tls_gdt_#', 3), 'fctrl', 'pkru']),

@@ -1,4 +1,4 @@
-import type { StructType, Type } from '../../types/type.js';
+import type { StructType } from '../../types/type.js';
 import type { Value } from '../value.js';
 
 /** Characters in memory that no NUL ends. */
@@ -20,6 +20,8 @@ export interface Child {
 
 /** What an object means, as opposed to how it is laid out. Its functions throw a DebuggerError if it is corrupt. */
 export interface View {
+  /** It only serves expressions: the object is printed as the struct that it is. */
+  readonly printsRaw?: boolean;
   /** Comes before the children. */
   readonly summary?: Shown;
   /** For a string: stands in place of the summary. */
@@ -39,5 +41,3 @@ export interface Printer {
   /** Undefined if the value is not of a type that it knows. `type` is the value's, without typedefs. */
   view(value: Value, type: StructType): View | undefined;
 }
-
-export type ViewMaker = (value: Value, type: Type) => View | undefined;

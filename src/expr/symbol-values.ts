@@ -1,0 +1,100 @@
+import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
+import { AT, TAG } from '../dwarf/constants.js';
+import { qualifiedName } from '../dwarf/names.js';
+import { DebuggerError } from '../io/errors.js';
+import type { LoadedSymbol } from '../symbols/program.js';
+import { builtinTypes, CODE } from '../types/builtin-types.js';
+import { typeOfSymbol } from '../types/dwarf-types.js';
+import { asStruct, findBases, isSameClass } from '../types/members.js';
+import { bare, type FunctionType, type StructType, type Type } from '../types/type.js';
+import { threadLocalAddress } from '../unwind/thread-local.js';
+import { readVariable } from '../unwind/variables.js';
+import { functionStart } from '../values/function-start.js';
+import { Value } from '../values/value.js';
+import type { Meaning, Scope } from './scope.js';
+
+const UNDESCRIBED_FUNCTION: FunctionType = {
+  ...CODE,
+  name: '<text variable, no debug info>',
+  returns: { kind: 'unknown', name: '<unknown return type>', size: 0 },
+};
+const UNDESCRIBED_DATA: Type = { kind: 'unknown', name: '<data variable, no debug info>', size: 1 };
+const UNDESCRIBED_THREAD_LOCAL: Type = { kind: 'unknown', name: '<thread local variable, no debug info>', size: 1 };
+
+/** Whether this is the value of an ELF symbol, which has an address but no type. */
+export function isUndescribed({ type }: Value): boolean {
+  return type === UNDESCRIBED_DATA || type === UNDESCRIBED_THREAD_LOCAL;
+}
+
+export function linkedValue({ context, program }: Scope, { module, name, address, minimal }: LoadedSymbol): Value {
+  if (minimal?.kind === 'text' || minimal?.kind === 'plt')
+    return Value.at(context.space, UNDESCRIBED_FUNCTION, address);
+  if (minimal?.kind !== 'tls') return Value.at(context.space, UNDESCRIBED_DATA, address);
+  // The C standard gives errno its type.
+  const type = /^errno(@|$)/.test(name) ? builtinTypes(program.arch).int : UNDESCRIBED_THREAD_LOCAL;
+  return Value.at(context.space, type, threadLocalAddress(context.frame?.thread ?? context.thread, module, address));
+}
+
+function functionValue({ context, program }: Scope, meaning: Meaning, type: Type): Value {
+  const { die, module } = meaning;
+  const linkageName = die.linkageName ?? qualifiedName(die);
+  const address = functionStart(meaning) ?? (linkageName && program.symbolNamed(linkageName, module)?.address);
+  return typeof address === 'bigint'
+    ? Value.at(context.space, type, address)
+    : Value.absent(context.space, type, 'optimized out');
+}
+
+/** A variable, enumerator, function or static member. */
+export function symbolValue(scope: Scope, meaning: Meaning): Value {
+  const { context, program } = scope;
+  const { die, frame } = meaning;
+  if (die.tag === TAG.subprogram) return functionValue(scope, meaning, typeOfSymbol(program, meaning));
+  if (die.tag === TAG.enumerator) {
+    const type = typeOfSymbol(program, meaning);
+    const position = die.parent?.children.filter(({ tag }) => tag === TAG.enumerator).indexOf(die) ?? 0;
+    const value = type.kind === 'enum' ? type.enumerators.at(position)?.value : undefined;
+    return value === undefined
+      ? Value.absent(context.space, type, 'optimized out')
+      : Value.ofInteger(context.space, type, value);
+  }
+  if (frame !== null) return readVariable(meaning, { ...context, frame: frame ?? context.frame });
+  const isAutomatic = die.has(AT.location) && !die.block(AT.location);
+  try {
+    if (!isAutomatic)
+      return readVariable(meaning, { space: context.space, thread: context.frame?.thread ?? context.thread });
+  } catch (error) {
+    if (!(error instanceof DebuggerError) || error.message !== 'No frame selected.') throw error;
+  }
+  throw new DebuggerError(`No frame is currently executing in the block of "${die.name}".`);
+}
+
+/** The part of `*this` that is an `owner`. In a lambda, `this` may be the closure, which holds the captured one. */
+export function thisAs(scope: Scope, owner: StructType): Value | undefined {
+  const meaning = scope.findLocal('this') ?? scope.findLocal('__closure');
+  const self = meaning && symbolValue(scope, meaning);
+  const asOwner = (pointer: Value): Value | undefined => {
+    const type = bare(pointer.type);
+    const struct = type.kind === 'pointer' ? asStruct(type.target) : undefined;
+    const path = struct && findBases(struct, (base) => isSameClass(base, owner)).at(0);
+    return path && pointer.dereference().follow(path);
+  };
+  const captured = ['this', '__this'].find((name) => self?.hasMember(name));
+  return self && (asOwner(self) ?? (captured ? asOwner(self.member(captured)) : undefined));
+}
+
+/** Says which part of a qualified name is unknown. */
+export function unknownName(scope: Scope, name: string): DebuggerError {
+  const components = splitQualifiedName(splitParameters(name).name);
+  const last = components.pop();
+  const prefix = components.join('::');
+  if (!scope.program.modules.length) return new DebuggerError('No symbol table is loaded.  Use the "file" command.');
+  if (!prefix) return new DebuggerError(`No symbol "${name.replace(/^::/, '')}" in current context.`);
+  const outer = scope.findContainer(prefix);
+  if (!outer && !/[./]/.test(prefix)) return unknownName(scope, prefix);
+  if (outer?.die.tag === TAG.namespace)
+    return new DebuggerError(`No symbol "${last}" in namespace "${qualifiedName(outer.die)}".`);
+  const type = outer && bare(typeOfSymbol(scope.program, outer));
+  if (type?.kind === 'enum') return new DebuggerError(`no constant named "${last}" in enum "${type.name}"`);
+  if (type?.kind === 'struct') return new DebuggerError(`There is no field named ${last}`);
+  return new DebuggerError(`No symbol "${last}" in specified context.`);
+}

@@ -1,0 +1,104 @@
+import { defaultArchitecture, partialRegisters } from '../arch/index.js';
+import { STANDARD_FUNCTIONS, type ConvenienceFunction } from '../expr/convenience.js';
+import { integerOf } from '../expr/conversions.js';
+import { Evaluator } from '../expr/evaluator.js';
+import { ValueStore } from '../expr/history.js';
+import { parseExpression, parseExpressionList, parseTypeOrExpression } from '../expr/parser.js';
+import { Scope } from '../expr/scope.js';
+import { DebuggerError } from '../io/errors.js';
+import { EmptyMemory } from '../io/memory.js';
+import { Program } from '../symbols/program.js';
+import { builtinTypes } from '../types/builtin-types.js';
+import type { Type } from '../types/type.js';
+import { registerValue } from '../unwind/register-value.js';
+import { Value, type AddressSpace } from '../values/value.js';
+import { sessionState, type Debugger } from './debugger.js';
+import { printOptions } from './print-settings.js';
+import { siginfoValue } from './siginfo.js';
+
+/** The value history and the convenience variables. */
+export const valueStore = sessionState(() => new ValueStore());
+
+/** The functions that an expression can call as `$name(...)`. */
+export function convenienceFunctions(): readonly ConvenienceFunction[] {
+  return STANDARD_FUNCTIONS;
+}
+
+/** With no file open, there is still arithmetic. */
+function spaceOf(session: Debugger): AddressSpace {
+  const arch = session.target ? undefined : defaultArchitecture();
+  return arch ? { program: new Program(arch), memory: new EmptyMemory(arch) } : session.requireTarget();
+}
+
+/** The variables that the debugger sets, by name without the `$`. */
+export function providedVariables(session: Debugger): Map<string, () => Value | undefined> {
+  const space = spaceOf(session);
+  const integer = (value: number | undefined): Value | undefined =>
+    value === undefined ? undefined : Value.ofInteger(space, builtinTypes(space.program.arch).int, BigInt(value));
+  return new Map([
+    ['_exitsignal', () => integer(session.target?.core?.threads.at(0)?.signal || undefined)],
+    ['_gthread', () => integer(session.thread?.number ?? 0)],
+    ['_inferior_thread_count', () => integer(session.target?.threads.length ?? 0)],
+    ['_siginfo', () => session.thread && siginfoValue(session.thread)],
+    ['_thread', () => integer(session.thread?.number ?? 0)],
+  ]);
+}
+
+/** Undefined if the name is not a register's. */
+function register(session: Debugger, name: string): Value | undefined {
+  const { frame } = session;
+  if (frame) return registerValue(frame, name);
+  const { arch } = spaceOf(session).program;
+  if (arch.isSupported && partialRegisters(arch, {}).find(name)) throw new DebuggerError('No registers.');
+  return undefined;
+}
+
+/** What `ptype` and `whatis` are asked about. */
+export interface TypeAnswer {
+  readonly type: Type;
+  /** The text was the name of a type, not an expression. */
+  readonly isTypeName: boolean;
+}
+
+/** Reads expressions in the selected frame. */
+export class Expressions {
+  readonly scope: Scope;
+  private readonly evaluator: Evaluator;
+
+  constructor(session: Debugger) {
+    const { frame, thread, environment } = session;
+    this.scope = new Scope({ space: spaceOf(session), frame, thread });
+    this.evaluator = new Evaluator({
+      scope: this.scope,
+      options: printOptions(session),
+      store: valueStore(session),
+      functions: convenienceFunctions(),
+      provided: (name) => providedVariables(session).get(name)?.() ?? register(session, name),
+      warn: environment.warn,
+    });
+  }
+
+  value(source: string): Value {
+    return this.evaluator.evaluate(parseExpression(source, this.scope));
+  }
+
+  /** Of expressions with commas between them. */
+  values(source: string): Value[] {
+    return parseExpressionList(source, this.scope).map((node) => this.evaluator.evaluate(node));
+  }
+
+  /** Of an expression, which is not evaluated, or of a type's name. */
+  type(source: string): TypeAnswer {
+    const node = parseTypeOrExpression(source, this.scope);
+    return { type: this.evaluator.typeOf(node), isTypeName: node.kind === 'type' };
+  }
+}
+
+export function evaluate(session: Debugger, source: string): Value {
+  return new Expressions(session).value(source);
+}
+
+/** A number or an address. */
+export function evaluateInteger(session: Debugger, source: string): bigint {
+  return integerOf(evaluate(session, source));
+}
