@@ -1,3 +1,4 @@
+import type { ElfFile } from '../elf/elf-file.js';
 import type { Note } from '../elf/notes.js';
 import type { RelocationRules } from '../elf/relocations.js';
 import type { Warn } from '../io/errors.js';
@@ -21,6 +22,8 @@ export interface ThreadNotes {
 export interface Abi {
   readonly charIsSigned: boolean;
   readonly longDouble: { readonly size: number; readonly format: FloatFormat };
+  /** Where the ABI allows several formats: the one that a unit uses, if its file or its DW_AT_producer tells. */
+  longDoubleFormatIn?(elf: ElfFile, producer: string): FloatFormat | undefined;
   /** A C++ pointer to a virtual method has its mark in the adjustment, where code addresses may be odd (ARM, AArch64). */
   readonly marksVirtualInAdjustment?: boolean;
   /** Set where wide scalars are aligned to less than their size. */

@@ -38,9 +38,9 @@ export function frameWithArguments(session: Debugger, frame: Frame): FrameInfo {
 /** A frame's line in a backtrace, without its number. */
 export function frameText(frame: Frame, info: FrameInfo): Text[] {
   if (info.kind === 'signal') return [styled('dim', '<signal handler called>')];
-  const { module, machine } = frame;
+  const { module } = frame;
   const address = styled('address', hex(frame.pc, frame.thread.space.memory.pointerSize * 2));
-  const parts: Text[] = frame.isAtStartOfLine ? [] : [address, machine.wasSigned ? ' [PAC] in ' : ' in '];
+  const parts: Text[] = frame.isAtStartOfLine ? [] : [address, frame.isMarkedAsSigned ? ' [PAC] in ' : ' in '];
   parts.push(styled('function', info.function ?? '??'), ' (', ...argumentsText(info.arguments ?? []), ')');
   if (info.file !== undefined) parts.push(' at ', styled('file', info.file), `:${info.line}`);
   const namesModule = module && module.kind !== 'executable' && module.kind !== 'vdso';

@@ -36,9 +36,13 @@ function describeStaticInitializer(symbol: string): string | undefined {
   return `global ${kind === 'I' ? 'constructors' : 'destructors'} keyed to ${key.startsWith('_Z') ? displayName(key) : key}`;
 }
 
-/** GDB shortens the suffix that GCC gives a lower-case C name: `f.part.0` to `f.part`, and `f.cold` to `f[cold]`. */
-function withShortSuffix(name: string): string {
-  if (!name.includes('.') || !/^[a-z][a-z0-9_.]*$/.test(name)) return name;
+/**
+ * GDB shortens the suffix that GCC gives a lower-case C name: `f.part.0` to `f.part`, and `f.cold` to `f[cold]`.
+ * It also drops the dot of a ppc64 entry point.
+ */
+function withShortSuffix(symbol: string): string {
+  if (!symbol.includes('.') || !/^\.?[a-z][a-z0-9_.]*$/.test(symbol)) return symbol;
+  const name = symbol.replace(/^\./, '');
   const numbered = /\.\d+$/.exec(name);
   return numbered ? name.slice(0, numbered.index) : name.replace(GCC_SUFFIX, '[$1]');
 }
@@ -46,6 +50,7 @@ function withShortSuffix(name: string): string {
 /** A symbol as GDB shows it: demangled if it can be, and with its version or `@plt` kept. */
 export function displayName(linkageName: string): string {
   const at = linkageName.indexOf('@');
+  if (linkageName.startsWith('._Z')) return `.${displayName(linkageName.slice(1))}`;
   if (at < 0) return demangle(linkageName) ?? withShortSuffix(linkageName);
   return displayName(linkageName.slice(0, at)) + linkageName.slice(at);
 }

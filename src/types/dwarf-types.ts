@@ -37,12 +37,17 @@ export function typeOfSymbol(program: Program, { module, die }: DebugSymbol): Ty
   return typeOfDie(program, module, isData ? die.type : die);
 }
 
-function floatFormat(name: string, size: number, { abi }: Architecture): FloatFormat | undefined {
+function floatFormat(
+  name: string,
+  size: number,
+  { abi }: Architecture,
+  stated: () => FloatFormat | undefined,
+): FloatFormat | undefined {
   if (size === 2) return /bf16|bfloat/.test(name) ? 'bfloat16' : 'half';
   if (size === 4 || size === 8) return size === 4 ? 'single' : 'double';
   if (name.includes('ibm128')) return 'ibm-double-double';
   if (size === 16 && name.includes('128')) return 'quad';
-  if (size === abi.longDouble.size) return abi.longDouble.format;
+  if (size === abi.longDouble.size) return stated() ?? abi.longDouble.format;
   return size === 16 ? 'quad' : undefined;
 }
 
@@ -84,7 +89,7 @@ class TypeReader {
     if (isAggregateTag(die.tag)) return this.struct(symbol);
     switch (die.tag) {
       case TAG.base_type:
-        return { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding)), symbol };
+        return { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer), symbol };
       case TAG.pointer_type:
         return withTarget({ kind: 'pointer', size, symbol, name: die.name } as const);
       case TAG.reference_type:
@@ -121,7 +126,7 @@ class TypeReader {
     }
   }
 
-  private base(name: string, size: number, encoding: number | undefined): BareType {
+  private base(name: string, size: number, encoding: number | undefined, producer: string): BareType {
     switch (encoding) {
       case ATE.boolean:
         return { kind: 'bool', name, size };
@@ -134,7 +139,9 @@ class TypeReader {
       case ATE.UTF:
         return { kind: 'int', name, size, signed: false, isCharacter: true };
       case ATE.float: {
-        const format = floatFormat(name, size, this.program.arch);
+        const { arch } = this.program;
+        const elf = this.module.object?.elf;
+        const format = floatFormat(name, size, arch, () => elf && arch.abi.longDoubleFormatIn?.(elf, producer));
         return format ? { kind: 'float', name, size, format } : { kind: 'unknown', name, size };
       }
       case ATE.complex_float:
@@ -142,7 +149,12 @@ class TypeReader {
         const isFloat = encoding === ATE.complex_float;
         const usual = isFloat ? ({ 8: 'float', 16: 'double' }[size] ?? 'long double') : 'int';
         const partName = name.replace(/^complex ?|__unknown__/, '') || usual;
-        return { kind: 'complex', name, size, part: this.base(partName, size >> 1, isFloat ? ATE.float : ATE.signed) };
+        return {
+          kind: 'complex',
+          name,
+          size,
+          part: this.base(partName, size >> 1, isFloat ? ATE.float : ATE.signed, producer),
+        };
       }
       default:
         return { kind: 'unknown', name, size };

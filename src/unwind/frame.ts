@@ -67,6 +67,11 @@ export class Frame {
     return this.depth > 0 ? this.position !== undefined : line?.start === site.linked && line.isStatement;
   }
 
+  /** GDB marks the frame next to the one that signed the return address, even if that is a tail call's. */
+  get isMarkedAsSigned(): boolean {
+    return this.machine.wasSigned && !(this.level > 0 && this.thread.stack.at(this.level - 1)?.machine.isTailCall);
+  }
+
   get caller(): Frame | undefined {
     return this.thread.stack.at(this.level + 1);
   }

@@ -45,7 +45,7 @@ export class MachineFrame implements UnwindInput {
 
   /** Whether the return address carried a pointer-authentication code. */
   get wasSigned(): boolean {
-    return this.found !== undefined && !this.isTailCall && (this.found.pc ^ this.pc) >> 1n !== 0n;
+    return (this.storedPc ^ this.codeAddress(this.storedPc)) >> 1n !== 0n;
   }
 
   get storedPc(): bigint {

@@ -4,6 +4,7 @@ import type { Segment } from '../elf/headers.js';
 import { alignUp } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
 import type { Module } from '../symbols/module.js';
+import { glibcOffset, listedThreadPointer } from './glibc-threads.js';
 import type { Thread } from './thread.js';
 
 /** glibc numbers modules from 1 without gaps, except after dlclose; no process has this many. */
@@ -22,17 +23,10 @@ function executableBlock({ space }: Thread, pointer: bigint, segment: Segment): 
   return pointer - (((segment.memorySize + misalignment + alignment - 1n) / alignment) * alignment - misalignment);
 }
 
-/** glibc tells debuggers where the private fields of its link map are, in descriptors of three 32-bit words. */
 function linkMapField({ space }: Thread, module: Module, field: string): bigint | undefined {
   const { linkMap } = module.options;
-  const holders = space.program.modules.filter(({ name }) => /\/lib(c|pthread)[.-]/.test(name));
-  const symbols = holders.map((holder) => ({
-    holder,
-    found: holder.object?.minimalSymbols.named(`_thread_db_link_map_${field}`),
-  }));
-  const { holder, found } = symbols.find((symbol) => symbol.found?.length) ?? {};
-  if (linkMap === undefined || !holder || !found) return undefined;
-  return space.memory.pointer(linkMap + space.memory.unsigned(holder.runtime(found[0].address) + 8n, 4));
+  const offset = glibcOffset(space, `link_map_${field}`);
+  return linkMap === undefined || offset === undefined ? undefined : space.memory.pointer(linkMap + offset);
 }
 
 /** Modules with thread-local storage are numbered in the order in which they were loaded. */
@@ -69,7 +63,7 @@ export function threadLocalAddress(thread: Thread | undefined, module: Module, o
   if (!thread)
     throw new DebuggerError(`Cannot find thread-local storage for ${module.displayName} without a core file.`);
   const where = `for ${thread.label}, in ${module.displayName}`;
-  const pointer = threadPointer(thread.space.program.arch, thread.registers);
+  const pointer = threadPointer(thread.space.program.arch, thread.registers) ?? listedThreadPointer(thread);
   if (!pointer) throw new DebuggerError(`Cannot find thread-local storage ${where}: the dump has no thread pointer.`);
   const segment = tlsSegmentOf(module);
   const block =

@@ -46,11 +46,15 @@ export function addressText(
 
 /** Where a function pointer is the address of a descriptor, both are shown: `@0x100d9f80: 0x10000a40 <f>`. */
 export function functionPointerText({ program, memory }: AddressSpace, pointer: bigint, options: PrintOptions): string {
+  const target = attempt(() => program.arch.functionEntry(pointer, memory)) ?? pointer;
   // The pc and the link register have this type too, and they point straight at code.
-  const isDescriptor = !['text', 'plt'].includes(program.symbolAt(pointer)?.minimal?.kind ?? '');
-  const target = isDescriptor ? attempt(() => program.arch.functionEntry(pointer, memory)) : undefined;
-  const entry = target !== undefined && program.moduleAt(target) ? target : pointer;
-  const hasDescriptor = options.address && entry >> 1n !== pointer >> 1n;
-  const text = addressText(program, hasDescriptor ? entry : pointer, { address: options.address, symbol: true });
+  const isElsewhere = target >> 1n !== pointer >> 1n;
+  const isCode = isElsewhere && (program.symbolAt(pointer)?.minimal?.kind === 'text' || !program.moduleAt(target));
+  const entry = isCode ? pointer : target;
+  const hasDescriptor = options.address && isElsewhere && !isCode;
+  const symbol = symbolicAddress(program, entry);
+  const text = [options.address && hex(hasDescriptor ? entry : pointer), symbol && `<${symbol}>`]
+    .filter(Boolean)
+    .join(' ');
   return hasDescriptor ? `@${hex(pointer)}: ${text}` : text;
 }

@@ -82,13 +82,15 @@ class Fallback {
 
   /** Reads what the function has done to its frame from its code. */
   readonly byCode: Unwinder = (input) => {
-    const { frameBases, stackPointer } = this.conventions;
+    const { frameBases, stackPointer, linkRegister } = this.conventions;
     if (input.isInterrupted && this.conventions.isAtReturn?.(input)) return this.fromEntry(input, 'prologue');
     const state = this.stateAt(input);
     if (!state) return undefined;
     for (const base of frameBases) {
       const [known, actual] = [valueOf(state, base), input.register(base)];
       if (known?.origin !== stackPointer || actual === undefined) continue;
+      // A function cannot call without a frame, unless it has moved to a new stack, as `clone` has.
+      if (base === stackPointer && !known.offset && !input.isInterrupted && linkRegister !== undefined) continue;
       const step = attempt(() => this.stepFrom(input, state, actual - BigInt(known.offset), 'prologue'));
       if (step && this.canReturnTo(step.pc, input)) return step;
     }

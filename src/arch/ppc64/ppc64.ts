@@ -6,6 +6,7 @@ import { unwinders } from '../fallback/unwinders.js';
 import { registerReader } from '../register-reader.js';
 import { numbered, range } from '../register-table.js';
 import { F0, LR, ppc64Frames, ppc64Signals, SP, VR0 } from './frames.js';
+import { longDoubleFormatIn } from './long-double.js';
 import { ppc64Registers } from './registers.js';
 import { dotSymbols, glinkSymbols } from './symbols.js';
 
@@ -42,7 +43,7 @@ export function ppc64({ littleEndian, flags }: ElfHeader): Architecture {
     name: 'powerpc:common64',
     littleEndian,
     pointerSize: 8,
-    abi: { charIsSigned: false, longDouble: { size: 16, format: 'ibm-double-double' } },
+    abi: { charIsSigned: false, longDouble: { size: 16, format: 'ibm-double-double' }, longDoubleFormatIn },
     dwarf: dwarfRegisters(littleEndian, preserved),
     pcRegister: 'pc',
     sameInEveryFrame: new Set(['r13', 'msr']),
