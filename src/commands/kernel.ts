@@ -10,6 +10,7 @@ import {
 import { requireKernel, type KernelThreads } from '../session/kernel-threads.js';
 import type { Command, CommandContext } from './command.js';
 import { taskCommands } from './kernel-tasks.js';
+import { walkCommand } from './kernel-walk.js';
 import { styled, type Output } from './output.js';
 
 /** What is said when a dump is opened, before the top frame. */
@@ -86,6 +87,7 @@ export const kernelCommands: readonly Command[] = [
     run: lsmod,
   },
   ...taskCommands,
+  walkCommand,
   {
     name: 'info kernel',
     usage: '',

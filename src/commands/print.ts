@@ -135,7 +135,7 @@ export const printCommands: readonly Command[] = [
       const entries = [
         ...providedVariables(session),
         ...[...valueStore(session).variables].map(([name, value]) => [name, () => value] as const),
-        ...convenienceFunctions().map(({ name }) => [name, () => `<internal function ${name}>`] as const),
+        ...convenienceFunctions(session).map(({ name }) => [name, () => `<internal function ${name}>`] as const),
       ];
       listValues(
         context,

@@ -21,11 +21,9 @@ export class Cpus {
 
   /** The one that called panic() or started kdump. */
   get crashed(): number | undefined {
-    for (const name of ['panic_cpu', 'crashing_cpu']) {
-      const cpu = this.readInteger(name);
-      if (cpu !== undefined && this.numbers.includes(cpu)) return cpu;
-    }
-    return undefined;
+    // Before Linux 4.5, and without vmlinux, only the log may tell.
+    const cpu = this.readInteger('panic_cpu') ?? this.kernel.panic.cpu;
+    return cpu !== undefined && this.numbers.includes(cpu) ? cpu : undefined;
   }
 
   /** Where one CPU has its copy of the per-CPU variable or allocation at `address`. */

@@ -15,6 +15,7 @@ import type { KernelMemory } from './kernel-memory.js';
 import { KernelTypes } from './kernel-types.js';
 import type { Placement } from './locate.js';
 import { listModules, type KernelModule } from './modules.js';
+import { readPanic, type Panic } from './panic.js';
 import type { VmcoreInfo } from './vmcoreinfo.js';
 import { bannerOf, releaseIn } from './vmlinux.js';
 
@@ -66,6 +67,10 @@ export class Kernel {
     return this.loadModules();
   }
 
+  get panic(): Panic {
+    return this.loadPanic();
+  }
+
   findSymbol(name: string): bigint | undefined {
     return memoize(this.addresses, name, () => {
       const stated = this.info.symbol(name);
@@ -103,6 +108,8 @@ export class Kernel {
     if (object?.dwarf) throw new DebuggerError(`"${object.path}" does not have ${what}.`);
     throw new DebuggerError(`This needs ${what}: give a vmlinux file with debug information before the dump.`);
   }
+
+  private readonly loadPanic = lazy(() => readPanic(this));
 
   private readonly loadModules = lazy(() => listModules(this));
 

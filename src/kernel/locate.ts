@@ -132,8 +132,9 @@ export function locateKernel(inputs: Inputs, warn: Warn): Placement {
   const info = new VmcoreInfo(dump.vmcoreinfo);
   const stated = placeByInfo(inputs, info);
   if (info.symbol('_stext') !== undefined) {
-    const isUsable = stated.isVerified || !arch || arch.imageOffset(info, dump.physicalBase) !== undefined;
-    const found = isUsable || dump.mappings.length ? stated : (placeByImage(inputs, info) ?? stated);
+    // Old kernels leave the image's physical address to the dump's writer, which may only have guessed it.
+    const isSettled = stated.isVerified || !arch || arch.imageOffset(info, undefined) !== undefined;
+    const found = isSettled ? stated : (placeByImage(inputs, info) ?? stated);
     if (arch && !found.isVerified) {
       warn(`${dump.name}: the kernel's page tables are missing or damaged, so most of its memory cannot be read.`);
     }

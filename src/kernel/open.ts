@@ -11,6 +11,7 @@ import { Program } from '../symbols/program.js';
 import { KERNEL_ARCHITECTURES } from './architectures.js';
 import { Kernel } from './kernel.js';
 import { locateKernel } from './locate.js';
+import { VmcoreInfo } from './vmcoreinfo.js';
 import { linkedAddress, requireSameBuild } from './vmlinux.js';
 
 function openVmlinux(elf: ElfFile, dump: KernelDump, environment: SymbolEnvironment): ObjectFile {
@@ -28,8 +29,17 @@ function openVmlinux(elf: ElfFile, dump: KernelDump, environment: SymbolEnvironm
   return vmlinux;
 }
 
+/** QEMU names only x86 in a kdump-compressed header. Each kernel has its own way to say where its image is. */
+function machineOf(dump: KernelDump): number {
+  const info = new VmcoreInfo(dump.vmcoreinfo);
+  const recognised = Object.entries(KERNEL_ARCHITECTURES).find(
+    ([, arch]) => arch?.imageOffset(info, undefined) !== undefined,
+  );
+  return dump.machine || Number(recognised?.[0] ?? 0);
+}
+
 /** A kdump-compressed file has no ELF header, so the one that it would have had is made up. */
-function architectureOfDump({ machine, memory: { littleEndian, pointerSize } }: KernelDump): Architecture {
+function architectureOfDump(machine: number, { memory: { littleEndian, pointerSize } }: KernelDump): Architecture {
   const none = { offset: 0, entrySize: 0, count: 0 };
   const tables = { segmentTable: none, sectionTable: none, sectionNamesIndex: 0 };
   return architectureOf({
@@ -48,11 +58,11 @@ function architectureOfDump({ machine, memory: { littleEndian, pointerSize } }: 
 export function openKernel(dump: KernelDump, executable: ElfFile | undefined, environment: SymbolEnvironment): Kernel {
   const { warn } = environment;
   const given = executable && openVmlinux(executable, dump, environment);
-  const machine = executable?.header.machine ?? dump.machine;
+  const machine = executable?.header.machine ?? machineOf(dump);
   const arch = KERNEL_ARCHITECTURES[machine];
   if (!arch) {
     warn(
-      `${dump.name}: the page tables and tasks of ${machineName(machine)} kernels are not supported; ` +
+      `${dump.name}: the page tables and tasks of ${machine ? machineName(machine) : 'unidentified'} kernels are not supported; ` +
         "only the registers, and the memory that the dump's own headers map, can be read.",
     );
   }
@@ -61,7 +71,7 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
   if (given && bias !== undefined) requireSameBuild(given, { name: dump.name, info, memory, bias });
   // With no bias, its symbols would name the wrong addresses.
   const vmlinux = bias === undefined ? undefined : given;
-  const program = new Program(given?.arch ?? architectureOfDump(dump));
+  const program = new Program(given?.arch ?? architectureOfDump(machine, dump));
   const kernel = new Kernel({ ...placement, dump, arch, program, environment, vmlinux });
   program.add(kernel.image);
   const modules =

@@ -9,6 +9,8 @@ export interface Panic {
   /** The line that names the fault or the failed check, such as "BUG: kernel NULL pointer dereference, …". */
   readonly oops: string | undefined;
   readonly faultAddress: bigint | undefined;
+  /** The CPU that printed the last stack trace. */
+  readonly cpu: number | undefined;
 }
 
 /** Enough for an oops and a panic, so that a long log need not be read when a dump is opened. */
@@ -19,6 +21,7 @@ const MAX_OOPS_AGE_NANOSECONDS = 10_000_000_000n;
 const MAX_PREAMBLE = 32;
 
 const PANIC = /^Kernel panic - not syncing: (.*)/;
+const TRACE_HEADING = /^CPU: (\d+) .*PID: /;
 /** As in "Oops: 0002 [#1] SMP". */
 const NUMBERED_OOPS = / \[#\d+\]/;
 const CAUSE =
@@ -42,7 +45,9 @@ export function panicIn(log: readonly LogRecord[]): Panic {
   const recent = before.filter(({ nanoseconds }) => end - nanoseconds < MAX_OOPS_AGE_NANOSECONDS);
   const oops = oopsIn(recent.map(({ text }) => text.trim().split('\n')[0]));
   const address = oops && FAULT_ADDRESS.exec(oops)?.[1];
+  const cpu = records.map(({ text }) => TRACE_HEADING.exec(text)?.[1]).findLast(Boolean);
   return {
+    cpu: cpu && (oops || panicAt >= 0) ? Number(cpu) : undefined,
     message: PANIC.exec(records.at(panicAt)?.text ?? '')?.[1],
     oops,
     faultAddress: address ? BigInt(`0x${address}`) : undefined,

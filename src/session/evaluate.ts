@@ -13,6 +13,7 @@ import type { Type } from '../types/type.js';
 import { registerValue } from '../unwind/register-value.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { sessionState, type Debugger } from './debugger.js';
+import { kernelFunctions } from './kernel-functions.js';
 import { printOptions } from './print-settings.js';
 import { siginfoValue } from './siginfo.js';
 
@@ -20,8 +21,8 @@ import { siginfoValue } from './siginfo.js';
 export const valueStore = sessionState(() => new ValueStore());
 
 /** The functions that an expression can call as `$name(...)`. */
-export function convenienceFunctions(): readonly ConvenienceFunction[] {
-  return STANDARD_FUNCTIONS;
+export function convenienceFunctions(session: Debugger): readonly ConvenienceFunction[] {
+  return [...STANDARD_FUNCTIONS, ...kernelFunctions(session)];
 }
 
 /** With no file open, there is still arithmetic. */
@@ -72,7 +73,7 @@ export class Expressions {
       scope: this.scope,
       options: printOptions(session),
       store: valueStore(session),
-      functions: convenienceFunctions(),
+      functions: convenienceFunctions(session),
       provided: (name) => providedVariables(session).get(name)?.() ?? register(session, name),
       warn: environment.warn,
     });

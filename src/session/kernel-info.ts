@@ -2,7 +2,6 @@ import { hex } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
 import type { LogRecord } from '../kernel/log.js';
 import type { KernelModule } from '../kernel/modules.js';
-import { readPanic } from '../kernel/panic.js';
 import type { Task } from '../kernel/tasks.js';
 import type { KernelThreads } from './kernel-threads.js';
 
@@ -91,7 +90,7 @@ export function describeLogRecord({ nanoseconds, level, facility, text }: LogRec
 /** Which kernel this is and why it stopped, as far as the dump tells. */
 export function describeKernelCrash(threads: KernelThreads): KernelCrashInfo {
   const { kernel } = threads;
-  const { message, oops, faultAddress } = readPanic(kernel);
+  const { message, oops, faultAddress } = kernel.panic;
   const { cpu, task } = threads.describe(threads.crashed);
   return {
     release: kernel.release,

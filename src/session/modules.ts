@@ -20,7 +20,7 @@ export type ModuleInfo = {
 /** This looks for the module's file and for its debug file. */
 export function describeModule(module: Module): ModuleInfo {
   const { kind, name, object, problem, ranges, options } = module;
-  const [start, end] = [ranges.at(0)?.start, ranges.at(-1)?.end].map((address) =>
+  const [start, end] = [ranges.at(0)?.start, ranges.at(kind === 'kernel module' ? 0 : -1)?.end].map((address) =>
     address === undefined ? undefined : hex(address),
   );
   return {

@@ -124,6 +124,7 @@ const byFramePointer: Unwinder = (input) => {
   if (!isKernelAddress(bp)) return bp === 0n ? 'outermost' : undefined;
   if (bp & 1n) return throughSavedRegisters(input, 'frame pointer', bp - 1n);
   const pc = input.memory.pointer(bp + 8n);
+  if (pc === 0n) return 'outermost';
   const saved = lost(PRESERVED_BESIDES_BP).set(REGISTER.bp, { at: bp });
   return pc >= LOWEST_CODE ? { method: 'frame pointer', cfa: bp + 16n, pc, saved } : undefined;
 };
