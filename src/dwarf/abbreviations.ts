@@ -21,6 +21,9 @@ export type AbbreviationTable = readonly (Abbreviation | undefined)[];
 
 const TYPICAL_TABLE_BYTES = 8192;
 const MAX_CODE = 2 ** 31;
+const MAX_POOLED = 65536;
+const HASH_FACTOR = 16777619;
+const SMALL_INTEGER_MASK = 2 ** 30 - 1;
 
 function readAbbreviation(cursor: Cursor, encoding: Encoding): Abbreviation {
   const tag = cursor.uleb();
@@ -41,7 +44,39 @@ function readAbbreviation(cursor: Cursor, encoding: Encoding): Abbreviation {
   }
 }
 
-export function readAbbreviations(section: ByteSource, offset: number, encoding: Encoding): AbbreviationTable {
+/**
+ * The abbreviations that have been decoded for one encoding. The units of a program have most of theirs in common,
+ * under different codes, so each is decoded and kept once.
+ */
+export class AbbreviationPool {
+  private readonly byHash = new Map<number, { readonly bytes: Uint8Array; readonly abbreviation: Abbreviation }>();
+
+  constructor(private readonly encoding: Encoding) {}
+
+  read(cursor: Cursor): Abbreviation {
+    const { data, position: start } = cursor;
+    // The first two zeros after the tag and the children flag nearly always end it. This only picks the candidate.
+    let hash = data[start] + (data[start + 1] << 8);
+    for (let at = start + 2; at < data.length && (data[at] | data[at + 1]) !== 0; at++)
+      hash = (Math.imul(hash, HASH_FACTOR) + data[at]) & SMALL_INTEGER_MASK;
+    const known = this.byHash.get(hash);
+    if (known && standsAt(known.bytes, data, start)) {
+      cursor.skip(known.bytes.length);
+      return known.abbreviation;
+    }
+    const abbreviation = readAbbreviation(cursor, this.encoding);
+    if (this.byHash.size >= MAX_POOLED) this.byHash.clear();
+    this.byHash.set(hash, { bytes: Buffer.from(data.subarray(start, cursor.position)), abbreviation });
+    return abbreviation;
+  }
+}
+
+function standsAt(wanted: Uint8Array, data: Uint8Array, start: number): boolean {
+  for (let i = 0; i < wanted.length; i++) if (wanted[i] !== data[start + i]) return false;
+  return true;
+}
+
+export function readAbbreviations(section: ByteSource, offset: number, pool: AbbreviationPool): AbbreviationTable {
   return parseOpenEnded(section, offset, true, TYPICAL_TABLE_BYTES, (cursor) => {
     const table: Abbreviation[] = [];
     // The last table may end with the section instead of with a zero.
@@ -49,7 +84,7 @@ export function readAbbreviations(section: ByteSource, offset: number, encoding:
       const code = cursor.uleb();
       if (code === 0) break;
       if (code >= MAX_CODE) cursor.fail(`abbreviation code ${code} is too large`);
-      table[code] = readAbbreviation(cursor, encoding);
+      table[code] = pool.read(cursor);
     }
     return table;
   });

@@ -84,6 +84,11 @@ export class AddressMap {
     return unit && memoize(this.functionsByUnit, unit, functionTableOf).find(address)?.die;
   }
 
+  /** The ranges by which `unitAt` decides. They may overlap. */
+  get unitRanges(): UnitRange[] {
+    return [...this.listedRanges().ranges, ...this.unlistedRanges().ranges];
+  }
+
   private readonly listedRanges = lazy((): RangeTable<UnitRange> => {
     const ranges: UnitRange[] = [];
     if (this.file.sections.aranges) attempt(() => readAranges(this.file, ranges), this.file.warn);

@@ -1,4 +1,6 @@
 import { Cursor } from '../io/cursor.js';
+import { attempt } from '../io/errors.js';
+import { memoize } from '../io/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import { FORM } from './constants.js';
 import { readFormNumber, skipForm, type Encoding } from './forms.js';
@@ -19,8 +21,9 @@ export interface LineHeader {
   readonly lineRange: number;
   readonly opcodeBase: number;
   readonly operandCounts: Buffer;
-  /** By file number. Number 0 is a real file in DWARF 5 only. */
-  readonly files: readonly (SourceFile | undefined)[];
+  readonly fileCount: number;
+  /** Number 0 is a real file in DWARF 5 only. Two numbers for one path give the same object. */
+  file(number: number): SourceFile | undefined;
   readonly programOffset: number;
   readonly programSize: number;
 }
@@ -38,12 +41,35 @@ function joinPath(directory: string | undefined, name: string): string {
   return directory.endsWith('/') ? directory + name : `${directory}/${name}`;
 }
 
+/** Entries are only measured at first, and decoded when asked for: a unit lists hundreds and a question needs few. */
+interface PathTable {
+  readonly count: number;
+  entry(index: number): PathEntry | undefined;
+}
+
+function pathTable(cursor: Cursor, starts: readonly (number | undefined)[], read: () => PathEntry): PathTable {
+  return {
+    count: starts.length,
+    entry(index) {
+      const start = starts[index];
+      if (start === undefined) return undefined;
+      cursor.position = start;
+      return read();
+    },
+  };
+}
+
 /** DWARF 5, 6.2.4: a table that describes its own columns. */
-function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): PathEntry[] {
+function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): PathTable {
   const columns = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
   const count = cursor.uleb();
   if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
-  return Array.from({ length: count }, () => {
+  const starts: number[] = [];
+  while (starts.length < count) {
+    starts.push(cursor.position);
+    for (const { form } of columns) skipForm(cursor, form, encoding);
+  }
+  return pathTable(cursor, starts, () => {
     const entry = { name: '', directory: 0 };
     for (const { content, form } of columns) {
       if (content === LNCT_PATH)
@@ -56,13 +82,13 @@ function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): P
   });
 }
 
-function readTerminatedEntries(cursor: Cursor, areFiles: boolean): (PathEntry | undefined)[] {
-  const entries: (PathEntry | undefined)[] = [undefined];
-  for (let name = cursor.string(); name; name = cursor.string()) {
-    const [directory] = areFiles ? [cursor.uleb(), cursor.uleb(), cursor.uleb()] : [0];
-    entries.push({ name, directory });
+function readTerminatedEntries(cursor: Cursor, areFiles: boolean): PathTable {
+  const starts: (number | undefined)[] = [undefined];
+  for (let start = cursor.skipString(); cursor.position > start + 1; start = cursor.skipString()) {
+    starts.push(start);
+    for (let numbers = areFiles ? 3 : 0; numbers > 0; numbers--) cursor.uleb();
   }
-  return entries;
+  return pathTable(cursor, starts, () => ({ name: cursor.string(), directory: areFiles ? cursor.uleb() : 0 }));
 }
 
 interface LineHeaderStart {
@@ -114,16 +140,19 @@ export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHea
   const { name: unitName, compilationDirectory } = unit;
   const unitPath = unitName && joinPath(compilationDirectory, unitName);
   const byPath = new Map<string, SourceFile>();
-  const files = entries.map((entry) => {
+  const directoryNames = new Map<number, string | undefined>();
+  const directoryName = (number: number): string | undefined => directories.entry(number)?.name;
+  const decodeFile = (number: number): SourceFile | undefined => {
+    const entry = entries.entry(number);
     if (!entry) return undefined;
-    const name = joinPath(directories[entry.directory]?.name, entry.name);
+    const name = joinPath(memoize(directoryNames, entry.directory, directoryName), entry.name);
     const joined = joinPath(compilationDirectory, name);
     // DWARF 5's directory 0 is the compilation directory itself, even when that is relative.
     const path = version === 5 && entry.directory === 0 ? name : joined;
-    const file = byPath.get(joined) ?? { name: unitName && joined === unitPath ? unitName : name, path };
-    byPath.set(joined, file);
-    return file;
-  });
+    return memoize(byPath, joined, () => ({ name: unitName && joined === unitPath ? unitName : name, path }));
+  };
+  const byNumber = new Map<number, SourceFile | undefined>();
+  const readFile = (number: number): SourceFile | undefined => attempt(() => decodeFile(number), owner.file.warn);
   const programSize = Math.max(0, end - programOffset);
   return {
     instructionLength,
@@ -132,7 +161,8 @@ export function readLineHeader(owner: Unit, unit: Unit, offset: number): LineHea
     lineRange,
     opcodeBase,
     operandCounts,
-    files,
+    fileCount: entries.count,
+    file: (number) => memoize(byNumber, number, readFile),
     programOffset,
     programSize,
   };

@@ -37,19 +37,21 @@ export class LineTable {
   ) {}
 
   get files(): readonly (SourceFile | undefined)[] {
-    return this.header.files;
+    return Array.from({ length: this.header.fileCount }, (_, number) => this.file(number));
   }
 
-  /** The last row at or before the address, just as recorded; its line may be 0. Symbolizers report this one. */
-  rowAt(address: bigint): SourcePosition | undefined {
-    const { rows, sequences } = this.program();
-    const sequence = sequences.find(address);
-    if (!sequence) return undefined;
-    const offset = Number(address - sequence.start);
-    const { first, last } = sequence;
-    const row = first + firstIndexWhere(last - first, (i) => rows.offsets[first + i] > offset) - 1;
-    const file = row >= first ? this.files[rows.files[row]] : undefined;
-    return file && { file, line: rows.lines[row] };
+  file(number: number): SourceFile | undefined {
+    return this.header.file(number);
+  }
+
+  /** Runs the program anew and keeps nothing. The sequences of discarded code are left out. */
+  readRows(): { rows: LineRows; sequences: Sequence[] } {
+    const { owner, header } = this;
+    const rows = new LineRows();
+    const run = (): void =>
+      runLineProgram(owner.file.cursorIn('line', header.programOffset, header.programSize), header, rows);
+    attempt(run, owner.file.warn);
+    return { rows, sequences: rows.sequences.filter(({ start }) => !isDiscarded(start, owner)) };
   }
 
   /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
@@ -83,7 +85,7 @@ export class LineTable {
     const { offsets, files, lines, flags } = this.program().rows;
     const row = shown[index];
     const next = firstIndexWhere(shown.length, (i) => offsets[shown[i]] > offsets[row]);
-    const file = this.files[files[row]];
+    const file = this.file(files[row]);
     return (
       file && {
         file,
@@ -108,7 +110,7 @@ export class LineTable {
       let lastLine = 0;
       let lastStatementOffset = -1;
       for (let row = sequence.first; row < sequence.last; row++) {
-        const file = this.files[files[row]];
+        const file = this.file(files[row]);
         const isStatement = flags[row] & ROW_IS_STATEMENT;
         const losesToEarlierFile = file !== lastFile && !isStatement && lastStatementOffset === offsets[row];
         const isRepeat = file === lastFile && lines[row] === lastLine && flags[row] & ROW_IS_DISCRIMINATED;
@@ -124,12 +126,8 @@ export class LineTable {
   }
 
   private readonly program = lazy((): { rows: LineRows; sequences: RangeTable<Sequence> } => {
-    const { owner, header } = this;
-    const rows = new LineRows();
-    const run = (): void =>
-      runLineProgram(owner.file.cursorIn('line', header.programOffset, header.programSize), header, rows);
-    attempt(run, owner.file.warn);
-    return { rows, sequences: new RangeTable(rows.sequences.filter(({ start }) => !isDiscarded(start, owner))) };
+    const { rows, sequences } = this.readRows();
+    return { rows, sequences: new RangeTable(sequences) };
   });
 }
 
@@ -151,7 +149,7 @@ export function lineTableOf(unit: Unit): LineTable | undefined {
 function positionOf(die: Die, fileAttribute: number, lineAttribute: number): SourcePosition | undefined {
   // A definition repeats only what differs from its declaration, so the two may come from different DIEs.
   const fileHolder = die.holder(fileAttribute);
-  const file = fileHolder && lineTableOf(fileHolder.unit)?.files[fileHolder.number(fileAttribute) ?? -1];
+  const file = fileHolder && lineTableOf(fileHolder.unit)?.file(fileHolder.number(fileAttribute) ?? -1);
   return file && { file, line: die.holder(lineAttribute)?.number(lineAttribute) ?? 0 };
 }
 
