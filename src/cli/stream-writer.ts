@@ -1,4 +1,5 @@
 import { writeSync } from 'node:fs';
+import { sleep } from '../io/sleep.js';
 
 const FLUSH_AT = 65536;
 const RETRY_MS = 2;
@@ -29,7 +30,7 @@ export class StreamWriter {
         if (code === 'EPIPE' || code === 'ECONNRESET') throw new OutputClosed();
         if (code !== 'EAGAIN') throw error;
         // The pipe is full, and another process has made it non-blocking.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+        sleep(RETRY_MS);
       }
     }
   }

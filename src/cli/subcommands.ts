@@ -1,4 +1,6 @@
 import { cacheSubcommand } from './cache.js';
+import { indexSubcommand } from './index-command.js';
+import { searchSubcommand } from './search-command.js';
 import type { StreamWriter } from './stream-writer.js';
 
 /** What `tsdbg-core NAME …` does. A program with such a name is opened as `./NAME`. */
@@ -10,4 +12,4 @@ export interface Subcommand {
   run(argv: readonly string[], stdout: StreamWriter): Promise<number>;
 }
 
-export const SUBCOMMANDS: readonly Subcommand[] = [cacheSubcommand];
+export const SUBCOMMANDS: readonly Subcommand[] = [searchSubcommand, indexSubcommand, cacheSubcommand];

@@ -1,0 +1,94 @@
+import { DebuggerError } from '../io/errors.js';
+import { DatabaseReader } from '../symbols/database/database-reader.js';
+import { DatabaseWriter, skipped } from '../symbols/database/database-writer.js';
+import { walkPaths } from '../symbols/database/walk-paths.js';
+import { defaultSymbolSettings, SymbolEnvironment, type SymbolSettings } from '../symbols/environment.js';
+import { runQuery } from '../symbols/search/engine.js';
+import type { IndexOutcome, SymbolQuery, SymbolResult } from '../symbols/search/plain-data.js';
+import { checkQuery } from '../symbols/search/query.js';
+import { SearchedFiles } from '../symbols/search/searched-files.js';
+import type { SymbolSource } from '../symbols/search/symbol-source.js';
+
+/** How ELF files are read. */
+export interface SymbolFileOptions {
+  /** Where separate debug files are looked for. By default `/usr/lib/debug`. */
+  readonly debugFileDirectories?: readonly string[];
+  /** Threads that scan debug information. By default, as many as help. */
+  readonly jobs?: number;
+  /** False: the cache of indexes is neither read nor written. */
+  readonly useCache?: boolean;
+  /** Hears of damage and of missing debug files, which do not stop the work. */
+  readonly warn?: (message: string) => void;
+}
+
+export interface SymbolSearch {
+  /** A bad query is a DebuggerError. The results are worked out as they are drawn, and can be drawn once. */
+  find(query: SymbolQuery): Iterable<SymbolResult>;
+  close(): void;
+}
+
+function settingsOf({ debugFileDirectories, jobs, useCache }: SymbolFileOptions): SymbolSettings {
+  const defaults = defaultSymbolSettings();
+  return {
+    ...defaults,
+    debugFileDirectories: [...(debugFileDirectories ?? defaults.debugFileDirectories)],
+    jobs,
+    useCache: useCache ?? defaults.useCache,
+  };
+}
+
+function ignore(): void {}
+
+function searchOf(source: SymbolSource): SymbolSearch {
+  let isClosed = false;
+  const checkOpen = (): void => {
+    if (isClosed) throw new DebuggerError('the search has been closed');
+  };
+  // Results that a closed database has cut short must not pass for complete ones.
+  function* whileOpen(results: Iterable<SymbolResult>): Generator<SymbolResult> {
+    checkOpen();
+    for (const result of results) {
+      yield result;
+      checkOpen();
+    }
+  }
+  return {
+    find(query) {
+      checkOpen();
+      return whileOpen(runQuery(source, checkQuery(query)));
+    },
+    close() {
+      isClosed = true;
+      source.close();
+    },
+  };
+}
+
+/** Searches executables, libraries, kernels, modules and debug files. */
+export function searchFiles(paths: readonly string[], options: SymbolFileOptions = {}): SymbolSearch {
+  return searchOf(new SearchedFiles(paths, new SymbolEnvironment(settingsOf(options), options.warn ?? ignore)));
+}
+
+/** Searches a database that `indexFiles` has filled. */
+export function searchDatabase(path: string): SymbolSearch {
+  return searchOf(new DatabaseReader(path));
+}
+
+export interface IndexOptions extends SymbolFileOptions {
+  /** Called for each file once it is committed or passed over. */
+  readonly onFile?: (outcome: IndexOutcome) => void;
+}
+
+/** Stores the symbols of files, and of all the files in folders, in a database, which is made if there is none. */
+export function indexFiles(database: string, paths: readonly string[], options: IndexOptions = {}): IndexOutcome[] {
+  const writer = new DatabaseWriter(database, settingsOf(options), options.warn ?? ignore);
+  try {
+    return Array.from(walkPaths(paths), ({ path, problem }) => {
+      const outcome = problem === undefined ? writer.add(path) : skipped(path, problem);
+      options.onFile?.(outcome);
+      return outcome;
+    });
+  } finally {
+    writer.close();
+  }
+}

@@ -1,0 +1,90 @@
+import type { Unit } from '../../dwarf/unit.js';
+import { SHF } from '../../elf/constants.js';
+import { memoize } from '../../io/lazy.js';
+import type { AddressRange } from '../../io/sorted.js';
+import type { ObjectFile } from '../object-file.js';
+import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
+import type { KeptUnits } from './kept-units.js';
+import { baseNameOf } from './linkage-names.js';
+import type { Extent, Location } from './symbol-source.js';
+import { UnitCode, type FunctionPart } from './unit-code.js';
+import { NO_SOURCE } from './unit-lines.js';
+
+/** Says what is at an address of one object. It does without the name index. */
+export class AddressLocator {
+  private readonly codeByUnit = new Map<Unit, UnitCode>();
+
+  constructor(
+    private readonly object: ObjectFile,
+    private readonly elfSymbols: () => ElfSymbols,
+    private readonly units: KeptUnits,
+  ) {}
+
+  locate(address: bigint): Location | undefined {
+    const section = this.object.sectionAt(address);
+    if (!section) return undefined;
+    const code = section.flags & SHF.EXECINSTR ? this.codeAt(address) : undefined;
+    const part = code?.parts.find(address);
+    const { file, line } = code?.lines.at(address) ?? NO_SOURCE;
+    if (code && part)
+      return {
+        extent: (part.extent ??= this.extentOf(part, code)),
+        inlined: code.inlinedAt(part, address),
+        file,
+        line,
+      };
+    const extent = this.elfExtentAt(address);
+    return extent || file !== null ? { extent, inlined: undefined, file, line } : undefined;
+  }
+
+  /** Every address at which `locate` may change its answer, in no order and with repeats. */
+  forEachBoundary(visit: (address: bigint) => void): void {
+    const visitRange = ({ start, end }: AddressRange): void => {
+      visit(start);
+      visit(end);
+    };
+    const { elf, addressMap } = this.object;
+    const sized = [...elf.sections, ...this.elfSymbols().all.map(({ minimal }) => minimal)];
+    for (const { address, size } of sized) visitRange({ start: address, end: address + BigInt(size) });
+    const seen = new Set<UnitCode>();
+    for (const range of addressMap?.unitRanges ?? []) {
+      visitRange(range);
+      for (const code of [this.codeAt(range.start), this.codeAt(range.end)]) {
+        if (code && !seen.has(code)) code.forEachBoundary(visit);
+        if (code) seen.add(code);
+      }
+    }
+  }
+
+  private codeAt(address: bigint): UnitCode | undefined {
+    const unit = this.object.addressMap?.unitAt(address);
+    return unit && memoize(this.codeByUnit, unit, this.readCode);
+  }
+
+  private readonly readCode = (unit: Unit): UnitCode => new UnitCode(unit, this.units);
+
+  private extentOf(part: FunctionPart, code: UnitCode): Extent {
+    const { start, end } = part;
+    const { name, linkageName } = code.namesOf(part);
+    const names = { linkageName: linkageName ?? undefined, baseName: baseNameOf(name ?? '') };
+    const symbol = name === null ? this.elfSymbolAt(start) : this.elfSymbols().twinOf(names, start);
+    return {
+      name: name ?? symbol?.name ?? null,
+      linkageName: symbol?.linkageName ?? linkageName,
+      kind: 'function',
+      address: start,
+      size: Number(end - start),
+      section: this.object.sectionAt(start)?.name ?? null,
+    };
+  }
+
+  private elfSymbolAt(address: bigint): ElfSymbol | undefined {
+    const minimal = this.object.minimalSymbols.at(address);
+    return minimal && new ElfSymbol(minimal);
+  }
+
+  private elfExtentAt(address: bigint): Extent | undefined {
+    const symbol = this.elfSymbolAt(address);
+    return symbol && { ...symbol.record, address: symbol.minimal.address };
+  }
+}

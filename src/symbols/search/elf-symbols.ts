@@ -1,0 +1,111 @@
+import { lazy, memoize } from '../../io/lazy.js';
+import { firstIndexWhere } from '../../io/sorted.js';
+import type { MinimalSymbol } from '../../minsyms/minimal-symbols.js';
+import {
+  baseNameOf,
+  originalOf,
+  shortNameOf,
+  sourceNameOf,
+  withoutCopySuffixes,
+  withoutVersion,
+} from './linkage-names.js';
+import type { SymbolKind } from './plain-data.js';
+import type { SymbolNames, SymbolRecord } from './symbol-source.js';
+
+/** A base name that is written out in every linkage name that has it. The others have abbreviations or codes. */
+const SPELT_IN_LINKAGE_NAMES = /^(?!basic_|allocator$|operator|(?:string|[io]+stream)$)[A-Za-z_]\w*$/;
+/** After this many lookups, demangling every symbol for a table costs less than more passes over them. */
+const LOOKUPS_BEFORE_TABLE = 8;
+
+/** Its name is demangled when it is first needed. */
+export class ElfSymbol implements SymbolNames {
+  readonly linkageName: string;
+  private sourceName: string | undefined;
+
+  constructor(readonly minimal: MinimalSymbol) {
+    this.linkageName = withoutVersion(minimal.linkageName);
+  }
+
+  get name(): string {
+    return (this.sourceName ??= sourceNameOf(this.linkageName));
+  }
+
+  get shortName(): string | null {
+    return shortNameOf(this.name);
+  }
+
+  get kind(): SymbolKind {
+    return this.minimal.kind === 'text' || this.minimal.kind === 'plt' ? 'function' : 'variable';
+  }
+
+  get record(): SymbolRecord {
+    const { name, shortName, linkageName, kind, minimal } = this;
+    // The value of a thread-local symbol is an offset in each thread's block, and not an address.
+    const address = minimal.kind === 'tls' ? null : minimal.address;
+    const section = minimal.section?.name ?? null;
+    return { name, shortName, linkageName, kind, address, size: minimal.size || null, section, file: null, line: null };
+  }
+}
+
+/** What the debug information calls a function or variable. */
+export interface DwarfNames {
+  readonly linkageName: string | undefined;
+  readonly baseName: string;
+}
+
+/** The ELF symbols of an object, each once. */
+export class ElfSymbols {
+  /** In the order of their addresses. */
+  readonly all: ElfSymbol[] = [];
+  private readonly addresses: BigUint64Array;
+  private lookups = 0;
+
+  constructor(symbols: Iterable<MinimalSymbol>) {
+    const { all } = this;
+    // .symtab and .dynsym may list one symbol with and without its version.
+    const namesAtAddress = new Set<string>();
+    for (const minimal of symbols) {
+      const symbol = new ElfSymbol(minimal);
+      const previous = all.at(-1);
+      if (previous?.minimal.address === minimal.address) namesAtAddress.add(previous.linkageName);
+      else if (namesAtAddress.size) namesAtAddress.clear();
+      if (!namesAtAddress.has(symbol.linkageName)) all.push(symbol);
+    }
+    this.addresses = new BigUint64Array(all.length);
+    all.forEach(({ minimal }, i) => (this.addresses[i] = minimal.address));
+  }
+
+  /** Of the symbols with this value, the one that stands for the same thing as a DIE. The others are its aliases. */
+  twinOf({ linkageName, baseName }: DwarfNames, value: bigint, isThreadLocal = false): ElfSymbol | undefined {
+    const { all, addresses } = this;
+    const wanted = originalOf(linkageName ?? baseName);
+    let copy: ElfSymbol | undefined;
+    for (let i = firstIndexWhere(all.length, (at) => addresses[at] >= value); addresses[i] === value; i++) {
+      const symbol = all[i];
+      if ((symbol.minimal.kind === 'tls') !== isThreadLocal) continue;
+      if (symbol.linkageName === (linkageName ?? baseName)) return symbol;
+      const original = originalOf(symbol.linkageName);
+      // GCC states no linkage name for what has internal linkage.
+      if (original === wanted || (linkageName === undefined && baseNameOf(sourceNameOf(original)) === baseName))
+        copy ??= symbol;
+    }
+    return copy;
+  }
+
+  /** All that have the base name or the linkage name, and perhaps others. */
+  mayBeCalled(baseName: string, linkageName: string): ElfSymbol[] {
+    if (++this.lookups <= LOOKUPS_BEFORE_TABLE && SPELT_IN_LINKAGE_NAMES.test(baseName))
+      return this.all.filter((symbol) => symbol.linkageName.includes(baseName));
+    return [...new Set([baseName, linkageName].flatMap((key) => this.byName().get(key) ?? []))];
+  }
+
+  private readonly byName = lazy((): Map<string, ElfSymbol[]> => {
+    const table = new Map<string, ElfSymbol[]>();
+    for (const symbol of this.all) {
+      const { name, linkageName } = symbol;
+      for (const key of new Set([baseNameOf(name), linkageName, withoutCopySuffixes(linkageName)]))
+        memoize(table, key, () => []).push(symbol);
+    }
+    return table;
+  });
+}
