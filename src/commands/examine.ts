@@ -100,13 +100,13 @@ function layoutFor(request: Request, letter: FormatLetter | 'i'): Layout {
 }
 
 /** For `x/m`: a line wherever a new granule of tagged memory starts. */
-function tagHeadings({ core, masks }: Target): Layout['headings'] {
+function tagHeadings({ core }: Target): Layout['headings'] {
   const tags = core && memoryTagsOf(core);
   let shown: bigint | undefined;
   return (address) => {
     if (!tags?.isTagged(address)) return [];
     const size = BigInt(tags.scheme.granule);
-    const start = masks.data(address) - (address % size);
+    const start = address - (address % size);
     if (start === shown) return [];
     shown = start;
     return [`<Allocation Tag ${hex(tags.allocationTag(address))} for range [${hex(start)},${hex(start + size)})>`];

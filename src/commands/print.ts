@@ -9,6 +9,7 @@ import { formatResult } from '../values/format-value.js';
 import type { PrintOptions } from '../values/print-options.js';
 import type { Value } from '../values/value.js';
 import type { Command, CommandContext } from './command.js';
+import { tagViolationOf } from './memory-tags.js';
 import { styled } from './output.js';
 import { takeSlashFormat } from './print-format.js';
 import { takePrintOptions } from './print-settings.js';
@@ -35,6 +36,8 @@ function print({ session, out }: CommandContext, args: string, showsVoid: boolea
   if (!showsVoid && bare(value.type).kind === 'void') return;
   const text = formatResult(value, options);
   const number = valueStore(session).history.push(value);
+  const violation = tagViolationOf(session, value);
+  if (violation) out.line(violation);
   out.line(styled('variable', `$${number}`), ' = ', text);
   out.data(() => ({ history: number, ...describeValue(value, options, text) }));
 }

@@ -12,6 +12,7 @@ import { printCommands } from './print.js';
 import { printSettingCommands } from './print-settings.js';
 import { typeCommands } from './print-type.js';
 import { printfCommand } from './printf.js';
+import { memoryTagCommands } from './memory-tags.js';
 import { processCommands } from './process.js';
 import { registerCommands } from './registers.js';
 import { sourceCommands } from './source.js';
@@ -32,6 +33,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Printing', commands: printSettingCommands },
   { title: 'Threads', commands: threadCommands },
   { title: 'Registers', commands: registerCommands },
+  { title: 'Memory tags', commands: memoryTagCommands },
   { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
   { title: 'Source', commands: sourceCommands },
   { title: 'Process', commands: processCommands },

@@ -54,10 +54,12 @@ function isGenerated(die: Die | undefined): boolean {
   return die?.flag(AT.artificial) ?? false;
 }
 
-function flagsDefinition({ name, fields }: FlagsType): string {
-  const lines = fields.map(({ name: field, start, end }) =>
-    start === end ? `    bool ${field}${field && ' '}@${start};\n` : `    uint32_t ${field} @${start}-${end};\n`,
-  );
+function flagsDefinition({ name, size, fields }: FlagsType): string {
+  const lines = fields.map(({ name: field, start, end, type }) => {
+    const stated = type && 'name' in type ? `${type.kind === 'enum' ? 'enum ' : ''}${type.name}` : undefined;
+    const fieldType = stated ?? (start === end ? 'bool' : `uint${size * 8}_t`);
+    return `    ${fieldType} ${field}${field && ' '}@${start}${start === end ? '' : `-${end}`};\n`;
+  });
   return `flag ${name} {\n${lines.join('')}}`;
 }
 

@@ -18,3 +18,10 @@ export interface AddressSpace {
    */
   readonly isKernel?: boolean;
 }
+
+/** The address that a stored pc stands for. Bits that look like a signature stay if the rest is no code address either. */
+export function codeAddressIn({ masks, mayHoldCode, program }: AddressSpace, stored: bigint): bigint {
+  const address = masks.code(stored);
+  const isWild = (address ^ stored) > 1n && mayHoldCode?.(address) === false && !program.moduleAt(address);
+  return isWild ? stored : address;
+}

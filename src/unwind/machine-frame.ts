@@ -2,7 +2,7 @@ import type { RegisterFile } from '../arch/registers.js';
 import type { UnwindInput, UnwindMethod, UnwindStep } from '../arch/unwinding.js';
 import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
 import type { Memory } from '../io/memory.js';
-import type { AddressSpace } from './address-space.js';
+import { codeAddressIn, type AddressSpace } from './address-space.js';
 import { cfaOf, unwindByRules } from './cfi-unwinder.js';
 import { codeSiteAt, type CodeSite } from './code-site.js';
 import { FrameRegisters } from './frame-registers.js';
@@ -89,7 +89,7 @@ export class MachineFrame implements UnwindInput {
   readonly register = (number: number): bigint | undefined => this.registerValues.integer(number);
 
   codeAddress(stored: bigint): bigint {
-    return this.space.masks.code(stored);
+    return codeAddressIn(this.space, stored);
   }
 
   isCode(address: bigint): boolean {

@@ -1,6 +1,7 @@
 import { AT } from '../dwarf/constants.js';
 import { hex, toUnsigned } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
+import { codeAddressIn } from './address-space.js';
 import { tailCallsBetween } from './calls.js';
 import { Frame } from './frame.js';
 import { MachineFrame } from './machine-frame.js';
@@ -64,7 +65,7 @@ export class Stack {
           new MachineFrame(
             space,
             registers,
-            space.masks.code(toUnsigned(pc, littleEndian)),
+            codeAddressIn(space, toUnsigned(pc, littleEndian)),
             undefined,
             undefined,
             false,
@@ -87,7 +88,7 @@ export class Stack {
     const problem = this.damageAt(frame, outcome.cfa);
     if (problem) return problem;
 
-    const caller = new MachineFrame(space, registers, space.masks.code(outcome.pc), frame, outcome);
+    const caller = new MachineFrame(space, registers, codeAddressIn(space, outcome.pc), frame, outcome);
     const repeats = caller.step && caller.step.cfa <= outcome.cfa && this.closesCycle(frame, caller);
     if (repeats) return 'previous frame identical to this frame (corrupt stack?)';
     if (space.isKernel || outcome.method !== 'cfi' || outcome.interruption) return [caller];
