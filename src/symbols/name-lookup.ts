@@ -11,6 +11,7 @@ import { isTypeUnit } from '../dwarf/unit-header.js';
 import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../io/errors.js';
 import { memoize } from '../io/lazy.js';
+import { findGlobalByAddress } from './global-variables.js';
 import type { Module } from './module.js';
 import type { DebugSymbol, Program } from './program.js';
 
@@ -125,10 +126,12 @@ export function* findSymbols(
   let isDefined = false;
   let declared: { module: Module; entry: IndexEntry } | undefined;
   for (const module of only ? [only] : new Set(preferred ? [preferred, ...program.modules] : program.modules)) {
+    const global = domain === 'value' && module.object ? findGlobalByAddress(module.object, name) : undefined;
+    if (global) yield { module, die: global };
     const entries = entriesIn(module.object?.index, name, domain);
     for (const die of definitions(entries)) {
       isDefined = true;
-      yield { module, die };
+      if (die.offset !== global?.offset) yield { module, die };
     }
     const entry = entries.find(({ isDeclaration, kind }) => isDeclaration && kind === 'variable');
     declared ??= entry && { module, entry };
