@@ -5,7 +5,7 @@ import { listDebugSymbols, listOtherSymbols, type ListedSymbol, type ListingKind
 import type { LoadedSymbol } from '../symbols/program.js';
 import { splitWords, takeFlags } from './arguments.js';
 import type { Command, CommandContext } from './command.js';
-import { styled, type Output } from './output.js';
+import { styled, type Output, type Style } from './output.js';
 
 interface ListOptions {
   isQuiet: boolean;
@@ -46,19 +46,22 @@ function withOperatorSpacing(pattern: string): string {
   return pattern.replace(/^operator\s+(?=[^\w\s])/, 'operator').replace(/^operator\s+/, 'operator ');
 }
 
-function printDebugSymbols(out: Output, symbols: readonly ListedSymbol[]): void {
+function printDebugSymbols(out: Output, symbols: readonly ListedSymbol[], style: Style): void {
   let lastFile: string | undefined;
-  for (const { file, line, declaration } of symbols) {
+  for (const { name, file, line, declaration } of symbols) {
     if (file !== lastFile) out.line('\nFile ', styled('file', file), ':');
     lastFile = file;
-    out.line(line ? `${line}:\t` : '\t', declaration);
+    const at = declaration.lastIndexOf(name);
+    const parts =
+      at < 0 ? [declaration] : [declaration.slice(0, at), styled(style, name), declaration.slice(at + name.length)];
+    out.line(line ? `${line}:\t` : '\t', ...parts);
   }
 }
 
-function printOtherSymbols(out: Output, symbols: readonly LoadedSymbol[], digits: number, isCode: boolean): void {
+function printOtherSymbols(out: Output, symbols: readonly LoadedSymbol[], digits: number, style: Style): void {
   if (symbols.length) out.line('\nNon-debugging symbols:');
   for (const { address, name } of symbols) {
-    out.line(styled('address', hex(address, digits)), '  ', styled(isCode ? 'function' : 'variable', name));
+    out.line(styled('address', hex(address, digits)), '  ', styled(style, name));
   }
 }
 
@@ -71,8 +74,9 @@ function list(kind: ListingKind, { session, out }: CommandContext, args: string)
   const symbols = program ? listDebugSymbols(program, query) : [];
   const others = program && !options.isDebugOnly && !type ? listOtherSymbols(program, query) : [];
   if (!options.isQuiet) out.line(heading(kind, options));
-  printDebugSymbols(out, symbols);
-  if (program) printOtherSymbols(out, others, program.arch.pointerSize * 2, kind === 'functions');
+  const style = kind === 'functions' ? 'function' : 'variable';
+  printDebugSymbols(out, symbols, style);
+  if (program) printOtherSymbols(out, others, program.arch.pointerSize * 2, style);
   out.data(() => ({
     symbols: symbols.map((symbol) => ({ ...symbol, line: symbol.line || undefined })),
     nonDebugging: others.map((symbol) => ({ name: symbol.name, address: hex(symbol.address) })),

@@ -104,7 +104,8 @@ export class DwarfFile {
   unitContaining(offset: number): Unit {
     const units = this.loadInfoUnits();
     const unit = units[firstIndexWhere(units.length, (i) => units[i].header.offset > offset) - 1] as Unit | undefined;
-    if (!unit) throw new FormatError(this.name, `no unit holds the DIE at ${hex(offset)}`);
+    if (!unit || offset >= unit.header.offset + unit.header.size)
+      throw new FormatError(this.name, `no unit holds the DIE at ${hex(offset)}`);
     return unit;
   }
 

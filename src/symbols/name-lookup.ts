@@ -4,7 +4,7 @@ import { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
 import type { IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { readLineTable } from '../dwarf/line-table.js';
+import { declarationOf, readLineTable } from '../dwarf/line-table.js';
 import { codeRanges } from '../dwarf/lists.js';
 import { isAggregateTag } from '../dwarf/names.js';
 import { isTypeUnit } from '../dwarf/unit-header.js';
@@ -13,6 +13,7 @@ import { attempt } from '../io/errors.js';
 import { memoize } from '../io/lazy.js';
 import { findGlobalByAddress } from './global-variables.js';
 import type { Module } from './module.js';
+import type { ObjectFile } from './object-file.js';
 import type { DebugSymbol, Program } from './program.js';
 
 /**
@@ -48,42 +49,67 @@ function namespaceBehind(alias: Die): Die | undefined {
 }
 
 /** What the abstract, concrete and discarded DIEs of one function or variable have in common. */
-function identityOf(entry: IndexEntry, die: Die): string {
-  const first = die.lineage.at(-1) ?? die;
-  const line = first.number(AT.decl_line);
+function identityOf(entry: IndexEntry): string {
   // An external name without overloads is one thing. Constructors have several linkage names, but one line.
   if (!entry.isStatic && (entry.kind === 'variable' || entry.flags & Flag.C)) return entry.qualifiedName;
-  return `${entry.qualifiedName} ${line ?? entry.linkageName} ${first.number(AT.decl_column)}`;
+  const place = attempt(() => {
+    const first = entry.die?.lineage.at(-1);
+    const declared = first && declarationOf(first);
+    const line = first?.number(AT.decl_line);
+    return `${declared?.file.path} ${line ?? entry.linkageName} ${first?.number(AT.decl_column)}`;
+  });
+  return `${entry.qualifiedName} ${place}`;
+}
+
+function isSymbol({ kind }: IndexEntry): boolean {
+  return kind === 'function' || kind === 'variable';
+}
+
+/** Whether the code at `start` is a part or a specialised copy of a function, such as `f.part.0` or `f.isra.0`. */
+function isClone(object: ObjectFile | undefined, start: bigint): boolean {
+  return /\.(part|isra|constprop|cold)\b/.test(object?.minimalSymbols.at(start)?.linkageName ?? '');
+}
+
+/** Each function that has code, once. Every unit that uses an inline function describes the copy that the linker kept. */
+function* withCode(entries: readonly IndexEntry[], object: ObjectFile | undefined): Generator<IndexEntry> {
+  const starts = new Set<bigint>();
+  const clones: IndexEntry[] = [];
+  for (const entry of entries) {
+    if (entry.kind !== 'function') {
+      yield entry;
+      continue;
+    }
+    const { die } = entry;
+    const start = die && attempt(() => codeRanges(die))?.at(0)?.start;
+    if (start === undefined || starts.has(start)) continue;
+    starts.add(start);
+    if (entries.length > 1 && isClone(object, start)) clones.push(entry);
+    else yield entry;
+  }
+  yield* clones;
 }
 
 /**
  * The definitions among the entries, best first: those with an address or a value, externals before statics, and then
  * the functions that were only inlined and the variables that were optimised out. DIEs are read as they are reached.
  */
-function* definitions(entries: readonly IndexEntry[]): Generator<Die> {
-  const isSymbol = ({ kind }: IndexEntry): boolean => kind === 'function' || kind === 'variable';
-  const rank = (entry: IndexEntry): number => (isSymbol(entry) && !entry.isPlaced ? 2 : 0) + Number(entry.isStatic);
-  const ranked = entries.filter((entry) => !entry.isDeclaration).sort((a, b) => rank(a) - rank(b));
-  const placed: (readonly [IndexEntry, Die])[] = [];
-  const placeless: IndexEntry[] = [];
-  const starts = new Set<bigint>();
-  for (const entry of ranked) {
-    const die = isSymbol(entry) && !entry.isPlaced ? undefined : entry.die;
-    const start = die && entry.kind === 'function' ? attempt(() => codeRanges(die))?.at(0)?.start : undefined;
-    if (isSymbol(entry) && (!entry.isPlaced || (entry.kind === 'function' && start === undefined))) {
-      placeless.push(entry);
-    } else if (die && (start === undefined || !starts.has(start))) {
-      if (start !== undefined) starts.add(start);
-      placed.push([entry, die]);
-      const found = entry.kind === 'import' ? attempt(() => namespaceBehind(die)) : die;
-      if (found) yield found;
-    }
-  }
-  if (!placeless.length) return;
-  const known = new Set(placed.map(([entry, die]) => attempt(() => identityOf(entry, die))));
-  for (const entry of placeless) {
+function* definitions(entries: readonly IndexEntry[], object?: ObjectFile): Generator<Die> {
+  const defined = entries.filter((entry) => !entry.isDeclaration).sort((a, b) => +a.isStatic - +b.isStatic);
+  const placed = new Set<IndexEntry>();
+  for (const entry of withCode(
+    defined.filter((entry) => entry.isPlaced || !isSymbol(entry)),
+    object,
+  )) {
+    placed.add(entry);
     const { die } = entry;
-    const identity = die && attempt(() => identityOf(entry, die));
+    const found = die && entry.kind === 'import' ? attempt(() => namespaceBehind(die)) : die;
+    if (found) yield found;
+  }
+  if (placed.size === defined.length) return;
+  const known = new Set([...placed].map(identityOf));
+  for (const entry of defined.filter((other) => !placed.has(other))) {
+    const { die } = entry;
+    const identity = identityOf(entry);
     if (die && !known.has(identity)) yield die;
     known.add(identity);
   }
@@ -129,7 +155,7 @@ export function* findSymbols(
     const global = domain === 'value' && module.object ? findGlobalByAddress(module.object, name) : undefined;
     if (global) yield { module, die: global };
     const entries = entriesIn(module.object?.index, name, domain);
-    for (const die of definitions(entries)) {
+    for (const die of definitions(entries, module.object)) {
       isDefined = true;
       if (die.offset !== global?.offset) yield { module, die };
     }

@@ -1,0 +1,110 @@
+import { describe, expect, it } from 'vitest';
+import { ATE } from '../../src/dwarf/constants.js';
+import { buildDwarf, compileUnit, debugSections, die, ref } from '../support/die-builder.js';
+import { buildElf, textSection } from '../support/elf-builder.js';
+import { locatedAt, namespace, struct } from '../support/index-builder.js';
+import { fixture, openFiles, scratchFile } from '../support/run.js';
+
+const { run } = openFiles({ executable: fixture('ledger-O0') });
+
+describe('info functions', () => {
+  it('lists externals before statics, and then the symbols without debug information', () => {
+    expect(run('info func ^[cp]')).toMatch(
+      new RegExp(
+        [
+          '^All functions matching regular expression "\\^\\[cp\\]":\n',
+          'File ledger.c:',
+          '44:\tint close_day\\(int, const char \\*\\);',
+          '30:\tint post\\(struct span, int\\);',
+          '51:\tstatic void \\*clerk\\(void \\*\\);\n',
+          'Non-debugging symbols:(\n0x[0-9a-f]{16}  pthread_\\w+@plt){3}$',
+        ].join('\n'),
+      ),
+    );
+  });
+
+  it.each(['ledger-O2', 'ledger-clang', 'ledger-dwarf2', 'ledger-lto', 'ledger-zstd'])(
+    'lists each function with code once in %s',
+    (name) => {
+      const text = openFiles({ executable: fixture(name) }).run('info functions -q margin\\|close_day\\|within');
+      expect(text.split('\n').slice(2)).toEqual([
+        '44:\tint close_day(int, const char *);',
+        '23:\tstatic int within_limit(struct account *, int);',
+      ]);
+    },
+  );
+
+  it.each([
+    ["-t 'void \\*'", 'All defined functions with type matching regular expression "void *" :'],
+    [
+      '-n -t "int (int)" ^f',
+      'All functions matching regular expression "^f" with type matching regular expression "int (int)":',
+    ],
+    ['-- -n', 'All functions matching regular expression "-n":'],
+    ['-t', '-t requires an argument'],
+    ['[a', 'Invalid regexp: Unmatched [ or [^'],
+    ['-q nothing_like_it', ''],
+  ])('takes %s', (args, heading) => expect(run(`info functions ${args}`).split('\n')[0]).toBe(heading));
+
+  it('filters by type', () => {
+    expect(run('info functions -q -t "^int (int)$"')).toBe('\nFile ledger.c:\n42:\tint forward(int);');
+  });
+});
+
+it('info variables leaves out declarations and locals', () => {
+  expect(run('info variables -n -q')).toBe(`
+File ledger.c:
+12:\tstruct account accounts[2];
+14:\tint clerk_number;
+13:\tstruct account * volatile missing;
+15:\tstatic volatile int ready;
+15:\tstatic volatile int rounds;`);
+  expect(run('info variables -q checks\\|accounts')).toMatch(
+    /accounts\[2\];\n\nNon-debugging symbols:\n0x\w+ {2}checks$/,
+  );
+});
+
+it('info types resolves typedefs, and gives base types no line', () => {
+  expect(run('info types -q ^span\\|^char$\\|^pthread_t$')).toMatch(
+    /:\n\d+:\ttypedef unsigned long pthread_t;\n\nFile ledger.c:\n\tchar\n6:\tstruct span;$/,
+  );
+});
+
+it('matches C++ functions with their scopes and parameters', () => {
+  const parameter = die('formal_parameter', { type: ref('int') });
+  const { sections } = buildDwarf(
+    compileUnit(
+      'net.cc',
+      'c++',
+      die('base_type', { label: 'int', name: 'int', byte_size: 4, encoding: ATE.signed }),
+      namespace(
+        'net',
+        struct('Router'),
+        die(
+          'subprogram',
+          { name: 'operator==', linkage_name: '_ZN3neteqEi', external: true, low_pc: 0x1000n, high_pc: 4 },
+          parameter,
+        ),
+        die('subprogram', { name: 'discarded', external: true, low_pc: 0n, high_pc: 4 }),
+        die(
+          'namespace',
+          {},
+          die('subprogram', { name: 'lookup', type: ref('int'), low_pc: 0x1004n, high_pc: 4 }, parameter),
+        ),
+        die('variable', { name: 'bad\nname', type: ref('int'), location: locatedAt(0x2000n) }),
+      ),
+    ),
+  );
+  const executable = scratchFile('net', buildElf({ sections: [textSection(0x1000n, 16), ...debugSections(sections)] }));
+  const cxx = openFiles({ executable });
+  expect(cxx.run('info functions -q ^net::.*(int)')).toBe(
+    '\nFile net.cc:\n\tvoid net::operator==(int);\n\tstatic int net::(anonymous namespace)::lookup(int);',
+  );
+  expect(cxx.run('info functions -q operator ==\\|discarded')).toBe('\nFile net.cc:\n\tvoid net::operator==(int);');
+  expect(cxx.run('info types -q Router')).toBe('\nFile net.cc:\n\tnet::Router;');
+  expect(cxx.run('info variables -q')).toBe('\nFile net.cc:\n\tstatic int net::bad\\012name;');
+});
+
+it('lists nothing when no program is open', () => {
+  expect(openFiles({}).run('info functions', 'maint print objfiles')).toBe('All defined functions:');
+});
