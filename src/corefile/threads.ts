@@ -14,13 +14,17 @@ export interface DumpedThread {
   readonly id: number;
   /** pr_cursig. Linux gives every thread the signal that ended the process. */
   readonly signal: number;
+  /** pr_sighold, with signal 1 in the lowest bit. GDB's gcore leaves it 0. */
+  readonly blockedSignals: bigint;
   readonly siginfo: Buffer | undefined;
   registers(): RegisterFile;
 }
 
 /** In struct elf_prstatus only the width of a long moves these. */
-function statusLayout(pointerSize: number): { signal: number; id: number; registers: number } {
-  return pointerSize === 8 ? { signal: 12, id: 32, registers: 112 } : { signal: 12, id: 24, registers: 72 };
+function statusLayout(pointerSize: number): { signal: number; blocked: number; id: number; registers: number } {
+  return pointerSize === 8
+    ? { signal: 12, blocked: 24, id: 32, registers: 112 }
+    : { signal: 12, blocked: 20, id: 24, registers: 72 };
 }
 
 /** Each NT_PRSTATUS starts a thread, and the notes after it belong to that thread. */
@@ -44,6 +48,7 @@ export function readThreads(
     return {
       id: at(layout.id).u32(),
       signal: at(layout.signal).u16(),
+      blockedSignals: at(layout.blocked).unsigned(arch.pointerSize),
       siginfo: notes.find(({ type, owner }) => type === NT_SIGINFO && owner === 'CORE')?.data,
       registers: lazy(() => arch.readRegisters({ general, notes, processNotes, auxv, warn })),
     };
