@@ -53,7 +53,7 @@ const layers = {
 const NODE_GLOBALS = ['Buffer', 'URL', 'console', 'process', 'performance', 'setTimeout', 'clearTimeout'];
 
 export default tseslint.config(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'fuzz/build'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -64,7 +64,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['src/**/*.ts', 'workers/**/*.ts'],
+    files: ['src/**/*.ts', 'workers/**/*.ts', 'fuzz/*.ts'],
     plugins: { project: { rules: { layers } } },
     rules: {
       'project/layers': 'error',

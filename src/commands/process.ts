@@ -1,6 +1,7 @@
 import type { ProcessCore } from '../corefile/process-core.js';
 import { hex } from '../io/bytes.js';
 import { attempt, DebuggerError } from '../io/errors.js';
+import { SafeRegex } from '../io/safe-regex.js';
 import type { Debugger } from '../session/debugger.js';
 import { describeModule } from '../session/modules.js';
 import type { Command, CommandContext } from './command.js';
@@ -87,11 +88,8 @@ function infoMappings({ session, out }: CommandContext): void {
 
 function infoSharedLibrary({ session, out }: CommandContext, args: string): void {
   const { target } = session;
-  const pattern = args ? new RegExp(args) : undefined;
-  const listed = target?.program.modules.filter(
-    ({ kind, name }) => (kind === 'library' || kind === 'kernel module') && (pattern?.test(name) ?? true),
-  );
-  const libraries = listed?.map(describeModule) ?? [];
+  const listed = target?.program.modules.filter(({ kind }) => kind === 'library' || kind === 'kernel module');
+  const libraries = [...SafeRegex.posix(args).filter(listed ?? [], ({ name }) => name)].map(describeModule);
   out.data(() => ({ libraries }));
   if (!target || !libraries.length)
     return out.line(args ? 'No shared libraries matched.' : 'No shared libraries loaded at this time.');

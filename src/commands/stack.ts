@@ -1,5 +1,6 @@
 import { splitParameters } from '../demangle/qualified-name.js';
 import { DebuggerError } from '../io/errors.js';
+import { SafeRegex } from '../io/safe-regex.js';
 import type { Debugger } from '../session/debugger.js';
 import { describeArguments, describeLocals, type FrameInfo } from '../session/frames.js';
 import { locationsNamed } from '../session/locations.js';
@@ -112,8 +113,7 @@ function listVariables(kind: 'arguments' | 'locals'): Command['run'] {
     const { flags, rest: pattern } = takeFlags(args, ['-q']);
     const shown = variableFormat(session, frame);
     const all = kind === 'locals' ? describeLocals(frame, shown) : describeArguments(frame, shown, false);
-    const matches = pattern ? new RegExp(pattern) : undefined;
-    const variables = all.filter(({ name }) => matches?.test(name) ?? true);
+    const variables = [...SafeRegex.posix(pattern).filter(all, ({ name }) => name)];
     if (!variables.length && !flags.has('-q')) {
       out.line(frame.function ? `No ${pattern ? 'matching ' : ''}${kind}.` : 'No symbol table info available.');
     }

@@ -36,7 +36,7 @@ function subjectOf(out: Output, thread: Thread): Subject {
 
 function applyToThreads(context: CommandContext, args: string): void {
   const { session, out } = context;
-  const all = /^all(?:\s+|$)(-ascending(?:\s+|$))?/.exec(args);
+  const all = /^a(?:ll?)?(?:\s+|$)(-ascending(?:\s+|$))?/.exec(args);
   const list = all?.[0] ?? THREAD_LIST.exec(args)?.[0];
   if (list === undefined)
     throw new DebuggerError(args ? `Invalid thread ID: ${args}` : 'Please specify a thread ID list');

@@ -1,8 +1,8 @@
-import { PT } from '../elf/constants.js';
+import { PF, PT } from '../elf/constants.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { hasElfMagic, type Segment } from '../elf/headers.js';
 import { attempt } from '../io/errors.js';
-import type { AddressRange } from '../io/sorted.js';
+import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
 import { BufferSource } from '../io/source.js';
 import type { ProcessCore } from './process-core.js';
 
@@ -43,8 +43,35 @@ export function imageAt(core: ProcessCore, address: bigint): LoadedImage | undef
   });
 }
 
-/** The start of the nearest mapping, at or below `address`, of the beginning of the file that is mapped there. */
-export function fileStartFor(core: ProcessCore, address: bigint): bigint | undefined {
-  const path = core.mappings.find(address)?.path;
-  return core.mappings.ranges.findLast((m) => m.start <= address && m.offset === 0 && m.path === path)?.start;
+/** A linker or debugger maps ELF files as plain data; then the segment that holds the code is not executable. */
+function isLoadedAsCode(core: ProcessCore, { segments, bias }: LoadedImage): boolean {
+  const code = segments.find(({ type, flags }) => type === PT.LOAD && flags & PF.X);
+  const mapped = code && core.memory.segments.find(code.address + bias);
+  return !mapped || Boolean(mapped.segment.flags & PF.X);
+}
+
+export function findImages(core: ProcessCore): RangeTable<LoadedImage> {
+  const { mappings, memory } = core;
+  const starts = mappings.ranges.length ? mappings.ranges.filter(({ offset }) => offset === 0) : memory.segments.ranges;
+  const images: LoadedImage[] = [];
+  for (const { start } of starts) {
+    // A small file's later segments map its first page again.
+    const previous = images.at(-1);
+    const isRepeat =
+      previous && contains(previous, start) && mappings.find(start)?.path === mappings.find(previous.start)?.path;
+    const image = isRepeat ? undefined : imageAt(core, start);
+    if (image && isLoadedAsCode(core, image)) images.push(image);
+  }
+  return new RangeTable(images);
+}
+
+/** The mappings of one file around `address`, for a file whose first page is not in the core. */
+export function mappedRangeAround({ mappings }: ProcessCore, address: bigint): AddressRange | undefined {
+  let last = mappings.find(address);
+  const first = mappings.ranges.findLast(
+    ({ start, offset, path }) => start <= address && offset === 0 && path === last?.path,
+  );
+  if (!first || !last) return undefined;
+  for (let next = mappings.after(last.start); next?.path === last.path; next = mappings.after(last.start)) last = next;
+  return { start: first.start, end: last.end };
 }

@@ -5,26 +5,52 @@ const MAX_BLOCK_DEPTH = 64;
 
 /** The children, with those that only group others replaced by their own. */
 function flattened(block: Die, isGroup: (die: Die) => boolean, depth = 0): Die[] {
-  return block.children.flatMap((die) =>
-    isGroup(die) && depth < MAX_BLOCK_DEPTH ? flattened(die, isGroup, depth + 1) : [die],
-  );
+  const open = (die: Die): Die[] =>
+    isGroup(die) && depth < MAX_BLOCK_DEPTH ? flattened(die, isGroup, depth + 1) : [die];
+  return block.children.flatMap(open);
 }
 
 function isPack({ tag }: Die): boolean {
   return tag === TAG.GNU_formal_parameter_pack;
 }
 
-function isBlockWithoutCode(die: Die): boolean {
-  return die.tag === TAG.lexical_block && !die.has(AT.low_pc) && !die.has(AT.ranges);
+function isLexical({ tag }: Die): boolean {
+  return tag === TAG.lexical_block;
 }
 
 /** What a function or block declares: its children, then those of its abstract origin that left no trace in it. */
 export function declarationsIn(block: Die): Die[] {
-  const own = flattened(block, (die) => isPack(die) || isBlockWithoutCode(die));
+  const own = flattened(block, (die) => isPack(die) || (isLexical(die) && !die.has(AT.low_pc) && !die.has(AT.ranges)));
   const origin = block.reference(AT.abstract_origin);
   if (!origin) return own;
-  // GCC may move a function's variables into a block of their own in the concrete instance.
-  const everywhere = flattened(block, (die) => isPack(die) || die.tag === TAG.lexical_block);
-  const covered = new Set(everywhere.flatMap((die) => die.lineage));
-  return [...own, ...flattened(origin, isPack).filter((die) => !covered.has(die) && die.tag !== TAG.lexical_block)];
+  // GCC may move variables into a block of their own in the concrete instance, or not say which block is which.
+  const concrete = [...own, ...flattened(block, (die) => isPack(die) || isLexical(die))];
+  const covered = new Set(concrete.flatMap((die) => die.lineage));
+  const isLeftOut = (die: Die): boolean =>
+    isLexical(die) && !covered.has(die) && !die.children.some((child) => covered.has(child));
+  const abstract = flattened(origin, (die) => isPack(die) || isLeftOut(die));
+  return [...own, ...abstract.filter((die) => !covered.has(die) && !isLexical(die))];
+}
+
+function nameHash(name: string): number {
+  let hash = 0;
+  for (const byte of Buffer.from(name.toLowerCase())) hash = (Math.imul(hash, 67) + byte - 113) >>> 0;
+  return hash;
+}
+
+/**
+ * A block's named declarations in the order in which GDB lists them, so that outputs can be compared: a function's
+ * as declared, and an inner block's by the buckets of a hash table with one bucket more for every five names.
+ */
+export function listedDeclarationsIn(block: Die): Die[] {
+  const isSymbol = (die: Die): boolean =>
+    die.tag !== TAG.inlined_subroutine &&
+    die.tag !== TAG.call_site &&
+    die.tag !== TAG.GNU_call_site &&
+    die.name !== undefined;
+  const named = declarationsIn(block).filter(isSymbol);
+  const buckets = isLexical(block) ? Math.floor(named.length / 5) + 1 : 1;
+  if (buckets === 1) return named;
+  const keyed = named.map((die) => ({ die, bucket: nameHash(die.name ?? '') % buckets }));
+  return keyed.sort((a, b) => a.bucket - b.bucket).map(({ die }) => die);
 }

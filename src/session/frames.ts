@@ -57,12 +57,12 @@ export function describeArguments(frame: Frame, show: ShowValue, withEntryValues
   });
 }
 
-export function describeLocals(
-  frame: Frame,
-  show: ShowValue,
-  isWanted: (symbol: DebugSymbol) => boolean = () => true,
-): VariableInfo[] {
-  const locals = localsOf(frame).filter(isWanted);
+export function describeLocals(frame: Frame, show: ShowValue): VariableInfo[] {
+  const all = localsOf(frame);
+  // In Rust a new `let` replaces the variable, and listing the old one would only confuse.
+  const isReplaced = ({ die }: DebugSymbol, index: number): boolean =>
+    die.unit.language === 'rust' && all.findIndex((other) => other.die.name === die.name) < index;
+  const locals = all.filter((symbol, index) => !isReplaced(symbol, index));
   const names = locals.map(({ die }) => die.name ?? '');
   return locals.map((symbol, index) => {
     const name = names[index];

@@ -33,8 +33,8 @@ export class Frame {
   }
 
   get kind(): FrameKind {
-    if (this.function?.tag === TAG.inlined_subroutine) return 'inline';
     if (this.machine.isTailCall) return 'tail call';
+    if (this.function?.tag === TAG.inlined_subroutine) return 'inline';
     return this.machine.step?.interruption === 'signal' ? 'signal' : 'normal';
   }
 

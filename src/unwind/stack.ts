@@ -48,7 +48,8 @@ export class Stack {
       this.isComplete = true;
       return;
     }
-    const depths = next.map((machine) => machine.site.scopes().length || 1);
+    // As in GDB, a tail call shows only the function that made it, even if that was inlined.
+    const depths = next.map((machine) => (machine.isTailCall ? 1 : machine.site.scopes().length || 1));
     next.forEach((machine, i) => {
       this.last = machine;
       for (let depth = 0; depth < depths[i]; depth++)

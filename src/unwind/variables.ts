@@ -1,6 +1,6 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { declarationsIn } from '../dwarf/declarations.js';
+import { declarationsIn, listedDeclarationsIn } from '../dwarf/declarations.js';
 import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js';
 import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
@@ -142,7 +142,7 @@ export function readEntryValue({ module, die }: DebugSymbol, frame: Frame): Valu
 
 function symbolsIn(frame: Frame, blocks: readonly Die[], isWanted: (die: Die) => boolean): DebugSymbol[] {
   const { module } = frame;
-  const named = (block: Die): Die[] => declarationsIn(block).filter((die) => isWanted(die) && die.name !== undefined);
+  const named = (block: Die): Die[] => listedDeclarationsIn(block).filter(isWanted);
   return module
     ? blocks.flatMap((block) => attempt(() => named(block), block.unit.file.warn) ?? []).map((die) => ({ module, die }))
     : [];
@@ -154,9 +154,12 @@ export function parametersOf(frame: Frame): DebugSymbol[] {
 
 /** The variables in scope, those of the innermost block first. */
 export function localsOf(frame: Frame): DebugSymbol[] {
-  const isLocal = (die: Die): boolean =>
-    die.tag === TAG.formal_parameter
-      ? die.parent?.tag === TAG.inlined_subroutine && die.parent !== frame.function
-      : (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration);
+  const isLocal = (die: Die): boolean => {
+    if (die.tag === TAG.formal_parameter)
+      return die.parent?.tag === TAG.inlined_subroutine && die.parent !== frame.function;
+    // GDB also lists a label that was optimised away.
+    if (die.tag === TAG.label) return !die.has(AT.low_pc);
+    return (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration);
+  };
   return symbolsIn(frame, frame.blocks, isLocal);
 }

@@ -1,0 +1,144 @@
+import { canonicalName } from '../src/demangle/canonical-name.js';
+import { displayName } from '../src/demangle/demangle.js';
+import { PT, SHT } from '../src/elf/constants.js';
+import { ElfFile } from '../src/elf/elf-file.js';
+import { SymbolTable } from '../src/elf/symbol-table.js';
+import { lazy } from '../src/io/lazy.js';
+import { BufferSource } from '../src/io/source.js';
+import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
+import { CRASHES, EXPRESSIONS, type Crash } from './samples.js';
+import { runCommands, type Workspace } from './workspace.js';
+
+export interface FuzzTarget {
+  readonly name: string;
+  /** Its part of a run. */
+  readonly share: number;
+  run(random: Random): void;
+}
+
+/** The parts of a file that a target damages. */
+type Regions = (elf: ElfFile) => Region[];
+
+const sections =
+  (names: RegExp): Regions =>
+  (elf) =>
+    elf.sections.filter(({ name, size, type }) => names.test(name) && size && type !== SHT.NOBITS);
+
+const segments =
+  (type: number): Regions =>
+  (elf) =>
+    elf.segments
+      .filter((segment) => segment.type === type && segment.fileSize)
+      .map(({ offset, fileSize }) => ({ offset, size: fileSize }));
+
+const headers: Regions = ({ header: { segmentTable, sectionTable } }) => [
+  { offset: 0, size: 64 },
+  ...[segmentTable, sectionTable]
+    .filter(({ count }) => count)
+    .map(({ offset, count, entrySize }) => ({ offset, size: count * entrySize })),
+];
+
+/** Most of a process's memory is zeros that nothing reads. */
+const usedMemory: Regions = (elf) =>
+  segments(PT.LOAD)(elf).flatMap(({ offset, size }) => {
+    const blocks = Array.from({ length: Math.floor(size / 256) }, (_, i) => ({ offset: offset + i * 256, size: 256 }));
+    return blocks.filter((block) => elf.source.read(block.offset, block.size).some(Boolean));
+  });
+
+const notesOwnedBy =
+  (owner: string): Regions =>
+  (elf) => {
+    const whole = elf.source.readAll();
+    return elf.notes
+      .filter((note) => note.owner === owner)
+      .map(({ data }) => ({ offset: data.byteOffset - whole.byteOffset, size: data.length }));
+  };
+
+/** Damages one file of a crash, opens the crash and asks it everything. */
+function fileTarget(
+  workspace: Workspace,
+  name: string,
+  share: number,
+  filesOf: (crash: Crash) => (string | undefined)[],
+  regionsOf: Regions,
+): FuzzTarget {
+  const choices = lazy(() =>
+    CRASHES.flatMap((crash) =>
+      filesOf(crash)
+        .filter((file) => file !== undefined)
+        .map((file) => ({ crash, file, regions: regionsOf(elfOf(workspace, file)) })),
+    ).filter(({ regions }) => regions.length),
+  );
+  const run = (random: Random): void => {
+    const { crash, file, regions } = random.pick(choices());
+    workspace.withFile(file, mutateBytes(workspace.bytesOf(file), regions, random), () => ask(workspace, crash));
+  };
+  return { name, share, run };
+}
+
+function ask(workspace: Workspace, { program, core, commands }: Crash): void {
+  const session = workspace.open(program, core);
+  try {
+    runCommands(session, commands);
+  } finally {
+    session.close();
+  }
+}
+
+function elfOf(workspace: Workspace, file: string): ElfFile {
+  return new ElfFile(new BufferSource(workspace.bytesOf(file), file));
+}
+
+function mangledNames(workspace: Workspace): string[] {
+  const tables = CRASHES.flatMap(
+    ({ program }) => (program && SymbolTable.ofType(elfOf(workspace, program), SHT.SYMTAB)) || [],
+  );
+  return tables
+    .flatMap((table) => Array.from({ length: table.count }, (_, i) => table.name(i)))
+    .filter((name) => /^_[ZR]/.test(name));
+}
+
+export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
+  const objects = ({ program, others = [] }: Crash): (string | undefined)[] => [program, ...others];
+  const dump = ({ core }: Crash): (string | undefined)[] => [core];
+  const names = lazy(() => mangledNames(workspace));
+  const sessions = EXPRESSIONS.map(({ program, core }) => lazy(() => workspace.open(program, core)));
+  return [
+    fileTarget(workspace, 'ELF headers', 4, (crash) => [...objects(crash), crash.core], headers),
+    fileTarget(
+      workspace,
+      'ELF symbols and links',
+      3,
+      objects,
+      sections(/^\.(symtab|strtab|dynsym|dynstr|rela?\.|plt|opd|note|gnu_debug|debug_sup)/),
+    ),
+    fileTarget(workspace, 'DWARF units', 14, objects, sections(/^\.z?debug_(info|types|abbrev)/)),
+    fileTarget(workspace, 'DWARF tables', 6, objects, sections(/^\.z?debug_(?!info|types|abbrev|frame)/)),
+    fileTarget(workspace, 'unwind tables', 3, objects, sections(/frame|^\.ARM\.ex|^\.orc_/)),
+    fileTarget(workspace, 'core notes', 4, dump, segments(PT.NOTE)),
+    fileTarget(workspace, 'core memory', 4, dump, usedMemory),
+    fileTarget(workspace, 'target descriptions', 2, dump, notesOwnedBy('GDB')),
+    { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
+    {
+      name: 'expressions',
+      share: 30,
+      run(random) {
+        const which = random.below(EXPRESSIONS.length);
+        const command = random.pick([
+          'p',
+          'p',
+          'p/x',
+          'p/r',
+          'ptype',
+          'ptype/o',
+          'whatis',
+          'x/3s',
+          'printf "%s %d",',
+          'info line',
+          'list',
+        ]);
+        runCommands(sessions[which](), [`${command} ${mutateText(EXPRESSIONS[which].samples, random)}`]);
+      },
+    },
+  ];
+}
