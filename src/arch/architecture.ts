@@ -4,6 +4,7 @@ import type { RelocationRules } from '../elf/relocations.js';
 import type { Warn } from '../io/errors.js';
 import type { DataLayout, Memory } from '../io/memory.js';
 import type { SymbolRules } from '../minsyms/symbol-rules.js';
+import type { ChooseInstructionSet } from './instruction-sets.js';
 import type { FloatFormat, RegisterFile } from './registers.js';
 import type { Unwinder } from './unwinding.js';
 
@@ -107,6 +108,8 @@ export interface Architecture extends DataLayout {
   readonly pcRegister: string;
   /** Raw registers that belong to the thread or that calls do not change, beside those in `dwarf.preserved`. */
   readonly sameInEveryFrame: ReadonlySet<string>;
+  /** Absent if its code cannot be disassembled. */
+  readonly instructionSet?: ChooseInstructionSet;
   readonly relocations: RelocationRules;
   readonly symbols: SymbolRules;
   /** Tried before call frame information: signal trampolines, which often have none or have it wrong. */

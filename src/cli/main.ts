@@ -1,16 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { renderText } from '../commands/text-output.js';
 import { DebuggerError, messageOf } from '../io/errors.js';
-import { packageRoot } from '../io/package-files.js';
+import { packageVersion } from '../io/package-files.js';
 import { describeFlags, parseOptions } from './options.js';
 import { runSession } from './run-session.js';
 import { OutputClosed, StreamWriter } from './stream-writer.js';
 import { SUBCOMMANDS } from './subcommands.js';
-
-function version(): string {
-  return (JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string }).version;
-}
 
 function usage(): string[] {
   return [
@@ -33,8 +27,8 @@ async function main(argv: readonly string[], stdout: StreamWriter): Promise<numb
   const subcommand = SUBCOMMANDS.find(({ name }) => name === argv[0]);
   if (subcommand) return subcommand.run(argv.slice(1), stdout);
   const options = parseOptions(argv);
-  if (!options.help && !options.version) return runSession(options, stdout, version);
-  stdout.write(`${options.help ? usage().join('\n') : `tsdbg-core ${version()}`}\n`);
+  if (!options.help && !options.version) return runSession(options, stdout);
+  stdout.write(`${options.help ? usage().join('\n') : `tsdbg-core ${packageVersion()}`}\n`);
   return 0;
 }
 

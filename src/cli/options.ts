@@ -84,7 +84,7 @@ const FLAGS: readonly Flag[] = [
   },
   {
     names: ['json'],
-    summary: "With -batch, print each command's result as one line of JSON",
+    summary: "Print each command's result as one line of JSON",
     apply: (o) => (o.json = true),
   },
   {

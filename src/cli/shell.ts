@@ -1,19 +1,55 @@
-import { execute } from '../commands/interpreter.js';
-import type { Output } from '../commands/output.js';
-import type { Debugger } from '../session/debugger.js';
-import { reportingErrors } from './run-session.js';
+import { commandTree } from '../commands/registry.js';
+import { attempt } from '../io/errors.js';
+import { streamLines } from '../io/text-file.js';
+import type { Runner } from './runner.js';
+import { LineEditor, type LineReader } from './shell-editor.js';
 import type { StreamWriter } from './stream-writer.js';
+import { isTerminal } from './terminal.js';
 
-/** Reads and runs commands until the input ends. */
-export async function runShell(session: Debugger, out: Output, stdout: StreamWriter): Promise<void> {
-  const { createInterface } = await import('node:readline');
-  const lines = createInterface({ input: process.stdin, output: process.stdout, prompt: '(tsdbg) ' });
-  stdout.flush();
-  lines.prompt();
-  for await (const line of lines) {
-    await reportingErrors(out, () => execute(session, out, line));
-    stdout.flush();
-    lines.prompt();
+const PROMPT = '(tsdbg) ';
+
+function plainReader(prompts: StreamWriter | undefined): LineReader {
+  const lines = streamLines(process.stdin);
+  return {
+    async read(prompt) {
+      prompts?.write(prompt);
+      prompts?.flush();
+      const next = await lines.next();
+      return next.done ? undefined : next.value;
+    },
+  };
+}
+
+/** What an empty line stands for after this one. */
+function repetitionOf(line: string): string {
+  const command = attempt(() => commandTree().resolve(line))?.node.command;
+  if (!command || command.repeat === 'never') return '';
+  if (command.repeat !== 'bare') return line;
+  // A listing that goes backwards keeps its direction.
+  return /\s-$/.test(line.trimEnd()) ? line : command.name;
+}
+
+/** As in a command file, a backslash joins a line to the next. */
+async function readCommand(reader: LineReader): Promise<string | undefined> {
+  let line = await reader.read(PROMPT);
+  while (line?.endsWith('\\')) {
+    const more = await reader.read('');
+    if (more === undefined) break;
+    line = more === null ? null : line.slice(0, -1) + more;
   }
-  out.line('quit');
+  return line === null ? readCommand(reader) : line;
+}
+
+/** Reads and runs commands until the input ends. Without `prompts`, a program is reading, and nothing is repeated. */
+export async function runShell(runner: Runner, prompts: StreamWriter | undefined): Promise<void> {
+  prompts?.flush();
+  const reader =
+    prompts && runner.session.isInteractive && isTerminal(1) ? new LineEditor(runner) : plainReader(prompts);
+  let repetition = '';
+  for (let typed = await readCommand(reader); typed !== undefined; typed = await readCommand(reader)) {
+    const line = typed.trim() ? typed : repetition;
+    if (prompts) repetition = repetitionOf(line);
+    if ((await runner.runLine(line)) === 'interrupted') reader.dropTypeAhead?.();
+  }
+  if (prompts && runner.session.isInteractive) prompts.write('quit\n');
 }

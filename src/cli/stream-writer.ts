@@ -11,7 +11,7 @@ export class OutputClosed extends Error {}
 export class StreamWriter {
   private pending = '';
 
-  constructor(private readonly descriptor: number) {}
+  constructor(readonly descriptor: number) {}
 
   write(text: string): void {
     this.pending += text;

@@ -25,6 +25,8 @@ export function applyToEach(context: CommandContext, subjects: Iterable<Subject>
   const { flags, rest: line } = takeFlags(text, APPLY_FLAGS);
   if (!line) throw new DebuggerError(`Please specify a command at the end of '${verb}'`);
   const results: Data[] = [];
+  // Offered before it is filled, so that an error leaves the results so far.
+  out.data(() => results);
   for (const subject of subjects) {
     session.withSelection(subject.thread, subject.level ?? 0, () => {
       const recorded = new RecordedOutput(out);
@@ -43,5 +45,4 @@ export function applyToEach(context: CommandContext, subjects: Iterable<Subject>
       if (out.wantsData) results.push({ ...subject.identity, result: recorded.result, error: failure?.message });
     });
   }
-  out.data(() => results);
 }

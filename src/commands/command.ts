@@ -7,11 +7,11 @@ export interface CommandContext {
   /** Runs another command line, as `thread apply` does. Its errors are thrown. */
   run(line: string, out?: Output): void;
   /** The same, for the one caller that can wait: a command file may load a script. */
-  runAndWait(line: string): Promise<void>;
+  runAndWait(line: string): void | Promise<void>;
 }
 
 /** What Tab offers after a command. */
-export type Completion = 'expression' | 'function' | 'file' | 'command';
+export type Completion = 'expression' | 'function' | 'register' | 'file' | 'command';
 
 export interface Command {
   /** All of its words, as in `info functions`. Any unambiguous prefix of each word also selects it. */

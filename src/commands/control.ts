@@ -28,17 +28,26 @@ function unescape(text: string): string {
   return text.replace(/\\([0-7]{1,3}|.|$)/g, replace);
 }
 
-/** As in GDB, a backslash joins a line to the next, and the first error ends the file. */
-export async function runCommandFile(context: CommandContext, path: string): Promise<void> {
-  const lines = readLines(path);
-  for (let next = 0; next < lines.length;) {
+/** As in GDB, a backslash joins a line to the next, and the first error ends the file. Only a script makes it wait. */
+function runCommandFile(
+  context: CommandContext,
+  path: string,
+  lines = readLines(path),
+  first = 0,
+): void | Promise<void> {
+  let next = first;
+  const fail = (error: unknown): never => {
+    if (!(error instanceof DebuggerError)) throw error;
+    throw new FormatError(`${path}:${next}`, `Error in sourced command file:\n${error.message}`);
+  };
+  while (next < lines.length) {
     let line = lines[next++];
     while (line.endsWith('\\') && next < lines.length) line = line.slice(0, -1) + lines[next++];
     try {
-      await context.runAndWait(line);
+      const pending = context.runAndWait(line);
+      if (pending) return pending.then(() => runCommandFile(context, path, lines, next), fail);
     } catch (error) {
-      if (!(error instanceof DebuggerError)) throw error;
-      throw new FormatError(`${path}:${next}`, `Error in sourced command file:\n${error.message}`);
+      fail(error);
     }
   }
 }

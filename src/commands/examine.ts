@@ -3,10 +3,11 @@ import { integerOf } from '../expr/conversions.js';
 import { hex } from '../io/bytes.js';
 import { attempt, DebuggerError } from '../io/errors.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
+import { Disassembler, type Instruction } from '../session/disassembly.js';
 import { evaluate, valueStore } from '../session/evaluate.js';
 import { printOptions } from '../session/print-settings.js';
 import type { Target } from '../session/target.js';
-import { builtinTypes, integerType } from '../types/builtin-types.js';
+import { builtinTypes, CODE, integerType } from '../types/builtin-types.js';
 import type { Type } from '../types/type.js';
 import { symbolicAddress } from '../values/format-address.js';
 import { formattedScalarText } from '../values/format-scalar.js';
@@ -14,6 +15,7 @@ import { stringAt, type TextEncoding } from '../values/format-text.js';
 import { characterLimit, type FormatLetter, type PrintOptions } from '../values/print-options.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import type { Command, CommandContext } from './command.js';
+import { pcMarker } from './disassemble.js';
 import { styled, type Data, type Output } from './output.js';
 import { takeSlashFormat, type SlashFormat } from './print-format.js';
 
@@ -36,6 +38,10 @@ interface Item {
 /** How memory is cut into items for a format letter. */
 interface Layout {
   readonly perLine: number;
+  /** Where to start, if the address that was asked for has bits that are not part of it. */
+  readonly start?: bigint;
+  /** What goes before the address. */
+  marker?(address: bigint): string;
   /** Where to start so that `count` items end at the address. */
   startBefore(address: bigint, count: number): bigint;
   itemAt(address: bigint): Item;
@@ -94,8 +100,23 @@ function stringLayout({ space, options, size }: Request): Layout {
   };
 }
 
-function layoutFor(request: Request, letter: FormatLetter | 'i'): Layout {
-  if (letter === 'i') throw new DebuggerError('Instructions cannot be shown.');
+function instructionLayout(session: Debugger, { space, address: pointer }: Request): Layout {
+  const disassembler = new Disassembler(session, pointer);
+  let instructions: Generator<Instruction, never> | undefined;
+  return {
+    perLine: 1,
+    start: disassembler.start,
+    startBefore: (_address, count) => disassembler.startBefore(disassembler.start, count),
+    marker: (address) => pcMarker(session, address),
+    itemAt(address) {
+      const { bytes, text } = (instructions ??= disassembler.from(address)).next().value;
+      return { value: Value.at(space, CODE, address), size: bytes.length, text: () => text };
+    },
+  };
+}
+
+function layoutFor(session: Debugger, request: Request, letter: FormatLetter | 'i'): Layout {
+  if (letter === 'i') return instructionLayout(session, request);
   return letter === 's' ? stringLayout(request) : unitLayout(request, letter);
 }
 
@@ -133,7 +154,12 @@ function showItems(
     if (index % layout.perLine === 0) {
       for (const heading of layout.headings?.(address) ?? []) out.line(heading);
       const symbol = symbolicAddress(space.program, address);
-      out.write(styled('address', hex(address)), ...(symbol ? [' <', styled('function', symbol), '>'] : []), ':');
+      out.write(
+        layout.marker?.(address) ?? '',
+        styled('address', hex(address)),
+        ...(symbol ? [' <', styled('function', symbol), '>'] : []),
+        ':',
+      );
     }
     out.write('\t');
     const text = item.text();
@@ -167,11 +193,14 @@ function examine({ session, out }: CommandContext, format: SlashFormat | undefin
     count: format?.count ?? (format || source ? 1 : state.count),
     size: format?.size ?? defaultSize(letter, state.next === undefined ? 4 : state.size, pointerSize),
   };
-  const layout = { ...layoutFor(request, letter), headings: format?.showsTags ? tagHeadings(space) : undefined };
+  const layout = {
+    ...layoutFor(session, request, letter),
+    headings: format?.showsTags ? tagHeadings(space) : undefined,
+  };
   const start =
     request.count < 0
       ? BigInt.asUintN(pointerSize * 8, layout.startBefore(request.address, -request.count))
-      : request.address;
+      : (layout.start ?? request.address);
   const { variables } = valueStore(session);
   showItems(out, request, layout, start, ({ value }, next) => {
     Object.assign(state, {
@@ -189,10 +218,10 @@ export const examineCommand: Command = {
   usage: '[/COUNT FORMAT SIZE] [ADDRESS]',
   summary: 'Show memory.',
   details: [
-    'FORMAT is a letter as for print. SIZE is b, h, w or g for 1, 2, 4 or 8 bytes. A negative COUNT goes backwards.',
+    'FORMAT is a letter as for print, or i for instructions. SIZE is b, h, w or g for 1, 2, 4 or 8 bytes. A negative COUNT goes backwards.',
     'With no address it goes on from where it stopped. `$_` is then the last address shown, and `$__` what is there.',
   ].join('\n'),
-  examples: ['x/8gx $sp', 'x/s name', 'x/-4wd &table[8]'],
+  examples: ['x/8gx $sp', 'x/s name', 'x/5i $pc', 'x/-4wd &table[8]'],
   completes: 'expression',
   repeat: 'bare',
   run(context, args) {

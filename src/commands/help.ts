@@ -1,7 +1,9 @@
 import { DebuggerError } from '../io/errors.js';
+import { packageVersion } from '../io/package-files.js';
 import type { CommandNode, CommandTree } from './command-tree.js';
 import type { Command } from './command.js';
-import { styled, type Output } from './output.js';
+import { complete } from './completion.js';
+import { styled, type Data, type Output } from './output.js';
 import type { CommandFamily } from './registry.js';
 
 const LINE_WIDTH = 100;
@@ -9,7 +11,10 @@ const LINE_WIDTH = 100;
 function listCommands(out: Output, commands: readonly Command[]): void {
   const width = Math.max(...commands.map(({ name }) => name.length));
   for (const { name, summary } of commands) out.line('  ', styled('function', name.padEnd(width)), `  ${summary}`);
-  out.data(() => ({ commands: commands.map(({ name, usage, summary }) => ({ name, usage, summary })) }));
+}
+
+function outline({ name, usage, summary }: Command): Data {
+  return { name, usage, summary };
 }
 
 function commandsUnder(node: CommandNode): Command[] {
@@ -26,7 +31,6 @@ function describe(out: Output, { name, aliases, usage, summary, details, example
   if (details) out.line(details);
   if (aliases?.length) out.line(`Also: ${aliases.join(', ')}`);
   if (examples.length) out.line(['Examples:', ...examples].join('\n  '));
-  out.data(() => ({ name, aliases, usage, summary, details, examples }));
 }
 
 function overview(out: Output, families: readonly CommandFamily[]): void {
@@ -60,6 +64,8 @@ export function helpCommands(families: () => readonly CommandFamily[], tree: () 
         if (command) describe(out, command);
         if (command && subcommands.length) out.line('Subcommands:');
         if (subcommands.length) listCommands(out, subcommands);
+        const { name, aliases, usage, summary, details, examples } = command ?? {};
+        out.data(() => ({ name, aliases, usage, summary, details, examples, commands: subcommands.map(outline) }));
       },
     },
     {
@@ -74,6 +80,30 @@ export function helpCommands(families: () => readonly CommandFamily[], tree: () 
         const found = commandsUnder(tree().root).filter(mentions);
         if (found.length) listCommands(out, found);
         else out.line(`No command mentions "${args}".`);
+        out.data(() => ({ commands: found.map(outline) }));
+      },
+    },
+    {
+      name: 'complete',
+      usage: 'LINE',
+      summary: 'List what Tab would offer at the end of a line.',
+      examples: ['complete info s', 'complete p request->'],
+      repeat: 'never',
+      run({ session, out }, args) {
+        const { word, candidates } = complete(session, tree(), args);
+        const lines = candidates.map((candidate) => args.slice(0, args.length - word.length) + candidate);
+        for (const line of lines) out.line(line);
+        out.data(() => ({ lines }));
+      },
+    },
+    {
+      name: 'show version',
+      usage: '',
+      summary: 'Show the version of this debugger.',
+      examples: ['show version'],
+      run({ out }) {
+        out.line(`tsdbg-core ${packageVersion()}`);
+        out.data(() => ({ version: packageVersion() }));
       },
     },
   ];

@@ -24,6 +24,8 @@ export interface Output {
   line(...parts: readonly Text[]): void;
   /** Offers the same result as data. `describe` is called only if data is wanted. */
   data(describe: () => Data): void;
+  /** The file descriptor that another program may write to, after all that was written here. */
+  lendDescriptor?(): number | undefined;
   /** The text has no "warning:" prefix. */
   warn(message: string): void;
   error(message: string): void;

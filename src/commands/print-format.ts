@@ -12,7 +12,7 @@ export interface SlashFormat {
   readonly showsTags: boolean;
 }
 
-const SIZES = new Map(Object.entries({ b: 1, h: 2, w: 4, g: 8 }));
+export const SIZES = new Map(Object.entries({ b: 1, h: 2, w: 4, g: 8 }));
 
 /** The format is undefined if the text does not start with a slash. */
 export function takeSlashFormat(text: string): { format: SlashFormat | undefined; rest: string } {

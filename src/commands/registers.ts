@@ -68,6 +68,7 @@ export const registerCommands: readonly Command[] = [
     summary: 'Show the general registers of the selected frame, or those that are named.',
     details: 'The groups are general, float, vector, system and all, and some that only one architecture has.',
     examples: ['info registers', 'info registers sp pc', 'info registers vector'],
+    completes: 'register',
     run: listing('general'),
   },
   {
@@ -75,6 +76,7 @@ export const registerCommands: readonly Command[] = [
     usage: '[GROUP|NAME]...',
     summary: 'Show all registers of the selected frame, with the floating-point and vector ones.',
     examples: ['info all-registers'],
+    completes: 'register',
     run: listing('all'),
   },
   {

@@ -2,18 +2,21 @@ import { lazy } from '../io/lazy.js';
 import type { Command } from './command.js';
 import { CommandTree } from './command-tree.js';
 import { acceptedSettings, controlCommands } from './control.js';
+import { disassembleCommands } from './disassemble.js';
 import { examineCommand } from './examine.js';
 import { fileCommands } from './files.js';
 import { helpCommands } from './help.js';
 import { kernelCommands } from './kernel.js';
 import { liveCommands } from './live.js';
 import { maintenanceCommands } from './maintenance.js';
+import { pipeCommands } from './pipe.js';
 import { printCommands } from './print.js';
 import { printSettingCommands } from './print-settings.js';
 import { typeCommands } from './print-type.js';
 import { printfCommand } from './printf.js';
 import { memoryTagCommands } from './memory-tags.js';
 import { processCommands } from './process.js';
+import { rawMemoryCommands } from './raw-memory.js';
 import { registerCommands } from './registers.js';
 import { sourceCommands } from './source.js';
 import { stackCommands } from './stack.js';
@@ -32,6 +35,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
   { title: 'Printing', commands: printSettingCommands },
   { title: 'Threads', commands: threadCommands },
+  { title: 'Memory', commands: [...disassembleCommands, ...rawMemoryCommands] },
   { title: 'Registers', commands: registerCommands },
   { title: 'Memory tags', commands: memoryTagCommands },
   { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
@@ -39,7 +43,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Process', commands: processCommands },
   { title: 'Kernel', commands: kernelCommands },
   { title: 'Files', commands: fileCommands },
-  { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands] },
+  { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },
 ]);
 
 export const commandTree: () => CommandTree = lazy(

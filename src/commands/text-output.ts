@@ -1,6 +1,8 @@
 import type { Output, Style, Text } from './output.js';
 
 export interface TextSink {
+  /** Where the text ends up, if that is an open file. */
+  readonly descriptor?: number;
   write(text: string): void;
   flush?(): void;
 }
@@ -54,6 +56,11 @@ export class TextOutput implements Output {
   }
 
   data(): void {}
+
+  lendDescriptor(): number | undefined {
+    this.results.flush?.();
+    return this.results.descriptor;
+  }
 
   warn(message: string): void {
     this.error(`warning: ${message}`);

@@ -19,6 +19,8 @@ export interface MinimalSymbol {
   readonly kind: MinimalKind;
   readonly isGlobal: boolean;
   readonly section: Section | undefined;
+  /** The symbol's value is its address with a mark, as that of a Thumb function is. */
+  readonly isMarked?: boolean;
 }
 
 /** A symbol table and the number of a symbol in it, packed so that the sorted table is one array of numbers. */
@@ -225,13 +227,15 @@ export class MinimalSymbols {
     }
     const table = this.tables[tableIndex];
     const section = table.elf.sections.at(table.sectionIndex(index));
+    const address = this.addressOf(table, index);
     return {
       linkageName: table.name(index),
-      address: this.addressOf(table, index),
+      address,
       size: table.size(index),
       kind: kindOf(table.type(index), section),
       isGlobal: table.binding(index) !== STB.LOCAL,
       section,
+      ...(this.rules.functionAddress && { isMarked: address !== table.address(index) }),
     };
   }
 }

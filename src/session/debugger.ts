@@ -1,6 +1,7 @@
 import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { attempt, DebuggerError, FormatError, type Warn } from '../io/errors.js';
+import { withCleanup } from '../io/interrupts.js';
 import { memoize } from '../io/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import {
@@ -112,6 +113,13 @@ export class Debugger {
     this.frameLevel = 0;
   }
 
+  /** Forgets all frames but keeps the selection, as is needed after Ctrl-C, which may have come in the middle of one. */
+  unwindAfresh(): void {
+    const { frameLevel } = this;
+    this.resetStacks();
+    this.frameLevel = frameLevel;
+  }
+
   select(thread: Thread | undefined, frameLevel = 0): void {
     this.thread = thread;
     this.frameLevel = frameLevel;
@@ -121,11 +129,7 @@ export class Debugger {
   withSelection<T>(thread: Thread, frameLevel: number, work: () => T): T {
     const previous = [this.thread, this.frameLevel] as const;
     this.select(thread, frameLevel);
-    try {
-      return work();
-    } finally {
-      this.select(...previous);
-    }
+    return withCleanup(() => this.select(...previous), work);
   }
 
   requireTarget(): Target {

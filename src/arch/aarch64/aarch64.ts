@@ -8,6 +8,7 @@ import { pltSymbols } from '../plt.js';
 import { registerReader } from '../register-reader.js';
 import { numbered, range, words } from '../register-table.js';
 import { aarch64Frames, decodeAarch64Plt, FP, SP, V0 } from './frames.js';
+import { aarch64Instructions } from './instruction-set.js';
 import { hasMte, NT_ARM } from './notes.js';
 import { aarch64Registers, generalNames } from './registers.js';
 import { aarch64Signals } from './signal-frames.js';
@@ -61,6 +62,7 @@ export function aarch64(): Architecture {
     pointerSize: 8,
     abi: { charIsSigned: false, longDouble: { size: 16, format: 'quad' }, marksVirtualInAdjustment: true },
     dwarf: dwarfRegisters(preserved),
+    instructionSet: aarch64Instructions,
     pcRegister: 'pc',
     sameInEveryFrame: new Set(
       words('tpidr svg fpcr pauth_dmask pauth_cmask tag_ctl gcs_features_enabled gcs_features_locked'),

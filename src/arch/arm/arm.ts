@@ -19,6 +19,7 @@ import {
 import { DOUBLE, FLOAT, IEEE_DOUBLE, integer, pointer, union, unsignedInt, vector } from '../register-types.js';
 import { slots } from '../slots.js';
 import { armFrames, armSignals, decodeArmPlt, NT_ARM_VFP } from './frames.js';
+import { armInstructions } from './instruction-set.js';
 import { ARM_FP, D0, SP } from './instructions.js';
 
 const NT_ARM_TLS = 0x401;
@@ -73,6 +74,7 @@ export function arm(): Architecture {
       // GCC describes a saved d register as its two s registers.
       canonical: (number) => (number >= S0 && number < S0 + 32 && number % 2 === 0 ? D0 + (number - S0) / 2 : number),
     },
+    instructionSet: armInstructions,
     pcRegister: 'pc',
     sameInEveryFrame: new Set(['tpidruro']),
     relocations: relocationRules({ set: { 16: [5], 32: [2, 18, 38, 106] }, 'pc-relative': { 32: [3] } }),

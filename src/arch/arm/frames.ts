@@ -14,7 +14,7 @@ import { ARM_FP, decodeArm, decodeThumb, LR, rotatedImmediate, SP, THUMB_FP } fr
 
 export const NT_ARM_VFP = 0x400;
 const VFP_SIZE = 260;
-const CPSR_THUMB = 0x20;
+export const CPSR_THUMB = 0x20;
 
 const [SIGRETURN, RT_SIGRETURN] = [119, 173];
 const SIGINFO_SIZE = 128n;

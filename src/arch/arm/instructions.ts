@@ -144,7 +144,7 @@ function wideThumb(word: number): Behaviour {
   return isArithmetic ? ifOneOf([SP], clobber(rd)) : {};
 }
 
-function thumbSize(code: Buffer, at: number): number {
+export function thumbSize(code: Buffer, at: number): number {
   return code.readUInt16LE(at) >> 11 >= 0x1d ? 4 : 2;
 }
 

@@ -6,6 +6,7 @@ import { unwinders } from '../fallback/unwinders.js';
 import { registerReader } from '../register-reader.js';
 import { numbered, range } from '../register-table.js';
 import { F0, LR, ppc64Frames, ppc64Signals, SP, VR0 } from './frames.js';
+import { ppc64Instructions } from './instruction-set.js';
 import { longDoubleFormatIn } from './long-double.js';
 import { ppc64Registers } from './registers.js';
 import { dotSymbols, glinkSymbols } from './symbols.js';
@@ -45,6 +46,7 @@ export function ppc64({ littleEndian, flags }: ElfHeader): Architecture {
     pointerSize: 8,
     abi: { charIsSigned: false, longDouble: { size: 16, format: 'ibm-double-double' }, longDoubleFormatIn },
     dwarf: dwarfRegisters(littleEndian, preserved),
+    instructionSet: () => ppc64Instructions(littleEndian),
     pcRegister: 'pc',
     sameInEveryFrame: new Set(['r13', 'msr']),
     relocations: relocationRules({ set: { 32: [1, 24], 64: [38, 43, 78] }, 'pc-relative': { 32: [26], 64: [44] } }),

@@ -31,6 +31,7 @@ import {
 import { instructionWord } from '../signal-frames.js';
 import { slots } from '../slots.js';
 import { decodeRiscv64Plt, F0, riscv64Frames, SP } from './frames.js';
+import { riscv64Instructions } from './instruction-set.js';
 
 const NT_RISCV_VECTOR = 0x901;
 const VECTOR_CONTROL = words('vstart vl vtype vcsr vlenb');
@@ -138,6 +139,7 @@ export function riscv64(): Architecture {
       preserved,
       valueOffset: () => 0,
     },
+    instructionSet: riscv64Instructions,
     pcRegister: 'pc',
     sameInEveryFrame: new Set(['zero', 'gp', 'tp', 'vlenb']),
     relocations: relocationRules({

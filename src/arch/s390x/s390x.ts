@@ -24,6 +24,7 @@ import { IEEE_DOUBLE, INT, pointer, union, unsignedInt, vectorViews } from '../r
 import type { Trampoline } from '../signal-frames.js';
 import { slots } from '../slots.js';
 import { decodeS390xPlt, F0, FLOAT_ORDER, s390xFrames, SAVE_AREA_SIZE, SP } from './frames.js';
+import { s390xInstructions } from './instruction-set.js';
 
 const NT_S390 = { LAST_BREAK: 0x306, SYSTEM_CALL: 0x307, VXRS_LOW: 0x309, VXRS_HIGH: 0x30a } as const;
 const [ACR0, V16] = [48, 68];
@@ -118,6 +119,7 @@ export function s390x(): Architecture {
     pointerSize: 8,
     abi: { charIsSigned: false, longDouble: { size: 16, format: 'quad' }, maxScalarAlignment: 8 },
     dwarf: dwarfRegisters(preserved),
+    instructionSet: s390xInstructions,
     pcRegister: 'pswa',
     sameInEveryFrame: new Set(['acr0', 'acr1']),
     relocations: relocationRules({

@@ -12,6 +12,7 @@ import { slots } from '../slots.js';
 import { x86Dwarf } from './dwarf.js';
 import { x87Report } from './float-report.js';
 import { x86Frames } from './frames.js';
+import { x86Instructions } from './instruction-set.js';
 import { decodeX86Plt } from './plt.js';
 import { savedFloatState } from './signal-state.js';
 import {
@@ -89,6 +90,7 @@ export function i386(): Architecture {
     pointerSize: 4,
     abi: { charIsSigned: true, longDouble: { size: 12, format: 'x87' }, maxScalarAlignment: 4 },
     dwarf: x86Dwarf(numbers, { stackPointer: ESP, framePointer: 5, preserved }),
+    instructionSet: x86Instructions(32),
     pcRegister: 'eip',
     sameInEveryFrame: new Set([...SEGMENTS, ...numbered('i386_tls_gdt_#', 3), 'fctrl', 'pkru']),
     relocations: relocationRules({ set: { 32: [1, 32, 36] }, 'pc-relative': { 32: [2, 4] } }),

@@ -12,6 +12,7 @@ import { slots } from '../slots.js';
 import { x86Dwarf } from './dwarf.js';
 import { x87Report } from './float-report.js';
 import { x86Frames } from './frames.js';
+import { x86Instructions } from './instruction-set.js';
 import { decodeX86Plt } from './plt.js';
 import { savedFloatState } from './signal-state.js';
 import { addFloatRegisters, addVectorPseudoRegisters, EFLAGS, feature, readFloatState } from './vector-registers.js';
@@ -101,6 +102,7 @@ export function x86_64(): Architecture {
     pointerSize: 8,
     abi: { charIsSigned: true, longDouble: { size: 16, format: 'x87' } },
     dwarf: x86Dwarf(numbers, { stackPointer: RSP, framePointer: 6, preserved }),
+    instructionSet: x86Instructions(64),
     pcRegister: 'rip',
     sameInEveryFrame: new Set([...SEGMENTS, 'fs_base', 'gs_base', 'fctrl', 'pkru']),
     relocations: relocationRules({ set: { 32: [10, 11, 21], 64: [1, 17] }, 'pc-relative': { 32: [2, 4], 64: [24] } }),
