@@ -146,6 +146,12 @@ export function lineTableOf(unit: Unit): LineTable | undefined {
   return memoize(tables, unit, readLineTable);
 }
 
+/** Frees a unit and its line table after a pass over many units. */
+export function releaseWithLineTable(unit: Unit): void {
+  tables.delete(unit);
+  unit.release();
+}
+
 function positionOf(die: Die, fileAttribute: number, lineAttribute: number): SourcePosition | undefined {
   // A definition repeats only what differs from its declaration, so the two may come from different DIEs.
   const fileHolder = die.holder(fileAttribute);

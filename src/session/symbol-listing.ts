@@ -2,7 +2,7 @@ import { demangle } from '../demangle/demangle.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import type { Die } from '../dwarf/die.js';
-import { declarationOf } from '../dwarf/line-table.js';
+import { declarationOf, releaseWithLineTable } from '../dwarf/line-table.js';
 import { codeRanges } from '../dwarf/lists.js';
 import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../io/errors.js';
@@ -15,6 +15,7 @@ import { typeOfSymbol } from '../types/dwarf-types.js';
 import { functionSignature } from '../types/function-name.js';
 import { declaration, typeName } from '../types/type-name.js';
 import { bare, qualified, qualifiersOf, type Type } from '../types/type.js';
+import { CPrototypes } from './c-prototypes.js';
 
 export type ListingKind = 'functions' | 'variables' | 'types';
 
@@ -43,13 +44,19 @@ const ENTRY_KINDS: Readonly<Record<ListingKind, readonly EntryKind[]>> = {
 };
 
 /** Units are read one after the other, and all but the last few are let go again. */
-const KEPT_UNITS = 8;
+const KEPT_UNITS = 2;
 
 type OtherSymbol = Required<LoadedSymbol>;
 
 interface Candidate {
   readonly entry: IndexEntry;
   readonly name: string;
+}
+
+interface Described {
+  readonly listed: ListedSymbol;
+  /** Only if the query has a pattern for it. */
+  readonly type: string;
 }
 
 function matching<T>(regex: SafeRegex | undefined, items: Iterable<T>, textOf: (item: T) => string): Iterable<T> {
@@ -73,12 +80,15 @@ function declareType(type: Type, name: string, die: Die): string {
 
 class ModuleListing {
   private readonly recentUnits = new Set<Unit>();
+  private readonly prototypes: CPrototypes;
 
   constructor(
     private readonly program: Program,
     private readonly module: Module,
     private readonly query: ListingQuery,
-  ) {}
+  ) {
+    this.prototypes = new CPrototypes(program, module);
+  }
 
   *symbols(): Generator<ListedSymbol> {
     const described = this.described(matching(this.query.name, this.candidates(), ({ name }) => name));
@@ -103,25 +113,29 @@ class ModuleListing {
     return this.withSymbol(entry, (symbol) => functionSignature(this.program, symbol));
   }
 
-  private *described(candidates: Iterable<Candidate>): Generator<{ listed: ListedSymbol; type: string }> {
+  private *described(candidates: Iterable<Candidate>): Generator<Described> {
     for (const { entry, name } of candidates) {
-      const described = this.withSymbol(entry, (symbol) => {
-        const { die } = symbol;
-        if (entry.kind === 'function' && !codeRanges(die).length) return undefined;
-        const type = entry.kind === 'namespace' ? undefined : typeOfSymbol(this.program, symbol);
-        // GDB takes a constant of an enum type for an enumerator.
-        if (entry.kind === 'variable' && type && die.holder(AT.const_value) && bare(type).kind === 'enum')
-          return undefined;
-        const listed = {
-          name,
-          ...positionOf(die),
-          isStatic: entry.isStatic,
-          declaration: declare(entry, name, die, type),
-        };
-        return { listed, type: type && this.query.type ? typeName(type, { language: die.unit.language }) : '' };
-      });
+      const described = this.withSymbol(entry, ({ die }) => this.describe(entry, name, die));
       if (described) yield described;
     }
+  }
+
+  private describe(entry: IndexEntry, name: string, die: Die): Described | undefined {
+    const { kind, isStatic } = entry;
+    const { language } = die.unit;
+    const type = (): Type => typeOfSymbol(this.program, { module: this.module, die });
+    if (kind === 'function' && !codeRanges(die).length) return undefined;
+    // GDB takes a constant of an enum type for an enumerator.
+    if (kind === 'variable' && die.holder(AT.const_value) && bare(type()).kind === 'enum') return undefined;
+
+    let text = name;
+    if (kind === 'type') text = declareType(type(), name, die);
+    else if (kind === 'function' && language === 'c') text = this.prototypes.declare(die, name);
+    else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
+    if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
+    const { file, line } = positionOf(die);
+    const listed = { name, file, line, isStatic, declaration: text };
+    return { listed, type: this.query.type ? typeName(type(), { language }) : '' };
   }
 
   private withSymbol<T>(entry: IndexEntry, use: (symbol: DebugSymbol) => T): T | undefined {
@@ -130,16 +144,10 @@ class ModuleListing {
     if (this.recentUnits.add(die.unit).size > KEPT_UNITS) {
       const [oldest] = this.recentUnits;
       this.recentUnits.delete(oldest);
-      oldest.release();
+      releaseWithLineTable(oldest);
     }
     return attempt(() => use({ module: this.module, die }), die.unit.file.warn);
   }
-}
-
-function declare(entry: IndexEntry, name: string, die: Die, type: Type | undefined): string {
-  if (!type) return name;
-  if (entry.kind === 'type') return declareType(type, name, die);
-  return `${entry.isStatic ? 'static ' : ''}${declareSymbol(type, name, die)};`;
 }
 
 /** What states no file is listed under its unit's. */

@@ -6,6 +6,7 @@ import { CookedIndex } from '../../dwarf/cooked-index/cooked-index.js';
 import { locateUnits, unitFinder } from '../../dwarf/cooked-index/unit-locators.js';
 import type { DwarfFile } from '../../dwarf/dwarf-file.js';
 import type { ElfFile } from '../../elf/elf-file.js';
+import { packageVersion } from '../../io/package-files.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';
 import { identityOf, identityOfPath } from './file-identity.js';
 
@@ -34,7 +35,11 @@ export function indexKeyOf(file: DwarfFile, elf: ElfFile): CacheKey | undefined 
   const identity = identityOf(elf);
   if (identity === undefined) return undefined;
   const supplementary = file.supplementary && identityOfPath(file.supplementary.name);
-  return { path: elf.name, kind: 'index', identity: [INDEX_VERSION, endianness(), identity, supplementary].join(' ') };
+  return {
+    path: elf.name,
+    kind: 'index',
+    identity: [packageVersion(), INDEX_VERSION, endianness(), identity, supplementary].join(' '),
+  };
 }
 
 export function storeIndex(key: CacheKey, file: DwarfFile, { columns, units }: BuiltIndex): void {
