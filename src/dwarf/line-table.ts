@@ -84,7 +84,10 @@ export class LineTable {
   private entry(sequence: Sequence, shown: readonly number[], index: number): LineEntry | undefined {
     const { offsets, files, lines, flags } = this.program().rows;
     const row = shown[index];
-    const next = firstIndexWhere(shown.length, (i) => offsets[shown[i]] > offsets[row]);
+    let next = firstIndexWhere(shown.length, (i) => offsets[shown[i]] > offsets[row]);
+    const continuesLine = (later: number): boolean =>
+      lines[later] === lines[row] && files[later] === files[row] && !(flags[later] & ROW_IS_STATEMENT);
+    while (next < shown.length && continuesLine(shown[next])) next++;
     const file = this.file(files[row]);
     return (
       file && {

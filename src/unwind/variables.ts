@@ -5,7 +5,7 @@ import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js'
 import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
-import { AbsentError, attempt } from '../io/errors.js';
+import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
@@ -64,19 +64,19 @@ function fromPieces(pieces: readonly Piece[], type: Type, where: LocationContext
 }
 
 /** A variable that this unit only declares: its definition, or else the ELF symbol of that name. */
-function readExternal(die: Die, type: Type, where: LocationContext): Value | undefined {
+function readExternal(die: Die, type: Type, where: LocationContext): Value {
   const { space } = where.context;
-  const name = qualifiedName(die);
-  if (name === undefined) return undefined;
+  const name = qualifiedName(die) ?? '';
   const found = space.program.symbolNamed(die.linkageName ?? name, where.module);
   if (found?.minimal?.kind === 'tls') {
     return Value.at(space, type, where.nested(undefined, found.module).threadLocalAddress(found.address));
   }
   if (found) return Value.at(space, type, found.address);
   for (const definition of findSymbols(space.program, name, 'value', { preferred: where.module })) {
-    if (!definition.die.flag(AT.declaration)) return read(definition.die, where.nested(undefined, definition.module));
+    const isPlaced = definition.die.has(AT.location) || definition.die.has(AT.const_value);
+    if (isPlaced) return read(definition.die, where.nested(undefined, definition.module));
   }
-  return undefined;
+  throw new DebuggerError(`Missing ELF symbol "${die.linkageName ?? name}".`);
 }
 
 /** The executable has its own copy of a library's variable that it refers to directly, and all code uses that copy. */
@@ -103,8 +103,8 @@ function read(die: Die, where: LocationContext): Value {
     const value = pieces ? fromPieces(pieces, type, where) : constantValue(space, type, die);
     const copy = value?.address === undefined ? undefined : copiedAddress(die, where);
     if (copy !== undefined) return Value.at(space, type, copy);
-    const external = !value && !holder && die.holder(AT.external) ? readExternal(die, type, where) : undefined;
-    return value ?? external ?? Value.absent(space, type, 'optimized out');
+    if (!value && !holder && die.holder(AT.external)) return readExternal(die, type, where);
+    return value ?? Value.absent(space, type, 'optimized out');
   } catch (error) {
     if (error instanceof AbsentError) return Value.absent(space, type, error.absence);
     throw error;

@@ -187,7 +187,7 @@ describe('line tables', () => {
       ...row(4, -22),
       ...end(4),
     ],
-    ...[...setAddress(0x1000), ...row(0, 4), ...end(8)],
+    ...[...setAddress(0x1000), ...row(0, 4), NEGATE_STATEMENT, ...row(2, 0), ...end(6)],
     ...[...setAddress(0), ...row(0, 98), ...end(8)],
   ];
   const line = sized(new Bytes().u16(5).u8(8, 0).u32(header.length).raw(header.build(), program));
@@ -211,6 +211,10 @@ describe('line tables', () => {
 
   it('prefers statements and passes over line 0 as GDB does', () => {
     expect([0x2004n, 0x2008n].map((address) => table?.entryAt(address)?.line)).toEqual([21, 21]);
+  });
+
+  it('runs a line on over rows of the same line that are not statements', () => {
+    expect(table?.entryAt(0x1000n)).toMatchObject({ start: 0x1000n, end: 0x1008n });
   });
 
   it('takes file 0 for a real file in DWARF 5', () => {

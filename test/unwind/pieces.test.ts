@@ -26,6 +26,7 @@ function build(pairOffset: number) {
       variable('bits', 'int', [LIT0 + 6, STACK_VALUE, BIT_PIECE, 2, 1, LIT0 + 1, STACK_VALUE, BIT_PIECE, 30, 0]),
       variable('pointer', 'int *', pointer(4)),
       variable('gone', 'int', []),
+      die('variable', { name: 'dropped', type: ref('int'), external: true }),
     ),
   );
 }
@@ -42,6 +43,7 @@ it.each([
   ['*pointer', '9'],
   ['pointer[-1]', '5'],
   ['gone', '<optimized out>'],
+  ['dropped', 'Missing ELF symbol "dropped".'],
   ['half.a + 1', 'value has been optimized out'],
 ])('p %s', (expression, expected) => {
   expect(print(expression)).toBe(expected);
