@@ -28,6 +28,7 @@ crash() {
 build x86_64 x86_64-linux-gnu -fcf-protection -Wl,-z,ibtplt; crash x86_64
 build i386 i686-linux-gnu; crash i386
 build aarch64 aarch64-linux-gnu -mbranch-protection=standard; crash aarch64 qemu-aarch64
+build sve aarch64-linux-gnu -march=armv8.2-a+sve -ffreestanding; crash sve qemu-aarch64
 build arm arm-linux-gnueabihf -marm -fomit-frame-pointer -funwind-tables -Wl,--defsym=__aeabi_unwind_cpp_pr{0,1}=0
 crash arm qemu-arm
 build thumb arm-linux-gnueabihf -mthumb; crash thumb qemu-arm

@@ -7,6 +7,10 @@ int first(void), second(void);
 int both(void) { return first() + second(); }
 #else
 
+#ifdef __ARM_FEATURE_SVE
+#include <arm_sve.h>
+#endif
+
 struct tint { short hue; char shade; };
 struct mode { unsigned urgent : 1; int skew : 5; unsigned venue : 10; } mode = { 1, -3, 700 };
 long double fee = 1.1L;
@@ -108,6 +112,10 @@ APART int keeps(int value)
 {
   double kept = rate * 3;
   float small = ratio * 2;
+#ifdef __ARM_FEATURE_SVE
+  svint32_t lanes = svindex_s32(1, 1);
+  asm volatile("index z5.s, #10, #1" : : "r"(&lanes) : "z5", "memory");
+#endif
   int result = leaf(value, kept, small, (struct tint){ -300, 9 });
   rate = kept;
   ratio = small;
