@@ -1,4 +1,11 @@
 export { DebuggerError } from './io/errors.js';
+export type { FrameInfo, VariableInfo } from './session/frames.js';
+export type { LogRecordInfo, TaskInfo } from './session/kernel-info.js';
+export { openSession } from './session/library.js';
+export type { Backtrace, Session, SessionOptions, StackChoice, ThreadInfo } from './session/library.js';
+export type { ModuleInfo } from './session/modules.js';
+export type { DumpFileOptions, SymbolFileOptions } from './session/open-options.js';
 export { indexFiles, searchDatabase, searchFiles } from './session/search.js';
-export type { IndexOptions, SymbolFileOptions, SymbolSearch } from './session/search.js';
+export type { IndexOptions, SymbolSearch } from './session/search.js';
 export type { IndexOutcome, InlineFrame, SymbolKind, SymbolQuery, SymbolResult } from './symbols/search/plain-data.js';
+export type { ValueInfo } from './values/describe-value.js';

@@ -1,7 +1,7 @@
 import type { Options } from 'yargs';
 import { renderText } from '../commands/text-output.js';
 import { DebuggerError } from '../io/errors.js';
-import type { SymbolFileOptions } from '../session/search.js';
+import type { SymbolFileOptions } from '../session/open-options.js';
 import { parseJobs } from './options.js';
 import { StreamWriter } from './stream-writer.js';
 import type { Subcommand } from './subcommands.js';

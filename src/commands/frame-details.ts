@@ -1,8 +1,9 @@
 import { hex } from '../io/bytes.js';
 import type { Debugger } from '../session/debugger.js';
+import { frameWithArguments } from '../session/show-values.js';
 import type { Frame } from '../unwind/frame.js';
 import type { Command } from './command.js';
-import { argumentsText, frameWithArguments } from './frame-text.js';
+import { argumentsText } from './frame-text.js';
 import { styled } from './output.js';
 
 function frameAddress(frame: Frame): string {

@@ -1,14 +1,8 @@
 import { hex } from '../io/bytes.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
-import {
-  describeArguments,
-  describeFrame,
-  describeLocals,
-  type FrameInfo,
-  type VariableInfo,
-} from '../session/frames.js';
+import { describeLocals, type FrameInfo, type VariableInfo } from '../session/frames.js';
 import type { Location } from '../session/locations.js';
-import { argumentFormat, frameSettings, variableFormat } from '../session/show-values.js';
+import { frameWithArguments, variableFormat } from '../session/show-values.js';
 import { sourceFiles } from '../session/source-files.js';
 import type { Frame } from '../unwind/frame.js';
 import { styled, type Output, type Text } from './output.js';
@@ -24,15 +18,6 @@ function argumentText({ name, value, entryValue, isUnchanged }: VariableInfo): T
 
 export function argumentsText(args: readonly VariableInfo[]): Text[] {
   return args.flatMap((argument, index) => [index ? ', ' : '', ...argumentText(argument)]);
-}
-
-export function frameWithArguments(session: Debugger, frame: Frame): FrameInfo {
-  const settings = frameSettings(session);
-  const withEntryValues = settings.entryValues !== 'no' && settings.arguments !== 'none';
-  return {
-    ...describeFrame(frame),
-    arguments: describeArguments(frame, argumentFormat(session, frame), withEntryValues),
-  };
 }
 
 /** A frame's line in a backtrace, without its number. */

@@ -1,9 +1,10 @@
 import { DebuggerError } from '../io/errors.js';
 import type { Debugger } from '../session/debugger.js';
+import { frameWithArguments } from '../session/show-values.js';
 import type { Thread } from '../unwind/thread.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import type { Command, CommandContext } from './command.js';
-import { frameText, frameWithArguments, printFrame } from './frame-text.js';
+import { frameText, printFrame } from './frame-text.js';
 import { styled, type Output } from './output.js';
 
 const THREAD_LIST = /^(?:\d+(?:-\d+)?(?:\s+|$))+/;

@@ -2,39 +2,19 @@ import { DebuggerError } from '../io/errors.js';
 import { DatabaseReader } from '../symbols/database/database-reader.js';
 import { DatabaseWriter, skipped } from '../symbols/database/database-writer.js';
 import { walkPaths } from '../symbols/database/walk-paths.js';
-import { defaultSymbolSettings, SymbolEnvironment, type SymbolSettings } from '../symbols/environment.js';
+import { SymbolEnvironment } from '../symbols/environment.js';
 import { runQuery } from '../symbols/search/engine.js';
 import type { IndexOutcome, SymbolQuery, SymbolResult } from '../symbols/search/plain-data.js';
 import { checkQuery } from '../symbols/search/query.js';
 import { SearchedFiles } from '../symbols/search/searched-files.js';
 import type { SymbolSource } from '../symbols/search/symbol-source.js';
+import { settingsOf, type SymbolFileOptions } from './open-options.js';
 
 /** How ELF files are read. */
-export interface SymbolFileOptions {
-  /** Where separate debug files are looked for. By default `/usr/lib/debug`. */
-  readonly debugFileDirectories?: readonly string[];
-  /** Threads that scan debug information. By default, as many as help. */
-  readonly jobs?: number;
-  /** False: the cache of indexes is neither read nor written. */
-  readonly useCache?: boolean;
-  /** Hears of damage and of missing debug files, which do not stop the work. */
-  readonly warn?: (message: string) => void;
-}
-
 export interface SymbolSearch {
   /** A bad query is a DebuggerError. The results are worked out as they are drawn, and can be drawn once. */
   find(query: SymbolQuery): Iterable<SymbolResult>;
   close(): void;
-}
-
-function settingsOf({ debugFileDirectories, jobs, useCache }: SymbolFileOptions): SymbolSettings {
-  const defaults = defaultSymbolSettings();
-  return {
-    ...defaults,
-    debugFileDirectories: [...(debugFileDirectories ?? defaults.debugFileDirectories)],
-    jobs,
-    useCache: useCache ?? defaults.useCache,
-  };
 }
 
 function ignore(): void {}

@@ -2,7 +2,7 @@ import { formatValue } from '../values/format-value.js';
 import type { Value } from '../values/value.js';
 import type { Frame } from '../unwind/frame.js';
 import { sessionState, type Debugger } from './debugger.js';
-import type { ShowValue } from './frames.js';
+import { describeArguments, describeFrame, type FrameInfo, type ShowValue } from './frames.js';
 import { printSettings } from './print-settings.js';
 
 export const frameSettings = sessionState(
@@ -20,7 +20,16 @@ export function variableFormat(session: Debugger, frame: Frame, summary = false)
 }
 
 /** Formats arguments for a frame's line, as `set print frame-arguments` says. */
-export function argumentFormat(session: Debugger, frame: Frame): ShowValue {
+function argumentFormat(session: Debugger, frame: Frame): ShowValue {
   const setting = frameSettings(session).arguments;
   return setting === 'none' ? () => '...' : variableFormat(session, frame, setting === 'scalars');
+}
+
+export function frameWithArguments(session: Debugger, frame: Frame): FrameInfo {
+  const settings = frameSettings(session);
+  const withEntryValues = settings.entryValues !== 'no' && settings.arguments !== 'none';
+  return {
+    ...describeFrame(frame),
+    arguments: describeArguments(frame, argumentFormat(session, frame), withEntryValues),
+  };
 }
