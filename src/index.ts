@@ -9,3 +9,5 @@ export { indexFiles, searchDatabase, searchFiles } from './session/search.js';
 export type { IndexOptions, SymbolSearch } from './session/search.js';
 export type { IndexOutcome, InlineFrame, SymbolKind, SymbolQuery, SymbolResult } from './symbols/search/plain-data.js';
 export type { ValueInfo } from './values/describe-value.js';
+export { reportCrash, reportFolder } from './session/report/index.js';
+export type * from './session/report/types.js';

@@ -9,6 +9,11 @@ const FORMAT_VERSION = 1;
 /** What JSON allows in a string as it is, but could drive a terminal or pass for a line end. */
 const UNSAFE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
+export function safeJson(json: string): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return json.replace(UNSAFE, escape);
+}
+
 interface Result {
   /** Null for the opening of the files. */
   readonly command: string | null;
@@ -44,8 +49,7 @@ export class JsonOutput implements Output {
       warnings,
       error: errors.length ? errors.join('\n') : null,
     });
-    const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    this.stdout.write(`${line.replace(UNSAFE, escape)}\n`);
+    this.stdout.write(`${safeJson(line)}\n`);
     this.stdout.flush();
   }
 

@@ -10,7 +10,7 @@ import type { SessionOptions, Step } from './options.js';
 import { Runner } from './runner.js';
 import { runShell } from './shell.js';
 import { StreamWriter } from './stream-writer.js';
-import { isScreen, isTerminal, openProgressLine } from './terminal.js';
+import { isScreen, wantsColour, isTerminal, openProgressLine } from './terminal.js';
 
 function lineOf({ kind, text }: Step): string {
   return kind === 'command' ? text : `source "${text.replace(/["\\]/g, '\\$&')}"`;
@@ -21,7 +21,7 @@ function createRunner(options: SessionOptions, stdout: StreamWriter): Runner {
   const progress = options.json ? undefined : openProgressLine(stderr);
   const sink = (writer: StreamWriter): TextSink =>
     progress && isScreen(writer.descriptor) ? progress.sharedWith(writer) : writer;
-  const useColour = !options.batch && !process.env.NO_COLOR && isScreen(1);
+  const useColour = !options.batch && wantsColour();
   const out = options.json ? new JsonOutput(stdout) : new TextOutput(sink(stdout), sink(stderr), useColour);
   const session = new Debugger({
     settings: { jobs: options.jobs, useCache: options.useCache },

@@ -1,5 +1,6 @@
 import { cacheSubcommand } from './cache.js';
 import { indexSubcommand } from './index-command.js';
+import { reportSubcommand } from './report-command.js';
 import { searchSubcommand } from './search-command.js';
 import type { StreamWriter } from './stream-writer.js';
 
@@ -12,4 +13,9 @@ export interface Subcommand {
   run(argv: readonly string[], stdout: StreamWriter): Promise<number>;
 }
 
-export const SUBCOMMANDS: readonly Subcommand[] = [searchSubcommand, indexSubcommand, cacheSubcommand];
+export const SUBCOMMANDS: readonly Subcommand[] = [
+  reportSubcommand,
+  searchSubcommand,
+  indexSubcommand,
+  cacheSubcommand,
+];

@@ -23,6 +23,10 @@ export function isScreen(descriptor: number): boolean {
   return process.env.TERM !== 'dumb' && isTerminal(descriptor);
 }
 
+export function wantsColour(): boolean {
+  return !process.env.NO_COLOR && isScreen(1);
+}
+
 /** The line on which long work says how far it is. It gives way to any other output. */
 export class ProgressLine {
   private nextDraw: number | undefined;

@@ -18,6 +18,7 @@ import { memoryTagCommands } from './memory-tags.js';
 import { processCommands } from './process.js';
 import { rawMemoryCommands } from './raw-memory.js';
 import { registerCommands } from './registers.js';
+import { reportCommands } from './report.js';
 import { sourceCommands } from './source.js';
 import { stackCommands } from './stack.js';
 import { symbolCommands } from './symbol-info.js';
@@ -31,7 +32,7 @@ export interface CommandFamily {
 }
 
 export const commandFamilies = lazy((): CommandFamily[] => [
-  { title: 'Stack', commands: stackCommands },
+  { title: 'Stack', commands: [...stackCommands, ...reportCommands] },
   { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
   { title: 'Printing', commands: printSettingCommands },
   { title: 'Threads', commands: threadCommands },

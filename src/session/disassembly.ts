@@ -1,4 +1,4 @@
-import type { InstructionSet, NameAddress } from '../arch/instruction-sets.js';
+import type { DecodedInstruction, InstructionSet, NameAddress } from '../arch/instruction-sets.js';
 import { codeRanges } from '../dwarf/lists.js';
 import { BlockingWorker } from '../io/blocking-worker.js';
 import { hex } from '../io/bytes.js';
@@ -49,6 +49,16 @@ function readAvailable(memory: Memory, address: bigint, length: number): Buffer 
     code = Buffer.concat([code, more]);
   }
   return code;
+}
+
+/** The instruction that an interrupted frame was about to run, for analysis: its syntax does not follow the settings. */
+export function decodePending({ machine: { pc, registers, memory, space } }: Frame): DecodedInstruction | undefined {
+  const set = space.program.arch.instructionSet?.(pc, registers);
+  if (!set) return undefined;
+  const { arch, modes, hasAttSyntax: usesAttSyntax = false } = set.capstone;
+  const code = Uint8Array.from(readAvailable(memory, pc, set.longest));
+  const found = capstone.call({ arch, modes, usesAttSyntax, code, address: pc, continues: false }).at(0);
+  return found && { address: pc, size: found[0], mnemonic: found[1], operands: found[2] };
 }
 
 /** The code at and around one address. */

@@ -46,7 +46,7 @@ function siginfoType(arch: Architecture): Type {
 }
 
 /** `$_siginfo`. Linux writes one only for the thread that took the signal. */
-export function siginfoValue({ space, siginfo }: Thread): Value {
+export function siginfoValue({ space, siginfo }: Pick<Thread, 'space' | 'siginfo'>): Value {
   if (!siginfo) throw new DebuggerError('Unable to read siginfo');
   return Value.ofBytes(space, memoize(types, space.program.arch, siginfoType), siginfo);
 }
