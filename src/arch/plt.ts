@@ -4,7 +4,7 @@ import type { Section } from '../elf/headers.js';
 import { readRelocations } from '../elf/relocations.js';
 import { SymbolTable } from '../elf/symbol-table.js';
 import { hex } from '../io/bytes.js';
-import type { SyntheticSymbol } from '../minsyms/symbol-rules.js';
+import type { SymbolRules, SyntheticSymbol } from '../minsyms/symbol-rules.js';
 
 /** An entry of a procedure linkage table, and the address of the slot that it jumps through. */
 export interface PltEntry {
@@ -34,9 +34,12 @@ export function relocationTables(elf: ElfFile, suffix: '.plt' | '.dyn'): Section
   return elf.sections.filter(({ name }) => name === `.rela${suffix}` || name === `.rel${suffix}`);
 }
 
-export function pltSymbols(elf: ElfFile, decode: PltDecoder): SyntheticSymbol[] {
-  const sections = elf.sections.filter(({ name, type }) => type === SHT.PROGBITS && PLT_SECTIONS.includes(name));
-  const entries = sections.flatMap((section) =>
+function pltSections(elf: ElfFile): Section[] {
+  return elf.sections.filter(({ name, type }) => type === SHT.PROGBITS && PLT_SECTIONS.includes(name));
+}
+
+function pltSymbols(elf: ElfFile, decode: PltDecoder): SyntheticSymbol[] {
+  const entries = pltSections(elf).flatMap((section) =>
     Array.from(decode(elf.sectionSource(section).readAll(), section, elf), (entry) => ({ ...entry, section })),
   );
   if (!entries.length) return [];
@@ -47,4 +50,12 @@ export function pltSymbols(elf: ElfFile, decode: PltDecoder): SyntheticSymbol[] 
     const name = names.get(slot) ?? others?.get(slot);
     return name ? [{ name, address: section.address + BigInt(offset), size, sectionIndex: section.index }] : [];
   });
+}
+
+export function pltRules(decode: PltDecoder): SymbolRules {
+  return {
+    synthesize: (elf) => pltSymbols(elf, decode),
+    maySynthesizeAt: (elf, address) =>
+      pltSections(elf).some((each) => address >= each.address && address < each.address + BigInt(each.size)),
+  };
 }

@@ -121,7 +121,9 @@ export class MinimalSymbols {
     // One byte more, since the value of a Thumb function is one past its address.
     const near = [
       ...this.listedAmong((table) => table.near(start, span + 1)),
-      ...this.synthetic().map((_, i) => syntheticRef(i)),
+      ...(this.rules.maySynthesizeAt?.(this.elf, address) === false ? [] : this.synthetic()).map((_, i) =>
+        syntheticRef(i),
+      ),
     ]
       .map((ref) => ({ ref, address: this.addressOfRef(ref) }))
       .filter((symbol) => symbol.address >= start && symbol.address <= address)
@@ -147,7 +149,10 @@ export class MinimalSymbols {
 
   /** By linkage name, globals first. A versioned symbol (`stdout@GLIBC_2.2.5`) answers to its bare name. */
   named(linkageName: string): MinimalSymbol[] {
-    const found = this.synthetic().flatMap(({ name }, i) => (name === linkageName ? [syntheticRef(i)] : []));
+    const maybeSynthetic = linkageName.endsWith('@plt') || linkageName.startsWith('.');
+    const found = (maybeSynthetic ? this.synthetic() : []).flatMap(({ name }, i) =>
+      name === linkageName ? [syntheticRef(i)] : [],
+    );
     found.push(...this.listedAmong((table) => table.withName(linkageName)));
     return found.map((ref) => this.symbol(ref)).sort((a, b) => Number(b.isGlobal) - Number(a.isGlobal));
   }

@@ -12,6 +12,8 @@ export interface SyntheticSymbol {
 export interface SymbolRules {
   /** PLT entries (`puts@plt`), and the code symbols behind function descriptors. `debug` has the fuller symbol table. */
   synthesize(elf: ElfFile, debug: ElfFile | undefined): SyntheticSymbol[];
+  /** Whether `synthesize` could name this address. A backtrace seldom needs it, and a big PLT is slow to read. */
+  maySynthesizeAt?(elf: ElfFile, address: bigint): boolean;
   /** Whether a local, untyped symbol is only a marker for tools, such as `$x` and `$d`. */
   isMarker?(name: string): boolean;
   /** The address of a function whose symbol has this value, where the two differ, as with Thumb code. */

@@ -4,7 +4,7 @@ import { DEFAULTS, isMappingSymbol, relocationRules } from '../defaults.js';
 import { dwarfNumbers } from '../dwarf-numbers.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { notePayload } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader } from '../register-reader.js';
 import { numbered, range, words } from '../register-table.js';
 import { aarch64Frames, decodeAarch64Plt, FP, SP, V0 } from './frames.js';
@@ -72,7 +72,7 @@ export function aarch64(): Architecture {
       'pc-relative': { 32: [261], 64: [260] },
       ignore: { 8: [256] },
     }),
-    symbols: { synthesize: (elf) => pltSymbols(elf, decodeAarch64Plt), isMarker: isMappingSymbol },
+    symbols: { ...pltRules(decodeAarch64Plt), isMarker: isMappingSymbol },
     ...unwinders(aarch64Frames(preserved), aarch64Signals()),
     threadLocal: {
       variant: 1,

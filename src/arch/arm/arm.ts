@@ -3,7 +3,7 @@ import { DEFAULTS, isMappingSymbol, NO_MASKS, relocationRules } from '../default
 import { dwarfNumbers } from '../dwarf-numbers.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { notePayload } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader, type GeneralValues } from '../register-reader.js';
 import {
   FLOATING,
@@ -79,7 +79,7 @@ export function arm(): Architecture {
     sameInEveryFrame: new Set(['tpidruro']),
     relocations: relocationRules({ set: { 16: [5], 32: [2, 18, 38, 106] }, 'pc-relative': { 32: [3] } }),
     symbols: {
-      synthesize: (elf) => pltSymbols(elf, decodeArmPlt),
+      ...pltRules(decodeArmPlt),
       isMarker: isMappingSymbol,
       functionAddress: withoutThumbBit,
     },

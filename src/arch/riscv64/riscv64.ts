@@ -4,7 +4,7 @@ import { DEFAULTS, isMappingSymbol, relocationRules } from '../defaults.js';
 import { dwarfNumbers } from '../dwarf-numbers.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { linuxNote, notePayload, NT_FPREGSET } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader, type GeneralValues } from '../register-reader.js';
 import {
   FLOATING,
@@ -149,7 +149,7 @@ export function riscv64(): Architecture {
       'pc-relative': { 32: [57] },
       ignore: { 8: [43, 51] },
     }),
-    symbols: { synthesize: (elf) => pltSymbols(elf, decodeRiscv64Plt), isMarker: isMappingSymbol },
+    symbols: { ...pltRules(decodeRiscv64Plt), isMarker: isMappingSymbol },
     ...unwinders(riscv64Frames(preserved), {
       trampolines: [
         {

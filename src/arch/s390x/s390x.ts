@@ -6,7 +6,7 @@ import { DEFAULTS, relocationRules } from '../defaults.js';
 import { dwarfNumbers } from '../dwarf-numbers.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { linuxNote, notePayload, NT_FPREGSET } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader, type GeneralValues } from '../register-reader.js';
 import {
   FLOATING,
@@ -126,7 +126,7 @@ export function s390x(): Architecture {
       set: { 8: [1], 16: [3], 32: [4, 52], 64: [22, 53] },
       'pc-relative': { 32: [5], 64: [23] },
     }),
-    symbols: { synthesize: (elf) => pltSymbols(elf, decodeS390xPlt) },
+    symbols: pltRules(decodeS390xPlt),
     ...unwinders(s390xFrames(preserved), {
       trampolines: [
         // sigreturn: the sigcontext points at the registers.

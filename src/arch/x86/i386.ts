@@ -4,7 +4,7 @@ import type { Architecture, ThreadNotes } from '../architecture.js';
 import { DEFAULTS, relocationRules } from '../defaults.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { linuxNote, notePayload, NT_FPREGSET } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader, type GeneralValues } from '../register-reader.js';
 import { GENERAL, numbered, range, slice, UNLISTED, words, type RegisterTable } from '../register-table.js';
 import { integer, pointer, signedInt, unsignedInt, vector } from '../register-types.js';
@@ -94,7 +94,7 @@ export function i386(): Architecture {
     pcRegister: 'eip',
     sameInEveryFrame: new Set([...SEGMENTS, ...numbered('i386_tls_gdt_#', 3), 'fctrl', 'pkru']),
     relocations: relocationRules({ set: { 32: [1, 32, 36] }, 'pc-relative': { 32: [2, 4] } }),
-    symbols: { synthesize: (elf) => pltSymbols(elf, decodeX86Plt) },
+    symbols: pltRules(decodeX86Plt),
     ...unwinders(x86Frames(4, preserved), {
       trampolines: [
         // `pop %eax` drops the signal number; then sigreturn.

@@ -3,7 +3,7 @@ import type { Architecture, ThreadNotes } from '../architecture.js';
 import { DEFAULTS, relocationRules } from '../defaults.js';
 import { unwinders } from '../fallback/unwinders.js';
 import { NT_FPREGSET } from '../notes.js';
-import { pltSymbols } from '../plt.js';
+import { pltRules } from '../plt.js';
 import { registerReader, type GeneralValues } from '../register-reader.js';
 import { GENERAL, numbered, slice, UNLISTED, words, type RegisterTable } from '../register-table.js';
 import { LONG, pointer, signedInt } from '../register-types.js';
@@ -106,7 +106,7 @@ export function x86_64(): Architecture {
     pcRegister: 'rip',
     sameInEveryFrame: new Set([...SEGMENTS, 'fs_base', 'gs_base', 'fctrl', 'pkru']),
     relocations: relocationRules({ set: { 32: [10, 11, 21], 64: [1, 17] }, 'pc-relative': { 32: [2, 4], 64: [24] } }),
-    symbols: { synthesize: (elf) => pltSymbols(elf, decodeX86Plt) },
+    symbols: pltRules(decodeX86Plt),
     ...unwinders(x86Frames(8, preserved), {
       trampolines: [trampoline('48c7c00f000000'), trampoline('b80f000000')],
       slots: slots([8, words('r8 r9 r10 r11 r12 r13 r14 r15 rdi rsi rbp rbx rdx rax rcx rsp rip eflags')]),
