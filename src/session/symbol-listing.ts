@@ -63,9 +63,16 @@ function matching<T>(regex: SafeRegex | undefined, items: Iterable<T>, textOf: (
   return regex ? regex.filter(items, textOf) : items;
 }
 
+function declareInRust(type: Type, name: string): string {
+  if (type.kind !== 'function') return `${name}: ${typeName(type)}`;
+  const parameters = type.parameters.map((parameter) => typeName(parameter.type)).join(', ');
+  return `fn ${name}(${parameters})${type.returns.kind === 'void' ? '' : ` -> ${typeName(type.returns)}`}`;
+}
+
 /** A function's name already ends in its parameters in C++, and then only the return type is written around it. */
 function declareSymbol(type: Type, name: string, die: Die): string {
   const { language } = die.unit;
+  if (language === 'rust') return declareInRust(type, name);
   if (type.kind !== 'function' || language !== 'c++' || !name.includes('('))
     return declaration(type, name, { language });
   return declaration(type.returns, name, { language });

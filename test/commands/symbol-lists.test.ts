@@ -105,6 +105,30 @@ it('matches C++ functions with their scopes and parameters', () => {
   expect(cxx.run('info variables -q')).toBe('\nFile net.cc:\n\tstatic int net::bad\\012name;');
 });
 
+it("declares Rust's functions and statics in Rust", () => {
+  const { sections } = buildDwarf(
+    compileUnit(
+      'a.rs',
+      'rust',
+      die('base_type', { label: 'u', name: 'u32', byte_size: 4, encoding: ATE.unsigned }),
+      namespace(
+        'app',
+        die(
+          'subprogram',
+          { name: 'f', type: ref('u'), low_pc: 0x1000n, high_pc: 4 },
+          die('formal_parameter', { type: ref('u') }),
+        ),
+        die('variable', { name: 'COUNT', type: ref('u'), location: locatedAt(0x2000n) }),
+      ),
+    ),
+  );
+  const rust = openFiles({ executable: scratchFile('app', buildElf({ sections: debugSections(sections) })) });
+  expect(rust.run('info functions -q', 'info variables -q').match(/static.*/g)).toEqual([
+    'static fn app::f(u32) -> u32;',
+    'static app::COUNT: u32;',
+  ]);
+});
+
 it('lists nothing when no program is open', () => {
   expect(openFiles({}).run('info functions', 'maint print objfiles')).toBe('All defined functions:');
 });

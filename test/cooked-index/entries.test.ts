@@ -82,6 +82,7 @@ describe('queries', () => {
         die('subprogram', { name: 'operator< <int>' }),
         die('subprogram', { name: 'operator<<' }),
         die('subprogram', { name: 'operator new []' }),
+        die('subprogram', { name: 'operator const std::vector<int>&' }),
       ),
       die('variable', { name: 'size', location: locatedAt(0x2000n) }),
     ),
@@ -98,6 +99,7 @@ describe('queries', () => {
     ['std::operator<<', 'std::operator<<'],
     ['std::operator <<', 'std::operator<<'],
     ['std::operator new[]', 'std::operator new[]'],
+    ['std::operator std::vector<int> const&', 'std::operator std::vector<int> const&'],
     ['::size', 'size'],
     ['main.(*Server).Run', 'main.(*Server).Run'],
   ])('find %s however it is spelt', (query, name) => expect(found(query)).toEqual([name]));

@@ -30,7 +30,8 @@ export function hashOf(text: string): number {
  */
 export function stemHash(name: string): number {
   const stemOf = (text: string): string => text.split('<', 1)[0];
-  const stem = stemOf(name);
+  // The type in the name of a conversion operator can be spelt in too many ways.
+  const stem = /^operator +[\w:]/.test(name) ? 'operator' : stemOf(name);
   return hashOf(stem.includes(' ') ? stemOf(canonicalName(stem.trim())) : stem);
 }
 
