@@ -12,7 +12,7 @@ export function sweepForFde(bytes: Buffer, littleEndian: boolean, address: bigin
   const [wantedHigh, wantedLow] = [Number(address >> 32n) | 0, Number(address & 0xffffffffn)];
   let found: number | undefined;
   let nearest = WORD;
-  for (let offset = 0, next = 0; offset < bytes.length; offset = next) {
+  for (let offset = 0, next: number; offset < bytes.length; offset = next) {
     if (offset + 8 > bytes.length) return 'unusual';
     next = offset + 4 + view.getUint32(offset, littleEndian);
     if (next > bytes.length) return 'unusual';

@@ -2,7 +2,7 @@ import type { KernelDump, LinearMapping } from '../corefile/kdump/kernel-dump.js
 import { MemoryError } from '../io/errors.js';
 import { LruCache } from '../io/lru.js';
 import { Memory } from '../io/memory.js';
-import { RangeTable } from '../io/sorted.js';
+import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
 import { translate, type PageTableFormat, type Translation } from './page-tables.js';
 
 /** Translations are kept for pages of the smallest size, whatever size the kernel uses. */
@@ -19,6 +19,7 @@ export interface PageTables {
 export class KernelMemory extends Memory {
   private readonly translations = new LruCache<bigint, Translation | string | undefined>(CACHED_TRANSLATIONS);
   private readonly mappings: RangeTable<LinearMapping>;
+  private refused: (AddressRange & { reason: string }) | undefined;
 
   constructor(
     private readonly dump: KernelDump,
@@ -30,7 +31,13 @@ export class KernelMemory extends Memory {
     this.mappings = new RangeTable(mappings);
   }
 
+  /** Makes addresses unreadable whose bytes, although they may be mapped, mean nothing. */
+  refuse(range: AddressRange, reason: string): void {
+    this.refused = { ...range, reason };
+  }
+
   readSome(address: bigint, length: number): Buffer {
+    if (this.refused && contains(this.refused, address)) throw new MemoryError(address, this.refused.reason);
     const { physical, length: contiguous } = this.translate(address);
     try {
       return this.dump.memory.readSome(physical, Math.min(length, Number(contiguous)));

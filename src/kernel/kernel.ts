@@ -16,6 +16,7 @@ import { KernelTypes } from './kernel-types.js';
 import type { Placement } from './locate.js';
 import { listModules, type KernelModule } from './modules.js';
 import { readPanic, type Panic } from './panic.js';
+import { KERNEL_HALF } from './unwinding.js';
 import type { VmcoreInfo } from './vmcoreinfo.js';
 import { bannerOf, releaseIn } from './vmlinux.js';
 
@@ -119,8 +120,7 @@ export class Kernel {
 
   private imageFromFile(vmlinux: ObjectFile, bias: bigint): Module {
     // Until Linux 6.15, x86-64 linked its per-CPU variables from address 0: they are offsets, which KASLR leaves alone.
-    const perCpu = vmlinux.elf.section('.data..percpu');
-    const fixedBelow = perCpu?.address === 0n ? BigInt(perCpu.size) + 1n : undefined;
+    const fixedBelow = this.arch && KERNEL_HALF;
     const ranges = vmlinux.ranges
       .filter(({ start }) => start >= (fixedBelow ?? 0n))
       .map(({ start, end }) => ({ start: start + bias, end: end + bias }));

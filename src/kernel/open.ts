@@ -14,6 +14,8 @@ import { locateKernel } from './locate.js';
 import { VmcoreInfo } from './vmcoreinfo.js';
 import { linkedAddress, requireSameBuild } from './vmlinux.js';
 
+const NULL_PAGE_SIZE = 4096n;
+
 function openVmlinux(elf: ElfFile, dump: KernelDump, environment: SymbolEnvironment): ObjectFile {
   if (dump.machine && elf.header.machine !== dump.machine) {
     throw new DebuggerError(
@@ -54,6 +56,17 @@ function architectureOfDump(machine: number, { memory: { littleEndian, pointerSi
   });
 }
 
+/** A per-CPU variable's own address is that of a template, which is freed once each CPU has its copy. */
+function refusePerCpuTemplate(kernel: Kernel): void {
+  const { image, memory } = kernel;
+  const section = image.object?.elf.section('.data..percpu');
+  if (!section || kernel.findSymbol('__per_cpu_offset') === undefined) return;
+  const start = image.runtime(section.address);
+  // Where the template is at zero, its first page cannot be told from a null pointer.
+  const range = { start: start || NULL_PAGE_SIZE, end: start + BigInt(section.size) };
+  memory.refuse(range, "this is a per-CPU address: $lx_per_cpu gives one CPU's copy");
+}
+
 /** Opens the kernel in a dump, and adds it and its modules to a new program. A vmlinux of another build is refused. */
 export function openKernel(dump: KernelDump, executable: ElfFile | undefined, environment: SymbolEnvironment): Kernel {
   const { warn } = environment;
@@ -74,6 +87,7 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
   const program = new Program(given?.arch ?? architectureOfDump(machine, dump));
   const kernel = new Kernel({ ...placement, dump, arch, program, environment, vmlinux });
   program.add(kernel.image);
+  refusePerCpuTemplate(kernel);
   const modules =
     vmlinux?.dwarf &&
     attempt(

@@ -3,8 +3,10 @@ import { attempt } from '../io/errors.js';
 import type { Kernel } from './kernel.js';
 
 /** Both processors that we know keep the kernel in the upper half of the address space. */
+export const KERNEL_HALF = 2n ** 63n;
+
 export function isKernelAddress(address: bigint): boolean {
-  return address >> 63n === 1n;
+  return address >= KERNEL_HALF;
 }
 
 /** A dump of a kernel has neither the symbols nor, as a rule, the pages of user space. */

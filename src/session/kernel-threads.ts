@@ -4,6 +4,7 @@ import { attempt, DebuggerError } from '../io/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Task } from '../kernel/tasks.js';
 import type { AddressSpace } from '../unwind/address-space.js';
+import { codeSiteAt } from '../unwind/code-site.js';
 import { Thread } from '../unwind/thread.js';
 import type { Debugger } from './debugger.js';
 
@@ -54,7 +55,7 @@ export class KernelThreads {
       (problem) => warn(`${label}: ${problem}`),
     );
     // A task that has never run starts at the top of a function instead of returning into one.
-    const isInCall = saved && program.symbolAt(saved.pc)?.address !== saved.pc;
+    const isInCall = saved && codeSiteAt(program, saved.pc).symbol()?.address !== saved.pc;
     const registers = (): RegisterFile => partialRegisters(program.arch, saved ?? {});
     const thread = new Thread(this.space, { number: 0, id: task.pid, label, registers, isInCall });
     this.meanings.set(thread, { cpu: undefined, task });

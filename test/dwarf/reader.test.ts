@@ -188,6 +188,7 @@ describe('line tables', () => {
       ...end(4),
     ],
     ...[...setAddress(0x1000), ...row(0, 4), NEGATE_STATEMENT, ...row(2, 0), ...end(6)],
+    ...[...setAddress(0x3000), ...row(0, 6), NEGATE_STATEMENT, ...row(5, 0), ...row(4, 1), ...end(4)],
     ...[...setAddress(0), ...row(0, 98), ...end(8)],
   ];
   const line = sized(new Bytes().u16(5).u8(8, 0).u32(header.length).raw(header.build(), program));
@@ -215,6 +216,10 @@ describe('line tables', () => {
 
   it('runs a line on over rows of the same line that are not statements', () => {
     expect(table?.entryAt(0x1000n)).toMatchObject({ start: 0x1000n, end: 0x1008n });
+  });
+
+  it('extends a line over its later rows that are not statements, as GDB does', () => {
+    expect([0x3000n, 0x3005n].map((address) => table?.entryAt(address)?.end)).toEqual([0x3009n, 0x3009n]);
   });
 
   it('takes file 0 for a real file in DWARF 5', () => {

@@ -76,6 +76,10 @@ describe('KASLR', () => {
     expect(warnings).toEqual([]);
   });
 
+  test('the freed template of a per-CPU variable is not read', () => {
+    expect(crashedKernel({ release: '7.3' }).open().print('runqueues.cpu')).toContain('this is a per-CPU address');
+  });
+
   test('an absolute symbol stays where it is', () => {
     const kernel = crashedKernel();
     kernel.symbols.set('fixed', { name: 'fixed', value: 0x1000000n + BIAS });

@@ -131,6 +131,7 @@ const byFramePointer: Unwinder = (input) => {
 
 export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwinder[] {
   const tables = new Map<Module, OrcTable | undefined>();
+  const entries = new Map<bigint, OrcEntry | undefined>();
   const entryAt = (pc: bigint): OrcEntry | undefined => {
     const module = kernel.program.moduleAt(pc);
     return module && attempt(() => memoize(tables, module, () => orcTableOf(kernel, module))?.entryAt(pc));
@@ -138,7 +139,7 @@ export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwind
   const byTables =
     (cfi: Unwinder): Unwinder =>
     (input) => {
-      const entry = entryAt(input.lookupPc);
+      const entry = memoize(entries, input.lookupPc, entryAt);
       if (entry && entry.kind !== 'undefined') return unwindByOrc(kernel, input, entry);
       const step = cfi(input);
       // Where ORC is in use, the frame pointer is an ordinary register.
