@@ -1,5 +1,6 @@
 import { DebuggerError, FormatError } from '../io/errors.js';
 import { readLines } from '../io/text-file.js';
+import { loadPrinterModule } from '../session/printer-modules.js';
 import { pathArgument } from './arguments.js';
 import type { Command, CommandContext } from './command.js';
 import { styled } from './output.js';
@@ -91,7 +92,7 @@ export const controlCommands: readonly Command[] = [
       const path = pathArgument(args);
       if (path.endsWith('.py'))
         throw new DebuggerError(`${path}: Python scripts are not supported; printers are JavaScript modules.`);
-      return runCommandFile(context, path);
+      return /\.m?js$/.test(path) ? loadPrinterModule(context.session, path) : runCommandFile(context, path);
     },
   },
   {

@@ -20,8 +20,9 @@ export function alignmentOf(type: Type, arch: Architecture, known = new Map<Type
     1,
   );
   // A packed struct shows itself only by a size or an offset that its members' alignment does not divide.
-  const isMisplaced = members.some((member) => !member.bitSize && (member.bitOffset / 8) % of(member.type) !== 0);
-  if (isMisplaced || inner.size % alignment !== 0) alignment = 1;
+  const misplaced = members.filter((member) => !member.bitSize && (member.bitOffset / 8) % of(member.type) !== 0);
+  const offsets = [inner.size, ...misplaced.map(({ bitOffset }) => bitOffset / 8)];
+  while (alignment > 1 && offsets.some((offset) => offset % alignment !== 0)) alignment >>= 1;
   known.set(type, alignment);
   return alignment;
 }

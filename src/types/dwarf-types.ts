@@ -10,6 +10,7 @@ import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { VOID } from './builtin-types.js';
 import { readLayout } from './dwarf-fields.js';
+import { standardLayout } from './standard-layouts.js';
 import { bare, isSigned } from './type.js';
 import type { ArrayType, BareType, EnumType, FunctionType, Parameter, Qualifier, StructType, Type } from './type.js';
 
@@ -291,6 +292,6 @@ class TypeReader {
       return undefined;
     };
     let definition: BareType | undefined;
-    return () => (definition ??= search());
+    return () => (definition ??= standardLayout(qualifiedName(die), program.arch) ?? search());
   }
 }

@@ -49,6 +49,9 @@ function childrenText(formatter: Formatter, view: View, nesting: Nesting): strin
 
 export function viewText(formatter: Formatter, view: View, nesting: Nesting): string {
   if (view.text) return spanText(view.text, formatter);
-  const summary = view.summary === undefined ? '' : shownText(formatter, view.summary, deeper(nesting));
+  const summary = [view.summary ?? []]
+    .flat()
+    .map((part) => shownText(formatter, part, deeper(nesting)))
+    .join('');
   return [summary, childrenText(formatter, view, nesting)].filter(Boolean).join(' = ');
 }

@@ -1,4 +1,3 @@
-import type { StructType } from '../../types/type.js';
 import type { Value } from '../value.js';
 
 /** Characters in memory that no NUL ends. */
@@ -22,8 +21,8 @@ export interface Child {
 export interface View {
   /** It only serves expressions: the object is printed as the struct that it is. */
   readonly printsRaw?: boolean;
-  /** Comes before the children. */
-  readonly summary?: Shown;
+  /** Comes before the children. Several parts are shown end to end. */
+  readonly summary?: Shown | readonly Shown[];
   /** For a string: stands in place of the summary. */
   readonly text?: TextSpan;
   children?(): Iterable<Child>;
@@ -38,6 +37,6 @@ export interface View {
 }
 
 export interface Printer {
-  /** Undefined if the value is not of a type that it knows. `type` is the value's, without typedefs. */
-  view(value: Value, type: StructType): View | undefined;
+  /** Undefined if the struct is not of a type that it knows. */
+  view(value: Value): View | undefined;
 }

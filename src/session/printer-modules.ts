@@ -1,0 +1,48 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { FormatError, messageOf, systemError } from '../io/errors.js';
+import { memoize } from '../io/lazy.js';
+import type { Type } from '../types/type.js';
+import type { Printer } from '../values/printers/printer.js';
+import { userPrinter } from '../values/printers/user-printers.js';
+import { sessionState, type Debugger } from './debugger.js';
+import { Expressions } from './evaluate.js';
+import { printSettings } from './print-settings.js';
+
+/** By absolute path, in the order of loading. */
+const loadedModules = sessionState(() => new Map<string, readonly Printer[]>());
+
+async function importModule(path: string): Promise<unknown> {
+  let changed;
+  try {
+    changed = statSync(path).mtimeMs;
+  } catch (error) {
+    throw systemError(path, error);
+  }
+  try {
+    // Node keeps a module for as long as its URL is the same, and an edited file must be read again.
+    const module: { default?: unknown } = await import(`${pathToFileURL(resolve(path)).href}?${changed}`);
+    return module.default;
+  } catch (error) {
+    throw new FormatError(path, messageOf(error));
+  }
+}
+
+/** Runs a JavaScript module and adds the printers that it exports, in place of those that it had before. */
+export async function loadPrinterModule(session: Debugger, path: string): Promise<void> {
+  const exported = await importModule(path);
+  if (exported === undefined)
+    throw new FormatError(path, 'its default export must be a printer or an array of printers');
+  const typesByTarget = new WeakMap<object, Map<string, Type>>();
+  const findType = (name: string): Type => {
+    const types = memoize(typesByTarget, session.requireTarget(), () => new Map<string, Type>());
+    return memoize(types, name, () => new Expressions(session).type(name).type);
+  };
+  const printers = [exported].flat().map((definition) => userPrinter(definition, path, findType));
+  const modules = loadedModules(session);
+  modules.delete(resolve(path));
+  modules.set(resolve(path), printers);
+  const settings = printSettings(session);
+  settings.options = { ...settings.options, printers: [...modules.values()].reverse().flat() };
+}

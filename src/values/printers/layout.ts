@@ -1,0 +1,104 @@
+import { alignUp } from '../../io/bytes.js';
+import { DebuggerError, MemoryError } from '../../io/errors.js';
+import { alignmentOf } from '../../types/alignment.js';
+import { templateArguments } from '../../types/class-details.js';
+import { asStruct, findBases, findMember } from '../../types/members.js';
+import { standardTemplateName } from '../../types/short-names.js';
+import { bare, sizeOf, type StructType, type Type } from '../../types/type.js';
+import type { Value } from '../value.js';
+import type { View } from './printer.js';
+
+/** A standard library object that a view is wanted of. */
+export interface Subject {
+  readonly value: Value;
+  readonly type: StructType;
+  /** Its template, as in `std::vector`. */
+  readonly label: string;
+  /** The view of another object of the library. */
+  viewOf(inner: Value): View | undefined;
+}
+
+/** The library is laid out in a way that we do not know, so the object is shown raw. */
+export class UnknownLayout extends DebuggerError {
+  constructor() {
+    super('the layout of this standard library type is not known');
+  }
+}
+
+export function corrupt({ label }: Subject, problem: string): DebuggerError {
+  return new DebuggerError(`corrupt ${label}: ${problem}`);
+}
+
+export function known<T>(found: T | undefined): T {
+  if (found === undefined) throw new UnknownLayout();
+  return found;
+}
+
+/** Up to version 19, libc++ keeps many members in a pair with an allocator that takes no space. */
+function unpaired(value: Value): Value {
+  const type = asStruct(value.type);
+  if (!type || standardTemplateName(type.name ?? '') !== '__compressed_pair') return value;
+  return value.member(value.hasMember('__first_') ? '__first_' : '__value_');
+}
+
+/** The first of the members that exists. Each is written `a.b.c`; libraries and their versions differ in these. */
+export function tryMember(object: Value, ...designators: readonly string[]): Value | undefined {
+  const step = (outer: Value | undefined, name: string): Value | undefined => {
+    const path = outer && findMember(outer.type, name);
+    return path && unpaired(outer.follow(path));
+  };
+  for (const designator of designators) {
+    const found = designator.split('.').reduce(step, object);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export function member(object: Value, ...designators: readonly string[]): Value {
+  return known(tryMember(object, ...designators));
+}
+
+/** The types among the template arguments of a class, or of its first base that states any. */
+export function typeArguments({ space }: Value, type: Type): Type[] {
+  const of = (struct: StructType): Type[] =>
+    templateArguments(space.program, struct).flatMap((each) => (each.isValue ? [] : each.type));
+  const struct = asStruct(type);
+  const path = struct && findBases(struct, (base) => of(base).length > 0).at(0);
+  const holder = path && asStruct(path.at(-1)?.type ?? type);
+  return holder ? of(holder) : [];
+}
+
+export function elementType({ value, type }: Subject): Type {
+  return known(typeArguments(value, type).at(0));
+}
+
+export function targetOf({ type }: Value): Type {
+  const pointer = bare(type);
+  return known(pointer.kind === 'pointer' ? pointer.target : undefined);
+}
+
+/** The size of an element. Zero means that the debug information only declares its type. */
+export function strideOf(element: Type): bigint {
+  return BigInt(known(sizeOf(element) || undefined));
+}
+
+/** Where an object of one of these types lies in a node, after a header of `size` bytes. */
+export function offsetAfter({ space }: Value, size: number, ...types: readonly Type[]): bigint {
+  return BigInt(alignUp(size, Math.max(...types.map((type) => alignmentOf(type, space.program.arch)))));
+}
+
+/** Tells a wild size by its last byte, which the process cannot have had. One that the dump left out proves nothing. */
+export function checkExtent(subject: Subject, start: bigint, size: bigint): void {
+  const { memory } = subject.value.space;
+  try {
+    if (size > 0n) memory.read(BigInt.asUintN(memory.pointerSize * 8, start + size - 1n), 1);
+    if (size >> BigInt(memory.pointerSize * 8 - 1)) throw new MemoryError(start);
+  } catch (error) {
+    if (!(error instanceof MemoryError)) throw error;
+    if (!error.reason) throw corrupt(subject, `its ${size} bytes at 0x${start.toString(16)} are not all mapped`);
+  }
+}
+
+export function counted(count: number | bigint): string {
+  return `${count} element${Number(count) === 1 ? '' : 's'}`;
+}
