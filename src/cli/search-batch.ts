@@ -1,12 +1,16 @@
 import { DebuggerError, messageOf } from '../io/errors.js';
-import { MAX_LINE_LENGTH, readChunks, streamLines } from '../io/line-stream.js';
+import { inBursts, MAX_LINE_LENGTH, streamLines } from '../io/line-stream.js';
 import type { SymbolSearch } from '../session/search.js';
 import type { SymbolQuery } from '../symbols/search/plain-data.js';
+import { HeldAnswers } from './search-held-answers.js';
 import { OutputClosed, type StreamWriter } from './stream-writer.js';
 
 /** How much of an overlong line its answer repeats. */
 const ECHOED_OF_LONG_LINE = 200;
 const HEX_START = /^0x/i;
+const ADDRESS_IN_LINE = /(?:^|"address": ?")0x([0-9a-f]+)/i;
+/** As many as fit in a double beside the number of a line. */
+const SORTED_DIGITS = 7;
 
 /** The fields are checked by the search itself. */
 interface Request extends SymbolQuery {
@@ -32,7 +36,7 @@ function idField(id: unknown): string {
 }
 
 /** One line of JSON, written as its results come. Whatever goes wrong with a query ends only that line. */
-function answer(search: SymbolSearch, defaults: SymbolQuery, text: string, out: StreamWriter): void {
+function answer(search: SymbolSearch, defaults: SymbolQuery, text: string, write: (part: string) => void): void {
   const isTooLong = text.length > MAX_LINE_LENGTH;
   const line = isTooLong ? text.slice(0, ECHOED_OF_LONG_LINE) : text.trim();
   let head = `{"query":${JSON.stringify(line)}`;
@@ -42,21 +46,42 @@ function answer(search: SymbolSearch, defaults: SymbolQuery, text: string, out: 
     if (isTooLong) throw new DebuggerError(`the line is longer than ${MAX_LINE_LENGTH} characters`);
     const { id, ...query } = parseRequest(line);
     head += idField(id);
-    // The answers so far should not wait for a search by name, which can take long.
-    if (query.address === undefined) out.flush();
     for (const result of search.find({ ...defaults, ...query }))
-      out.write(`${count++ ? ',' : `${head},"results":[`}${JSON.stringify(result)}`);
+      write(`${count++ ? ',' : `${head},"results":[`}${JSON.stringify(result)}`);
   } catch (error) {
     if (error instanceof OutputClosed) throw error;
     failure = `,"error":${JSON.stringify(error instanceof DebuggerError ? error.message : `internal error: ${messageOf(error)}`)}`;
   }
-  out.write(`${count ? '' : `${head},"results":[`}]${failure}}\n`);
+  write(`${count ? '' : `${head},"results":[`}]${failure}}\n`);
 }
 
-/** Answers each line of standard input with one line, and never waits for input while an answer is unsent. */
-export function answerLines(search: SymbolSearch, defaults: SymbolQuery, out: StreamWriter): void {
-  for (const lines of streamLines(readChunks(0, 'standard input'))) {
-    for (const line of lines) answer(search, defaults, line, out);
-    out.flush();
+/** The numbers of the lines that ask about an address, with those of nearby addresses together. */
+function inAddressOrder(lines: readonly string[]): Uint32Array {
+  const keys: number[] = [];
+  lines.forEach((line, number) => {
+    const digits = ADDRESS_IN_LINE.exec(line)?.[1];
+    if (digits) keys.push(parseInt(digits.slice(-SORTED_DIGITS), 16) * lines.length + number);
+  });
+  return Uint32Array.from(Float64Array.from(keys).sort(), (key) => key % lines.length);
+}
+
+/**
+ * Answers each line of standard input with one line, in order, and never waits for input while an answer is unsent.
+ * Addresses that arrive together are looked up in rising order, which is several times faster than at random.
+ */
+export async function answerLines(search: SymbolSearch, defaults: SymbolQuery, out: StreamWriter): Promise<void> {
+  const held = new HeldAnswers();
+  for await (const lines of streamLines(inBursts(process.stdin))) {
+    held.clear(lines.length);
+    for (const number of inAddressOrder(lines)) {
+      let text = '';
+      answer(search, defaults, lines[number], (part) => (text += part));
+      if (!held.add(number, text)) break;
+    }
+    for (let number = held.send(0, out); number < lines.length; number = held.send(number + 1, out)) {
+      answer(search, defaults, lines[number], (part) => out.write(part));
+      // The next may be a search that takes long.
+      out.flush();
+    }
   }
 }

@@ -104,7 +104,7 @@ export const searchSubcommand: Subcommand = {
     const options = queryOptionsOf(flags);
     const search = openSearch(flags);
     try {
-      if (flags.isOn('stdin')) answerLines(search, options, stdout);
+      if (flags.isOn('stdin')) await answerLines(search, options, stdout);
       else printResults(search.find({ ...options, [subjects[0]]: flags.text(subjects[0]) }), flags, stdout);
       return 0;
     } finally {

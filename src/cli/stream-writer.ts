@@ -22,6 +22,16 @@ export class StreamWriter {
     if (!this.pending) return;
     const bytes = Buffer.from(this.pending);
     this.pending = '';
+    this.send(bytes);
+  }
+
+  /** Not buffered, so meant for large pieces. */
+  writeBytes(bytes: Uint8Array): void {
+    this.flush();
+    this.send(bytes);
+  }
+
+  private send(bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length;) {
       try {
         done += writeSync(this.descriptor, bytes, done);

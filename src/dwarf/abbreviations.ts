@@ -16,14 +16,8 @@ export interface Abbreviation {
   readonly size: number;
 }
 
-/** By abbreviation code. */
-export type AbbreviationTable = readonly (Abbreviation | undefined)[];
-
 const TYPICAL_TABLE_BYTES = 8192;
 const MAX_CODE = 2 ** 31;
-const MAX_POOLED = 65536;
-const HASH_FACTOR = 16777619;
-const SMALL_INTEGER_MASK = 2 ** 30 - 1;
 
 function readAbbreviation(cursor: Cursor, encoding: Encoding): Abbreviation {
   const tag = cursor.uleb();
@@ -44,49 +38,54 @@ function readAbbreviation(cursor: Cursor, encoding: Encoding): Abbreviation {
   }
 }
 
-/**
- * The abbreviations that have been decoded for one encoding. The units of a program have most of theirs in common,
- * under different codes, so each is decoded and kept once.
- */
-export class AbbreviationPool {
-  private readonly byHash = new Map<number, { readonly bytes: Uint8Array; readonly abbreviation: Abbreviation }>();
+/** Abbreviations by code. Each is decoded when it is first used, since most questions need a few of hundreds. */
+export class AbbreviationTable {
+  private readonly decoded: (Abbreviation | undefined)[] = [];
 
-  constructor(private readonly encoding: Encoding) {}
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly starts: readonly (number | undefined)[],
+    private readonly encoding: Encoding,
+  ) {}
 
-  read(cursor: Cursor): Abbreviation {
-    const { data, position: start } = cursor;
-    // The first two zeros after the tag and the children flag nearly always end it. This only picks the candidate.
-    let hash = data[start] + (data[start + 1] << 8);
-    for (let at = start + 2; at < data.length && (data[at] | data[at + 1]) !== 0; at++)
-      hash = (Math.imul(hash, HASH_FACTOR) + data[at]) & SMALL_INTEGER_MASK;
-    const known = this.byHash.get(hash);
-    if (known && standsAt(known.bytes, data, start)) {
-      cursor.skip(known.bytes.length);
-      return known.abbreviation;
-    }
-    const abbreviation = readAbbreviation(cursor, this.encoding);
-    if (this.byHash.size >= MAX_POOLED) this.byHash.clear();
-    this.byHash.set(hash, { bytes: Buffer.from(data.subarray(start, cursor.position)), abbreviation });
-    return abbreviation;
+  get(code: number): Abbreviation | undefined {
+    const known = this.decoded[code];
+    const cursor = known ? undefined : this.cursorAt(code);
+    return cursor ? (this.decoded[code] = readAbbreviation(cursor, this.encoding)) : known;
+  }
+
+  /** A cursor at the abbreviation's tag. It is shared: use it before asking for another. */
+  cursorAt(code: number): Cursor | undefined {
+    const start = this.starts[code];
+    if (start === undefined) return undefined;
+    this.cursor.position = start;
+    return this.cursor;
   }
 }
 
-function standsAt(wanted: Uint8Array, data: Uint8Array, start: number): boolean {
-  for (let i = 0; i < wanted.length; i++) if (wanted[i] !== data[start + i]) return false;
-  return true;
+function skipAbbreviation(cursor: Cursor): void {
+  cursor.uleb();
+  cursor.u8();
+  for (;;) {
+    const attribute = cursor.uleb();
+    const form = cursor.uleb();
+    if (attribute === 0 && form === 0) return;
+    if (form === FORM.implicit_const) cursor.uleb();
+  }
 }
 
-export function readAbbreviations(section: ByteSource, offset: number, pool: AbbreviationPool): AbbreviationTable {
+export function readAbbreviations(section: ByteSource, offset: number, encoding: Encoding): AbbreviationTable {
   return parseOpenEnded(section, offset, true, TYPICAL_TABLE_BYTES, (cursor) => {
-    const table: Abbreviation[] = [];
+    const starts: (number | undefined)[] = [undefined];
     // The last table may end with the section instead of with a zero.
     while (offset + cursor.position !== section.size) {
       const code = cursor.uleb();
       if (code === 0) break;
       if (code >= MAX_CODE) cursor.fail(`abbreviation code ${code} is too large`);
-      table[code] = pool.read(cursor);
+      starts[code] = cursor.position;
+      skipAbbreviation(cursor);
     }
-    return table;
+    return new AbbreviationTable(cursor, starts, encoding);
   });
 }
 

@@ -5,7 +5,7 @@ import { lazy, memoize } from '../io/lazy.js';
 import { LruCache } from '../io/lru.js';
 import { firstIndexWhere } from '../io/sorted.js';
 import { stringAt, type ByteSource } from '../io/source.js';
-import { AbbreviationPool, readAbbreviations, type AbbreviationTable } from './abbreviations.js';
+import { readAbbreviations, type AbbreviationTable } from './abbreviations.js';
 import { AT } from './constants.js';
 import type { Die } from './die.js';
 import { languageOf, type Language } from './language.js';
@@ -52,7 +52,6 @@ export class DwarfFile {
   /** Set on a supplementary file: the file that uses it. */
   primary: DwarfFile | undefined;
   private readonly infoUnitsByOffset = new Map<number, Unit>();
-  private readonly abbreviationPools = new Map<string, AbbreviationPool>();
   private readonly abbreviationTables = new LruCache<string, AbbreviationTable>(SHARED_ABBREVIATION_TABLES);
 
   constructor(options: DwarfOptions) {
@@ -133,10 +132,9 @@ export class DwarfFile {
 
   /** Neighbouring units often share a table: all type units of an object do, and all units after dwz. */
   abbreviationsOf(header: UnitHeader): AbbreviationTable {
-    const encoding = `${header.version} ${header.addressSize} ${header.offsetSize}`;
-    const pool = memoize(this.abbreviationPools, encoding, () => new AbbreviationPool(header));
-    return this.abbreviationTables.get(`${header.abbrevOffset} ${encoding}`, () =>
-      readAbbreviations(this.section('abbrev'), header.abbrevOffset, pool),
+    const key = `${header.abbrevOffset} ${header.version} ${header.addressSize} ${header.offsetSize}`;
+    return this.abbreviationTables.get(key, () =>
+      readAbbreviations(this.section('abbrev'), header.abbrevOffset, header),
     );
   }
 

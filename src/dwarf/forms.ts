@@ -90,6 +90,17 @@ export function isStringIndexForm(form: number): boolean {
   return form === FORM.strx || form === FORM.GNU_str_index || (form >= FORM.strx1 && form <= FORM.strx4);
 }
 
+/** Whether the value is an offset or index in some table of strings. */
+export function isStringTableForm(form: number): boolean {
+  return (
+    form === FORM.strp ||
+    form === FORM.line_strp ||
+    form === FORM.strp_sup ||
+    form === FORM.GNU_strp_alt ||
+    isStringIndexForm(form)
+  );
+}
+
 /** The form that is really stored: DW_FORM_indirect keeps it in the DIE. */
 export function directForm(cursor: Cursor, form: number): number {
   let direct = form;

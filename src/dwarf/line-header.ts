@@ -3,7 +3,7 @@ import { attempt } from '../io/errors.js';
 import { memoize } from '../io/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import { FORM } from './constants.js';
-import { readFormNumber, skipForm, type Encoding } from './forms.js';
+import { formSize, readFormNumber, skipForm, VARIABLE_SIZE, type Encoding } from './forms.js';
 import { readInitialLength } from './sections.js';
 import type { Unit } from './unit.js';
 
@@ -65,9 +65,13 @@ function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): P
   const count = cursor.uleb();
   if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
   const starts: number[] = [];
+  const sizes = columns.map(({ form }) => formSize(form, encoding));
   while (starts.length < count) {
     starts.push(cursor.position);
-    for (const { form } of columns) skipForm(cursor, form, encoding);
+    for (let i = 0; i < sizes.length; i++) {
+      if (sizes[i] === VARIABLE_SIZE) skipForm(cursor, columns[i].form, encoding);
+      else cursor.skip(sizes[i]);
+    }
   }
   return pathTable(cursor, starts, () => {
     const entry = { name: '', directory: 0 };

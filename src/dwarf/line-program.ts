@@ -13,13 +13,34 @@ export interface Sequence extends AddressRange {
   readonly last: number;
 }
 
-/** Columns of rows. An offset counts from the start of the row's sequence, so that no row needs a bigint. */
-export class LineRows {
+/** Takes the rows of a program. An offset counts from the start of the row's sequence, so that no row needs a bigint. */
+export interface RowSink {
+  addRow(offset: number, file: number, line: number, flags: number): void;
+  /** The rows since the last call are one sequence. Without a range they describe no code. */
+  endSequence(range: AddressRange | undefined): void;
+}
+
+/** Columns of all rows. */
+export class LineRows implements RowSink {
   readonly offsets: number[] = [];
   readonly files: number[] = [];
   readonly lines: number[] = [];
   readonly flags: number[] = [];
   readonly sequences: Sequence[] = [];
+  private first = 0;
+
+  addRow(offset: number, file: number, line: number, flags: number): void {
+    this.offsets.push(offset);
+    this.files.push(file);
+    this.lines.push(line);
+    this.flags.push(flags);
+  }
+
+  endSequence(range: AddressRange | undefined): void {
+    const last = this.offsets.length;
+    if (range) this.sequences.push({ start: range.start, end: range.end, first: this.first, last });
+    this.first = last;
+  }
 }
 
 const LNS = {
@@ -35,77 +56,75 @@ const LNS = {
 } as const;
 const LNE = { end_sequence: 1, set_address: 2, set_discriminator: 4 } as const;
 
-/** The state machine of DWARF 5, 6.2.2. Sequences that end before any damage stay in `rows`. */
-export function runLineProgram(cursor: Cursor, header: LineHeader, rows: LineRows): void {
+/**
+ * The state machine of DWARF 5, 6.2.2. Sequences that end before any damage have reached `sink`. It is one loop over
+ * local variables because a kernel has ten million opcodes.
+ */
+export function runLineProgram(
+  cursor: Cursor,
+  header: LineHeader,
+  sink: RowSink,
+  isDiscarded: (start: bigint) => boolean,
+): void {
   const { instructionLength, lineBase, lineRange, opcodeBase, operandCounts } = header;
   const initialFlags = header.startsAsStatement ? ROW_IS_STATEMENT : 0;
+  const rangeOf = (start: bigint, size: number): AddressRange | undefined =>
+    Number.isSafeInteger(size) && !isDiscarded(start) ? { start, end: start + BigInt(size) } : undefined;
   let start = 0n;
-  let first = rows.offsets.length;
+  let hasRows = false;
   let offset = 0;
   let file = 1;
   let line = 1;
   let flags = initialFlags;
   let hasDiscriminator = false;
 
-  const closeSequence = (): void => {
-    const last = rows.offsets.length;
-    if (last > first && Number.isSafeInteger(offset))
-      rows.sequences.push({ start, end: start + BigInt(offset), first, last });
-    first = last;
-  };
-  const advanceLine = (delta: number): void => {
-    line += delta;
-    if (delta !== 0 && !hasDiscriminator) flags &= ~ROW_IS_DISCRIMINATED;
-  };
-  const addRow = (): void => {
-    rows.offsets.push(offset);
-    rows.files.push(file);
-    rows.lines.push(line);
-    rows.flags.push(flags);
-    flags &= ~ROW_ENDS_PROLOGUE;
-    hasDiscriminator = false;
-  };
-  const setAddress = (address: bigint): void => {
-    const distance = Number(address - start);
-    if (rows.offsets.length > first && distance >= offset && distance < 2 ** 32) {
-      offset = distance;
-      return;
-    }
-    closeSequence();
-    start = address;
-    offset = 0;
-  };
-  const runExtended = (): void => {
-    const length = cursor.uleb();
-    const end = cursor.position + length;
-    const opcode = length ? cursor.u8() : 0;
-    if (opcode === LNE.set_address && length <= 9) {
-      setAddress(cursor.unsigned(length - 1));
-    } else if (opcode === LNE.set_discriminator && cursor.uleb()) {
-      hasDiscriminator = true;
-      flags |= ROW_IS_DISCRIMINATED;
-    } else if (opcode === LNE.end_sequence) {
-      closeSequence();
-      [start, offset, file, line, flags] = [0n, 0, 1, 1, initialFlags];
-    }
-    cursor.position = Math.max(end, cursor.position);
-  };
-
   while (!cursor.atEnd) {
     const opcode = cursor.u8();
-    if (opcode >= opcodeBase) {
-      offset += Math.floor((opcode - opcodeBase) / lineRange) * instructionLength;
-      advanceLine(lineBase + ((opcode - opcodeBase) % lineRange));
-      addRow();
-    } else if (opcode === LNS.extended) runExtended();
-    else if (opcode === LNS.copy) addRow();
+    const isSpecial = opcode >= opcodeBase;
+    if (isSpecial || opcode === LNS.advance_line) {
+      const delta = isSpecial ? lineBase + ((opcode - opcodeBase) % lineRange) : cursor.sleb();
+      line += delta;
+      if (delta !== 0 && !hasDiscriminator) flags &= ~ROW_IS_DISCRIMINATED;
+    }
+    if (isSpecial || opcode === LNS.copy) {
+      if (isSpecial) offset += (((opcode - opcodeBase) / lineRange) | 0) * instructionLength;
+      sink.addRow(offset, file, line, flags);
+      flags &= ~ROW_ENDS_PROLOGUE;
+      hasDiscriminator = false;
+      hasRows = true;
+    } else if (opcode === LNS.extended) {
+      const length = cursor.uleb();
+      const end = cursor.position + length;
+      const extended = length ? cursor.u8() : 0;
+      if (extended === LNE.set_address && length <= 9) {
+        const address = cursor.unsigned(length - 1);
+        const distance = hasRows ? Number(address - start) : -1;
+        if (distance >= offset && distance < 2 ** 32) {
+          offset = distance;
+        } else {
+          if (hasRows) sink.endSequence(rangeOf(start, offset));
+          start = address;
+          offset = 0;
+          hasRows = false;
+        }
+      } else if (extended === LNE.set_discriminator && cursor.uleb()) {
+        hasDiscriminator = true;
+        flags |= ROW_IS_DISCRIMINATED;
+      } else if (extended === LNE.end_sequence) {
+        if (hasRows) sink.endSequence(rangeOf(start, offset));
+        start = 0n;
+        offset = 0;
+        file = line = 1;
+        flags = initialFlags;
+        hasRows = false;
+      }
+      if (end > cursor.position) cursor.position = end;
+    } else if (opcode === LNS.negate_stmt) flags ^= ROW_IS_STATEMENT;
     else if (opcode === LNS.advance_pc) offset += cursor.uleb() * instructionLength;
-    else if (opcode === LNS.advance_line) advanceLine(cursor.sleb());
     else if (opcode === LNS.set_file) file = cursor.uleb();
-    else if (opcode === LNS.negate_stmt) flags ^= ROW_IS_STATEMENT;
-    else if (opcode === LNS.const_add_pc) offset += Math.floor((255 - opcodeBase) / lineRange) * instructionLength;
+    else if (opcode === LNS.const_add_pc) offset += (((255 - opcodeBase) / lineRange) | 0) * instructionLength;
     else if (opcode === LNS.fixed_advance_pc) offset += cursor.u16();
     else if (opcode === LNS.set_prologue_end) flags |= ROW_ENDS_PROLOGUE;
-    else for (let count = operandCounts[opcode - 1]; count > 0; count--) cursor.uleb();
+    else if (opcode !== LNS.advance_line) for (let count = operandCounts[opcode - 1]; count > 0; count--) cursor.uleb();
   }
 }

@@ -10,6 +10,7 @@ import {
   ROW_IS_DISCRIMINATED,
   ROW_IS_STATEMENT,
   runLineProgram,
+  type RowSink,
   type Sequence,
 } from './line-program.js';
 import { isDiscarded } from './lists.js';
@@ -44,14 +45,14 @@ export class LineTable {
     return this.header.file(number);
   }
 
-  /** Runs the program anew and keeps nothing. The sequences of discarded code are left out. */
-  readRows(): { rows: LineRows; sequences: Sequence[] } {
+  /** Runs the program anew and keeps nothing. Damage is a warning. */
+  readRows(sink: RowSink): void {
     const { owner, header } = this;
-    const rows = new LineRows();
-    const run = (): void =>
-      runLineProgram(owner.file.cursorIn('line', header.programOffset, header.programSize), header, rows);
+    const run = (): void => {
+      const cursor = owner.file.cursorIn('line', header.programOffset, header.programSize);
+      runLineProgram(cursor, header, sink, (start) => isDiscarded(start, owner));
+    };
     attempt(run, owner.file.warn);
-    return { rows, sequences: rows.sequences.filter(({ start }) => !isDiscarded(start, owner)) };
   }
 
   /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
@@ -129,8 +130,9 @@ export class LineTable {
   }
 
   private readonly program = lazy((): { rows: LineRows; sequences: RangeTable<Sequence> } => {
-    const { rows, sequences } = this.readRows();
-    return { rows, sequences: new RangeTable(sequences) };
+    const rows = new LineRows();
+    this.readRows(rows);
+    return { rows, sequences: new RangeTable(rows.sequences) };
   });
 }
 

@@ -30,6 +30,7 @@ const DIRECT_KINDS = ['base_address', 'start_end', 'start_length'] as const;
 const RANGE_KINDS: readonly EntryKind[] = [...INDEXED_KINDS, ...DIRECT_KINDS];
 const LOCATION_KINDS: readonly EntryKind[] = [...INDEXED_KINDS, 'default', ...DIRECT_KINDS, 'view_pair'];
 
+const MINUS_TWO = BigInt.asUintN(64, -2n);
 const TYPICAL_LIST_BYTES = 512;
 const NO_EXPRESSION = Buffer.alloc(0);
 
@@ -119,10 +120,9 @@ export function locationList(die: Die, attribute: number): LocationEntry[] | und
   return readList(unit, unit, 'loclists', form === FORM.loclistx ? unit.indexedList('loclists', value) : value);
 }
 
-function rangeList(die: Die, value: number): AddressRange[] {
-  const { unit } = die;
+function rangeList(unit: Unit, form: number | undefined, value: number): AddressRange[] {
   if (unit.header.version >= 5) {
-    const isIndex = die.form(AT.ranges) === FORM.rnglistx;
+    const isIndex = form === FORM.rnglistx;
     return readList(unit, unit, 'rnglists', isIndex ? unit.indexedList('rnglists', value) : value);
   }
   const base = unit.skeleton?.root.number(AT.GNU_ranges_base) ?? 0;
@@ -132,13 +132,21 @@ function rangeList(die: Die, value: number): AddressRange[] {
 /** Linkers mark discarded code with the address 0, 1, -1 or -2. */
 export function isDiscarded(start: bigint, unit: Unit): boolean {
   const { hasCodeAtZero } = (unit.skeleton ?? unit).file;
-  return (start <= 1n && !hasCodeAtZero) || start >= BigInt.asUintN(unit.header.addressSize * 8, -2n);
+  const { addressSize } = unit.header;
+  return (
+    (start <= 1n && !hasCodeAtZero) || start >= (addressSize === 8 ? MINUS_TWO : BigInt.asUintN(addressSize * 8, -2n))
+  );
+}
+
+/** The code that a DW_AT_ranges of this form and value stands for. */
+export function listedCodeRanges(unit: Unit, form: number | undefined, value: number): AddressRange[] {
+  return rangeList(unit, form, value).filter(({ start }) => !isDiscarded(start, unit));
 }
 
 /** The code of a unit, function or block, in the order stated and as linked. Empty ranges are kept. */
 export function codeRanges(die: Die): AddressRange[] {
   const listAt = die.number(AT.ranges);
-  if (listAt !== undefined) return rangeList(die, listAt).filter(({ start }) => !isDiscarded(start, die.unit));
+  if (listAt !== undefined) return listedCodeRanges(die.unit, die.form(AT.ranges), listAt);
   const start = die.address(AT.low_pc);
   if (start === undefined || !die.has(AT.high_pc) || isDiscarded(start, die.unit)) return [];
   return [{ start, end: die.address(AT.high_pc) ?? start + (die.constant(AT.high_pc) ?? 0n) }];

@@ -8,7 +8,7 @@ import { skipAttributes, type Abbreviation, type AbbreviationTable } from './abb
 import { AT, FORM } from './constants.js';
 import { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';
-import { isStringIndexForm, readFormNumber, type Encoding } from './forms.js';
+import { isStringIndexForm, isStringTableForm, readFormNumber, type Encoding } from './forms.js';
 import { languageOf, type Language } from './language.js';
 import type { SectionName } from './sections.js';
 import type { UnitHeader } from './unit-header.js';
@@ -109,7 +109,7 @@ export class Unit {
   /** Reads an abbreviation code. Undefined means the zero that ends a list of siblings. */
   readAbbreviation(cursor: Cursor): Abbreviation | undefined {
     const code = cursor.uleb();
-    return code ? (this.abbreviations[code] ?? this.fail(`no abbreviation has the code ${code}`)) : undefined;
+    return code ? (this.abbreviations.get(code) ?? this.fail(`no abbreviation has the code ${code}`)) : undefined;
   }
 
   /** Visits every DIE in order without making objects of them. The root has depth 0. */
@@ -139,15 +139,15 @@ export class Unit {
   /** Reads a value in any string form; undefined if the form is not one. */
   readString(cursor: Cursor, form: number, encoding: Encoding = this.header): string | undefined {
     if (form === FORM.string) return cursor.string();
-    if (form === FORM.strp) return this.file.stringAt(cursor.number(encoding.offsetSize));
-    if (form === FORM.line_strp) return stringAt(this.section('line_str'), cursor.number(encoding.offsetSize));
-    if (form === FORM.strp_sup || form === FORM.GNU_strp_alt) {
-      const offset = cursor.number(encoding.offsetSize);
-      return this.file.requireSupplementary().stringAt(offset);
-    }
-    if (!isStringIndexForm(form)) return undefined;
-    const index = readFormNumber(cursor, form, encoding);
-    return this.file.stringAt(this.offsetTableEntry('str_offsets', this.stringOffsetsBase, index));
+    return isStringTableForm(form) ? this.tabledString(form, readFormNumber(cursor, form, encoding)) : undefined;
+  }
+
+  /** The string that a value in one of the forms of `isStringTableForm` stands for. */
+  tabledString(form: number, value: number): string {
+    if (form === FORM.strp) return this.file.stringAt(value);
+    if (form === FORM.line_strp) return stringAt(this.section('line_str'), value);
+    if (!isStringIndexForm(form)) return this.file.requireSupplementary().stringAt(value);
+    return this.file.stringAt(this.offsetTableEntry('str_offsets', this.stringOffsetsBase, value));
   }
 
   /** An entry of .debug_addr. */

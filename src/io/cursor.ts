@@ -40,7 +40,10 @@ export class Cursor {
   }
 
   u8(): number {
-    return this.data[this.skip(1)];
+    const byte: number | undefined = this.data[this.position];
+    if (byte === undefined) return this.skip(Infinity);
+    this.position++;
+    return byte;
   }
 
   i8(): number {
@@ -56,11 +59,15 @@ export class Cursor {
   }
 
   u32(): number {
-    return this.littleEndian ? this.data.readUInt32LE(this.skip(4)) : this.data.readUInt32BE(this.skip(4));
+    return this.i32() >>> 0;
   }
 
   i32(): number {
-    return this.u32() | 0;
+    const { data } = this;
+    const at = this.skip(4);
+    return this.littleEndian
+      ? data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24)
+      : data[at + 3] | (data[at + 2] << 8) | (data[at + 1] << 16) | (data[at] << 24);
   }
 
   u64(): bigint {
@@ -87,21 +94,26 @@ export class Cursor {
   }
 
   uleb(): number {
-    let byte = this.u8();
-    if (byte < 0x80) return byte;
-    let value = byte & 0x7f;
-    for (let scale = 128, count = 1; byte >= 0x80; scale *= 128) {
-      if (++count > MAX_LEB_BYTES) this.fail('a LEB128 number is too long');
-      byte = this.u8();
+    const byte = this.u8();
+    return byte < 0x80 ? byte : this.restOfLeb(byte & 0x7f);
+  }
+
+  /** Apart from `uleb`, so that V8 inlines the common case. */
+  private restOfLeb(lowest: number): number {
+    let value = lowest;
+    for (let scale = 128, count = 2; count <= MAX_LEB_BYTES; scale *= 128, count++) {
+      const byte = this.u8();
       value += (byte & 0x7f) * scale;
+      if (byte < 0x80) return value;
     }
-    return value;
+    return this.fail('a LEB128 number is too long');
   }
 
   sleb(): number {
     const start = this.position;
     const value = this.uleb();
     const length = this.position - start;
+    if (length <= 4) return (value << (32 - 7 * length)) >> (32 - 7 * length);
     if (length > 7) {
       this.position = start;
       return Number(this.bigSleb());

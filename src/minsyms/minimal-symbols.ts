@@ -95,6 +95,15 @@ export class MinimalSymbols {
     return this.search(this.sorted(), address).symbol;
   }
 
+  /** All that have exactly this address. One that several tables list comes once for each. */
+  startingAt(address: bigint): MinimalSymbol[] {
+    const { refs, addresses } = this.sorted();
+    const found: MinimalSymbol[] = [];
+    for (let i = firstIndexWhere(refs.length, (at) => addresses[at] >= address); addresses[i] === address; i++)
+      found.push(this.symbol(refs[i]));
+    return found;
+  }
+
   /** The answer is settled if symbols at lower addresses than those given could not change it. */
   private search({ refs, addresses }: SortedSymbols, address: bigint): { symbol?: MinimalSymbol; isSettled: boolean } {
     let unsized: MinimalSymbol | undefined;
@@ -178,6 +187,7 @@ export class MinimalSymbols {
   );
 
   private readonly sorted = lazy((): SortedSymbols => {
+    this.lookups = LOOKUPS_BEFORE_SORTING;
     const capacity = this.tables.reduce((sum, { count }) => sum + count, this.synthetic().length);
     const refs = new Float64Array(capacity);
     const addresses = new BigUint64Array(capacity);

@@ -101,7 +101,7 @@ export class DatabaseWriter {
     const harmless = problems.length;
     const searched = new SearchedObject(object);
     const key = buildId || contentKey(object.elf.source);
-    const elfSymbols = searched.elfSymbols().all.length;
+    const elfSymbols = searched.elfSymbols.all.length;
     const hasDwarf = hasDebugInfo(debugElf ?? object.elf);
     if (!elfSymbols && !hasDwarf) throw new FormatError(path, 'it has no symbols');
     const richness = (symbols: number): Richness => ({

@@ -62,7 +62,9 @@ export function boundariesOf(locator: AddressLocator): BigInt64Array {
 export class ObjectRows {
   private readonly stringIds = new Map<string, number>();
   private readonly extentIds = new Map<string, number>();
-  private readonly callIds = new Map<InlinedCall, number>();
+  /** Of the current extent only, which bounds the table and still finds nearly all repeats. */
+  private readonly callIds = new Map<string, number>();
+  private callCount = 0;
   private readonly tables: Readonly<Record<'strings' | 'symbols' | 'extents' | 'calls' | 'locations', RowWriter>>;
 
   constructor(database: Database, objectId: number) {
@@ -97,6 +99,7 @@ export class ObjectRows {
     for (let i = 0; i < boundaries.length; i++) {
       if (boundaries[i] === boundaries[i - 1]) continue;
       const { extent, inlined, file = null, line = null } = locator.locate(BigInt.asUintN(64, boundaries[i])) ?? {};
+      if (extent !== lastExtent) this.callIds.clear();
       const row = [
         extent === lastExtent ? previous[0] : this.extentId(extent),
         this.callId(inlined),
@@ -140,13 +143,12 @@ export class ObjectRows {
   }
 
   private callId(call: InlinedCall | undefined): number | null {
-    return call ? memoize(this.callIds, call, this.addCall) : null;
+    if (!call) return null;
+    const { caller, name, linkageName, file, line } = call;
+    const row = [this.callId(caller), this.stringId(name), this.stringId(linkageName), this.stringId(file), line];
+    return memoize(this.callIds, row.join(), () => {
+      this.tables.calls.add(this.callCount, ...row);
+      return this.callCount++;
+    });
   }
-
-  private readonly addCall = ({ caller, name, linkageName, file, line }: InlinedCall): number => {
-    const callerId = this.callId(caller);
-    const id = this.callIds.size;
-    this.tables.calls.add(id, callerId, this.stringId(name), this.stringId(linkageName), this.stringId(file), line);
-    return id;
-  };
 }

@@ -7,18 +7,21 @@ import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
 import type { KeptUnits } from './kept-units.js';
 import { baseNameOf } from './linkage-names.js';
 import type { Extent, Location } from './symbol-source.js';
-import { UnitCode, type FunctionPart } from './unit-code.js';
+import { UnitCode, Workspace, type FunctionPart } from './unit-code.js';
 import { NO_SOURCE } from './unit-lines.js';
 
 /** Says what is at an address of one object. It does without the name index. */
 export class AddressLocator {
+  private readonly workspace: Workspace;
   private readonly codeByUnit = new Map<Unit, UnitCode>();
 
   constructor(
     private readonly object: ObjectFile,
-    private readonly elfSymbols: () => ElfSymbols,
-    private readonly units: KeptUnits,
-  ) {}
+    private readonly elfSymbols: ElfSymbols,
+    units: KeptUnits,
+  ) {
+    this.workspace = new Workspace(units);
+  }
 
   locate(address: bigint): Location | undefined {
     const section = this.object.sectionAt(address);
@@ -44,7 +47,7 @@ export class AddressLocator {
       visit(end);
     };
     const { elf, addressMap } = this.object;
-    const sized = [...elf.sections, ...this.elfSymbols().all.map(({ minimal }) => minimal)];
+    const sized = [...elf.sections, ...this.elfSymbols.all.map(({ minimal }) => minimal)];
     for (const { address, size } of sized) visitRange({ start: address, end: address + BigInt(size) });
     const seen = new Set<UnitCode>();
     for (const range of addressMap?.unitRanges ?? []) {
@@ -61,13 +64,13 @@ export class AddressLocator {
     return unit && memoize(this.codeByUnit, unit, this.readCode);
   }
 
-  private readonly readCode = (unit: Unit): UnitCode => new UnitCode(unit, this.units);
+  private readonly readCode = (unit: Unit): UnitCode => new UnitCode(unit, this.workspace);
 
   private extentOf(part: FunctionPart, code: UnitCode): Extent {
     const { start, end } = part;
-    const { name, linkageName } = code.namesOf(part);
+    const { name, linkageName } = code.namesOf(part.node);
     const names = { linkageName: linkageName ?? undefined, baseName: baseNameOf(name ?? '') };
-    const symbol = name === null ? this.elfSymbolAt(start) : this.elfSymbols().twinOf(names, start);
+    const symbol = name === null ? this.elfSymbolAt(start) : this.elfSymbols.twinOf(names, start);
     return {
       name: name ?? symbol?.name ?? null,
       linkageName: symbol?.linkageName ?? linkageName,

@@ -99,7 +99,7 @@ function statedSize(die: Die): number | undefined {
 export class SymbolDescriber {
   constructor(
     private readonly object: ObjectFile,
-    private readonly elfSymbols: () => ElfSymbols,
+    private readonly elfSymbols: ElfSymbols,
     private readonly units: KeptUnits,
   ) {}
 
@@ -115,7 +115,7 @@ export class SymbolDescriber {
     const place = kind === 'function' ? placeOfFunction(die) : kind === 'variable' ? placeOfVariable(die) : undefined;
     const baseName = place && withoutTemplateArguments(entry.canonicalName);
     const twin = baseName
-      ? this.elfSymbols().twinOf({ linkageName, baseName }, place.value, place.isThreadLocal)
+      ? this.elfSymbols.twinOf({ linkageName, baseName }, place.value, place.isThreadLocal)
       : undefined;
     // A linker leaves 0 as the address of a variable that it has discarded.
     const isInMemory = place && !place.isThreadLocal && (place.value !== 0n || twin || kind === 'function');

@@ -1,6 +1,6 @@
 import { lazy, memoize } from '../../io/lazy.js';
-import { firstIndexWhere } from '../../io/sorted.js';
 import type { MinimalSymbol } from '../../minsyms/minimal-symbols.js';
+import type { ObjectFile } from '../object-file.js';
 import {
   baseNameOf,
   originalOf,
@@ -24,6 +24,10 @@ export class ElfSymbol implements SymbolNames {
 
   constructor(readonly minimal: MinimalSymbol) {
     this.linkageName = withoutVersion(minimal.linkageName);
+  }
+
+  get identity(): string {
+    return `${this.minimal.address} ${this.linkageName}`;
   }
 
   get name(): string {
@@ -55,38 +59,29 @@ export interface DwarfNames {
 
 /** The ELF symbols of an object, each once. */
 export class ElfSymbols {
-  /** In the order of their addresses. */
-  readonly all: ElfSymbol[] = [];
-  private readonly addresses: BigUint64Array;
   private lookups = 0;
 
-  constructor(symbols: Iterable<MinimalSymbol>) {
-    const { all } = this;
-    // .symtab and .dynsym may list one symbol with and without its version.
-    const namesAtAddress = new Set<string>();
-    for (const minimal of symbols) {
-      const symbol = new ElfSymbol(minimal);
-      const previous = all.at(-1);
-      if (previous?.minimal.address === minimal.address) namesAtAddress.add(previous.linkageName);
-      else if (namesAtAddress.size) namesAtAddress.clear();
-      if (!namesAtAddress.has(symbol.linkageName)) all.push(symbol);
-    }
-    this.addresses = new BigUint64Array(all.length);
-    all.forEach(({ minimal }, i) => (this.addresses[i] = minimal.address));
+  constructor(private readonly object: ObjectFile) {}
+
+  /** In the order of their addresses. */
+  get all(): readonly ElfSymbol[] {
+    return this.loadAll();
   }
 
   /** Of the symbols with this value, the one that stands for the same thing as a DIE. The others are its aliases. */
   twinOf({ linkageName, baseName }: DwarfNames, value: bigint, isThreadLocal = false): ElfSymbol | undefined {
-    const { all, addresses } = this;
-    const wanted = originalOf(linkageName ?? baseName);
+    const wanted = linkageName ?? baseName;
     let copy: ElfSymbol | undefined;
-    for (let i = firstIndexWhere(all.length, (at) => addresses[at] >= value); addresses[i] === value; i++) {
-      const symbol = all[i];
-      if ((symbol.minimal.kind === 'tls') !== isThreadLocal) continue;
-      if (symbol.linkageName === (linkageName ?? baseName)) return symbol;
+    for (const minimal of this.object.minimalSymbols.startingAt(value)) {
+      if ((minimal.kind === 'tls') !== isThreadLocal) continue;
+      const symbol = new ElfSymbol(minimal);
+      if (symbol.linkageName === wanted) return symbol;
       const original = originalOf(symbol.linkageName);
       // GCC states no linkage name for what has internal linkage.
-      if (original === wanted || (linkageName === undefined && baseNameOf(sourceNameOf(original)) === baseName))
+      if (
+        original === originalOf(wanted) ||
+        (linkageName === undefined && baseNameOf(sourceNameOf(original)) === baseName)
+      )
         copy ??= symbol;
     }
     return copy;
@@ -98,6 +93,20 @@ export class ElfSymbols {
       return this.all.filter((symbol) => symbol.linkageName.includes(baseName));
     return [...new Set([baseName, linkageName].flatMap((key) => this.byName().get(key) ?? []))];
   }
+
+  private readonly loadAll = lazy((): ElfSymbol[] => {
+    const all: ElfSymbol[] = [];
+    // .symtab and .dynsym may list one symbol with and without its version.
+    const namesAtAddress = new Set<string>();
+    for (const minimal of this.object.minimalSymbols) {
+      const symbol = new ElfSymbol(minimal);
+      const previous = all.at(-1);
+      if (previous?.minimal.address === minimal.address) namesAtAddress.add(previous.linkageName);
+      else if (namesAtAddress.size) namesAtAddress.clear();
+      if (!namesAtAddress.has(symbol.linkageName)) all.push(symbol);
+    }
+    return all;
+  });
 
   private readonly byName = lazy((): Map<string, ElfSymbol[]> => {
     const table = new Map<string, ElfSymbol[]>();

@@ -2,7 +2,7 @@ import type { Die } from '../../dwarf/die.js';
 import type { Unit } from '../../dwarf/unit.js';
 import { LruCache } from '../../io/lru.js';
 
-const KEPT_BYTES = 192 * 2 ** 20;
+const KEPT_BYTES = 96 * 2 ** 20;
 
 /** Bounds the memory of a long series of questions: the units that were used longest ago are let go. */
 export class KeptUnits {
@@ -12,16 +12,8 @@ export class KeptUnits {
     (unit) => unit.release(),
   );
 
-  use(unit: Unit): Unit {
-    return this.units.get(unit, itself);
-  }
-
   /** Reading a DIE also reads the units of its origins. */
   useLineage(die: Die): void {
-    for (const { unit } of die.lineage) this.use(unit);
+    for (const { unit } of die.lineage) this.units.get(unit, () => unit);
   }
-}
-
-function itself(unit: Unit): Unit {
-  return unit;
 }

@@ -1,4 +1,3 @@
-import { lazy } from '../../io/lazy.js';
 import type { SymbolEnvironment } from '../environment.js';
 import { ObjectFile } from '../object-file.js';
 import { AddressLocator } from './address-locator.js';
@@ -11,14 +10,14 @@ import type { Location, ObjectIdentity, SymbolFilter, SymbolRecord, SymbolSource
 export class SearchedObject implements ObjectIdentity {
   readonly path: string;
   readonly buildId: string | null;
-  readonly elfSymbols: () => ElfSymbols;
+  readonly elfSymbols: ElfSymbols;
   readonly catalog: SymbolCatalog;
   readonly locator: AddressLocator;
 
   constructor(object: ObjectFile, units = new KeptUnits()) {
     this.path = object.path;
     this.buildId = object.buildId ?? null;
-    this.elfSymbols = lazy(() => new ElfSymbols(object.minimalSymbols));
+    this.elfSymbols = new ElfSymbols(object);
     this.catalog = new SymbolCatalog(object, this.elfSymbols, units);
     this.locator = new AddressLocator(object, this.elfSymbols, units);
   }

@@ -66,7 +66,7 @@ export class SymbolCatalog {
 
   constructor(
     private readonly object: ObjectFile,
-    private readonly elfSymbols: () => ElfSymbols,
+    private readonly elfSymbols: ElfSymbols,
     units: KeptUnits,
   ) {
     this.describer = new SymbolDescriber(object, elfSymbols, units);
@@ -86,7 +86,7 @@ export class SymbolCatalog {
 
   private readonly everything = lazy((): Candidate[] => [
     ...definitions(this.object.index?.entries() ?? []),
-    ...this.elfSymbols().all,
+    ...this.elfSymbols.all,
   ]);
 
   private candidates({ pattern, kinds }: SymbolFilter): Candidate[] {
@@ -116,7 +116,7 @@ export class SymbolCatalog {
       (name) => index?.named(name) ?? [],
     );
     const entries = [...this.withBaseName(baseName), ...mangled, ...namesakes];
-    return [...definitions(entries), ...this.elfSymbols().mayBeCalled(baseName, linkageName)];
+    return [...definitions(entries), ...this.elfSymbols.mayBeCalled(baseName, linkageName)];
   }
 
   private withBaseName(baseName: string): IndexEntry[] {
@@ -138,7 +138,7 @@ export class SymbolCatalog {
 
 /** Describes DIEs for one query, and learns from them which ELF symbols need no result of their own. */
 class TwinFinder {
-  private readonly twins = new Set<ElfSymbol>();
+  private readonly twins = new Set<string>();
   private readonly checked = new WeakSet<DwarfSymbol[]>();
 
   constructor(
@@ -148,17 +148,17 @@ class TwinFinder {
 
   describe(symbol: DwarfSymbol): Description | undefined {
     const description = this.describer.describe(symbol);
-    if (description?.twin) this.twins.add(description.twin);
+    if (description?.twin) this.twins.add(description.twin.identity);
     return description;
   }
 
   isTwin(symbol: ElfSymbol): boolean {
-    if (this.twins.has(symbol)) return true;
+    if (this.twins.has(symbol.identity)) return true;
     for (const owners of this.mayDescribe(symbol)) {
       if (!this.checked.has(owners)) for (const owner of owners) this.describe(owner);
       this.checked.add(owners);
     }
-    return this.twins.has(symbol);
+    return this.twins.has(symbol.identity);
   }
 }
 

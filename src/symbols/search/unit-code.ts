@@ -1,16 +1,19 @@
-import { AT } from '../../dwarf/constants.js';
-import { Die } from '../../dwarf/die.js';
-import { codeRanges } from '../../dwarf/lists.js';
+import { FORM } from '../../dwarf/constants.js';
+import { IntList } from '../../dwarf/cooked-index/columns.js';
+import type { Die } from '../../dwarf/die.js';
+import { isAddressIndexForm } from '../../dwarf/forms.js';
+import { hasScopedNames } from '../../dwarf/language.js';
+import { codeRanges, isDiscarded, listedCodeRanges } from '../../dwarf/lists.js';
 import { qualifiedName } from '../../dwarf/names.js';
 import type { Unit } from '../../dwarf/unit.js';
 import { attempt } from '../../io/errors.js';
 import { memoize } from '../../io/lazy.js';
 import { RangeTable, type AddressRange } from '../../io/sorted.js';
-import { Node, readCodeTree } from './code-tree.js';
+import { CodeTreeReader, Node, Stored } from './code-tree.js';
 import type { KeptUnits } from './kept-units.js';
 import { demangledName, originalOf } from './linkage-names.js';
 import type { Extent, FunctionNames, InlinedCall } from './symbol-source.js';
-import { NO_SOURCE, UnitLines } from './unit-lines.js';
+import { UnitLines } from './unit-lines.js';
 
 const MAX_INLINE_DEPTH = 1024;
 const NO_NAMES: FunctionNames = { name: null, linkageName: null };
@@ -19,61 +22,79 @@ const UNREAD = 0;
 /** Code of a function that is in one piece. */
 export interface FunctionPart extends AddressRange {
   readonly node: number;
-  /** Where the function's first part starts. The ranges of its inlined instances count from here. */
-  readonly base: bigint;
   extent: Extent | undefined;
 }
 
-/** A mangled name holds the scopes, which saves finding the DIE's parents. Rust's has lost the generic arguments. */
-function namesOf(die: Die): FunctionNames {
-  const { linkageName } = die;
-  const demangled = linkageName && die.unit.language !== 'rust' ? demangledName(originalOf(linkageName)) : undefined;
-  return { name: demangled ?? qualifiedName(die) ?? linkageName ?? null, linkageName: linkageName ?? null };
+/** What the units of one object share. */
+export class Workspace {
+  readonly trees = new CodeTreeReader();
+  readonly lineRows = new IntList();
+  /** By the offset in .debug_str of the name, or by the complement of that of the linkage name. */
+  readonly names = new Map<number, FunctionNames>();
+
+  constructor(readonly units: KeptUnits) {}
 }
 
-/** What is where in the code of one unit. An inlined instance is decoded when an address first leads to it. */
+/**
+ * Inside a function, the lower 32 bits tell addresses apart. So the ranges of inlined instances are small integers,
+ * and no bigint is needed to search them.
+ */
+function lowerBits(address: bigint): number {
+  return Number(BigInt.asIntN(32, address));
+}
+
+function spans(start: number, length: number, address: number): boolean {
+  return (address - start) >>> 0 < length;
+}
+
+/** What is where in the code of one unit. Lists of ranges and names are read when an address first leads to them. */
 export class UnitCode {
   readonly lines: UnitLines;
   readonly parts: RangeTable<FunctionPart>;
   private readonly nodes: Int32Array;
-  /** For each node, where its ranges are in `bounds`: how many numbers follow, then starts and ends in turn. */
+  /** For each node, where its ranges are in `bounds`: how many numbers follow, then starts and lengths in turn. */
   private readonly boundsAt: Int32Array;
   private readonly bounds: number[] = [UNREAD];
-  private readonly calls = new Map<number, InlinedCall>();
-  private readonly namesByOrigin = new Map<number, FunctionNames>();
 
   constructor(
     private readonly unit: Unit,
-    private readonly units: KeptUnits,
+    private readonly workspace: Workspace,
   ) {
-    this.nodes = readCodeTree(units.use(unit));
+    this.nodes = workspace.trees.read(unit);
     this.boundsAt = new Int32Array(this.nodes.length / Node.Size);
-    this.lines = new UnitLines(unit);
+    this.lines = new UnitLines(unit, workspace.lineRows);
     const parts: FunctionPart[] = [];
     for (let node = 0; node < this.boundsAt.length; node++) {
-      const ranges = this.isInlined(node) ? [] : this.rangesOf(node);
-      for (const { start, end } of ranges) parts.push({ start, end, node, base: ranges[0].start, extent: undefined });
+      if (this.field(node, Node.IsInlined)) continue;
+      for (const { start, end } of this.rangesOf(node)) parts.push({ start, end, node, extent: undefined });
     }
     // Of several names for the same code, as assembly has, a backtrace shows the last.
     this.parts = new RangeTable(parts.reverse());
   }
 
-  namesOf({ node }: FunctionPart): FunctionNames {
-    return this.withDie(node, (die) => this.readNames(die)) ?? NO_NAMES;
+  namesOf(node: number): FunctionNames {
+    const hasLinkageName = this.field(node, Node.LinkageForm) !== Stored.Absent;
+    const isShared =
+      this.field(node, hasLinkageName ? Node.LinkageForm : Node.NameForm) === FORM.strp &&
+      !this.unit.file.isSplit &&
+      (hasLinkageName || !hasScopedNames(this.unit.language));
+    if (!isShared) return this.readNames(node);
+    const key = hasLinkageName ? ~this.field(node, Node.Linkage) : this.field(node, Node.Name);
+    return this.workspace.names.get(key) ?? memoize(this.workspace.names, key, () => this.readNames(node));
   }
 
   /** The innermost inlined instance that holds the address. */
-  inlinedAt({ node: outermost, base }: FunctionPart, address: bigint): InlinedCall | undefined {
-    const offset = Number(address - base);
+  inlinedAt({ node: outermost }: FunctionPart, address: bigint): InlinedCall | undefined {
+    const wanted = lowerBits(address);
     let call: InlinedCall | undefined;
-    let end = this.endOf(outermost);
+    let end = this.field(outermost, Node.End);
     for (let node = outermost + 1, depth = 0; node < end && depth < MAX_INLINE_DEPTH;) {
-      if (this.isInlined(node) && this.holds(node, base, offset)) {
-        call = this.calls.get(node) ?? this.readCall(node, call);
-        end = this.endOf(node++);
+      if (this.field(node, Node.IsInlined) && this.holds(node, wanted)) {
+        call = this.readCall(node, call);
+        end = this.field(node++, Node.End);
         depth++;
       } else {
-        node = this.endOf(node);
+        node = this.field(node, Node.End);
       }
     }
     return call;
@@ -90,58 +111,72 @@ export class UnitCode {
     }
   }
 
-  private endOf(node: number): number {
-    return this.nodes[node * Node.Size + Node.End];
+  private field(node: number, field: Node): number {
+    return this.nodes[node * Node.Size + field];
   }
 
-  private isInlined(node: number): boolean {
-    return this.nodes[node * Node.Size + Node.IsInlined] !== 0;
-  }
-
-  private holds(node: number, base: bigint, offset: number): boolean {
+  private holds(node: number, address: number): boolean {
+    if (this.field(node, Node.CodeForm) === FORM.addr)
+      return spans(this.field(node, Node.Code), this.field(node, Node.CodeLength), address);
     const { bounds, boundsAt } = this;
     if (boundsAt[node] === UNREAD) {
-      const ranges = this.rangesOf(node);
+      const ranges = this.rangesOf(node).filter(({ start, end }) => end > start);
       boundsAt[node] = bounds.push(ranges.length * 2) - 1;
-      for (const { start, end } of ranges) bounds.push(Number(start - base), Number(end - base));
+      for (const { start, end } of ranges) bounds.push(lowerBits(start), lowerBits(end - start));
     }
     const at = boundsAt[node];
-    for (let i = at + 1; i < at + bounds[at]; i += 2) if (bounds[i] <= offset && offset < bounds[i + 1]) return true;
+    for (let i = at + 1; i < at + bounds[at]; i += 2) if (spans(bounds[i], bounds[i + 1], address)) return true;
     return false;
   }
 
   private rangesOf(node: number): AddressRange[] {
-    return this.withDie(node, codeRanges) ?? [];
+    return attempt(() => this.readRanges(node), this.unit.file.warn) ?? [];
+  }
+
+  private readRanges(node: number): AddressRange[] {
+    const { unit } = this;
+    const form = this.field(node, Node.CodeForm);
+    const value = this.field(node, Node.Code);
+    if (form === Stored.Elsewhere) return codeRanges(this.dieOf(node));
+    if (form !== FORM.addr && !isAddressIndexForm(form)) return listedCodeRanges(unit, form, value);
+    const start =
+      form === FORM.addr
+        ? (BigInt(this.field(node, Node.CodeUpperBits) >>> 0) << 32n) | BigInt(value >>> 0)
+        : unit.indexedAddress(value);
+    return isDiscarded(start, unit) ? [] : [{ start, end: start + BigInt(this.field(node, Node.CodeLength)) }];
   }
 
   private readCall(node: number, caller: InlinedCall | undefined): InlinedCall {
-    const call = this.withDie(node, (die): InlinedCall => {
-      const { name, linkageName } = this.readNames(die);
-      const { file, line } = this.lines.sourceLine(die.number(AT.call_file), die.number(AT.call_line));
-      return { name, linkageName, file, line, caller };
-    }) ?? { ...NO_NAMES, ...NO_SOURCE, caller };
-    this.calls.set(node, call);
-    return call;
+    const { name, linkageName } = this.namesOf(node);
+    const { file, line } = this.lines.sourceLine(this.field(node, Node.CallFile), this.field(node, Node.CallLine));
+    return { name, linkageName, file, line, caller };
   }
 
-  private readNames(die: Die): FunctionNames {
-    const hasOwnName = die.has(AT.name) || die.has(AT.linkage_name) || die.has(AT.MIPS_linkage_name);
-    const named = (hasOwnName ? undefined : die.origin) ?? die;
-    const key = named.unit.file === this.unit.file ? named.offset : -named.offset;
-    return memoize(this.namesByOrigin, key, () => {
-      this.units.useLineage(named);
-      return namesOf(named);
-    });
+  /** A mangled name holds the scopes, which saves finding the DIE's parents. Rust's has lost the generic arguments. */
+  private readNames(node: number): FunctionNames {
+    const { unit } = this;
+    const read = (): FunctionNames => {
+      const linkageName = this.stringOf(node, Node.LinkageForm, (die) => die.linkageName);
+      const demangled = linkageName && unit.language !== 'rust' ? demangledName(originalOf(linkageName)) : undefined;
+      const name =
+        demangled ??
+        (hasScopedNames(unit.language)
+          ? qualifiedName(this.dieOf(node))
+          : this.stringOf(node, Node.NameForm, qualifiedName));
+      return { name: name ?? linkageName ?? null, linkageName: linkageName ?? null };
+    };
+    return attempt(read, unit.file.warn) ?? NO_NAMES;
   }
 
-  /** The DIE is not left in the unit's own table, where a million of them would stay. */
-  private withDie<T>(node: number, use: (die: Die) => T): T | undefined {
-    const unit = this.units.use(this.unit);
-    const position = this.nodes[node * Node.Size + Node.Position];
-    return attempt(() => {
-      const cursor = unit.cursorAt(position);
-      const abbreviation = unit.readAbbreviation(cursor);
-      return abbreviation && use(new Die(unit, cursor, position, abbreviation));
-    }, unit.file.warn);
+  private stringOf(node: number, formField: Node, fromDie: (die: Die) => string | undefined): string | undefined {
+    const form = this.field(node, formField);
+    if (form === Stored.Elsewhere) return fromDie(this.dieOf(node));
+    return form === Stored.Absent ? undefined : this.unit.tabledString(form, this.field(node, formField + 1));
+  }
+
+  private dieOf(node: number): Die {
+    const die = this.unit.dieAt(this.field(node, Node.Position));
+    this.workspace.units.useLineage(die);
+    return die;
   }
 }

@@ -1,7 +1,8 @@
-import { LineRows, type Sequence } from '../../dwarf/line-program.js';
+import type { IntList } from '../../dwarf/cooked-index/columns.js';
+import type { RowSink, Sequence } from '../../dwarf/line-program.js';
 import { readLineTable, type LineTable } from '../../dwarf/line-table.js';
 import type { Unit } from '../../dwarf/unit.js';
-import { firstIndexWhere, RangeTable } from '../../io/sorted.js';
+import { firstIndexWhere, RangeTable, type AddressRange } from '../../io/sorted.js';
 import type { SourceLine } from './symbol-source.js';
 
 export const NO_SOURCE: SourceLine = { file: null, line: null };
@@ -12,43 +13,56 @@ const enum Row {
   Line,
   Size,
 }
-const MAX_OFFSET = 2 ** 32 - 1;
+const MAX_OFFSET = 2 ** 31 - 1;
 
-/**
- * A unit's line table as symbolizers read it: an address has the last row at or before it, whether or not that is a
- * statement. Only the rows at which the answer changes are kept.
- */
+/** Keeps only the rows at which the answer for an address changes. */
+class RowPacker implements RowSink {
+  readonly sequences: Sequence[] = [];
+  private start = 0;
+
+  constructor(readonly rows: IntList) {
+    rows.length = 0;
+  }
+
+  addRow(offset: number, file: number, line: number): void {
+    const { rows, start } = this;
+    if (offset > MAX_OFFSET) return;
+    if (rows.length > start && rows.values[rows.length - Row.Size + Row.Offset] === offset) rows.length -= Row.Size;
+    const last = rows.length - Row.Size;
+    if (last >= start && rows.values[last + Row.Line] === line && rows.values[last + Row.File] === file) return;
+    const at = rows.extend(Row.Size);
+    rows.values[at + Row.Offset] = offset;
+    rows.values[at + Row.File] = file;
+    rows.values[at + Row.Line] = line;
+  }
+
+  endSequence(range: AddressRange | undefined): void {
+    const { rows, start } = this;
+    if (range && range.end - range.start <= MAX_OFFSET)
+      this.sequences.push({
+        start: range.start,
+        end: range.end,
+        first: start / Row.Size,
+        last: rows.length / Row.Size,
+      });
+    else rows.length = start;
+    this.start = rows.length;
+  }
+}
+
+/** A unit's line table as symbolizers read it: an address has the last row at or before it, statement or not. */
 export class UnitLines {
   private readonly table: LineTable | undefined;
-  private readonly rows: Uint32Array;
+  private readonly rows: Int32Array;
   private readonly sequences: RangeTable<Sequence>;
 
-  constructor(unit: Unit) {
+  /** `scratch` is only used while the table is read. */
+  constructor(unit: Unit, scratch: IntList) {
+    const packer = new RowPacker(scratch);
     this.table = readLineTable(unit);
-    const { rows, sequences } = this.table?.readRows() ?? { rows: new LineRows(), sequences: [] };
-    const { offsets, files, lines } = rows;
-    const kept = new Uint32Array(offsets.length * Row.Size);
-    let count = 0;
-    const pack = ({ start, end, first, last }: Sequence): Sequence => {
-      const firstKept = count;
-      for (let row = first; row < last && offsets[row] <= MAX_OFFSET; row++) {
-        if (row + 1 < last && offsets[row + 1] === offsets[row]) continue;
-        const at = count * Row.Size;
-        if (
-          count > firstKept &&
-          kept[at - Row.Size + Row.Line] === lines[row] &&
-          kept[at - Row.Size + Row.File] === files[row]
-        )
-          continue;
-        kept[at + Row.Offset] = offsets[row];
-        kept[at + Row.File] = files[row];
-        kept[at + Row.Line] = lines[row];
-        count++;
-      }
-      return { start, end, first: firstKept, last: count };
-    };
-    this.sequences = new RangeTable(sequences.map(pack));
-    this.rows = kept.slice(0, count * Row.Size);
+    this.table?.readRows(packer);
+    this.sequences = new RangeTable(packer.sequences);
+    this.rows = scratch.filled.slice();
   }
 
   at(address: bigint): SourceLine {
@@ -63,8 +77,8 @@ export class UnitLines {
   }
 
   /** Line 0 marks code that belongs to no line. */
-  sourceLine(fileNumber: number | undefined, line: number | undefined): SourceLine {
-    return { file: this.table?.file(fileNumber ?? -1)?.path ?? null, line: line || null };
+  sourceLine(fileNumber: number, line: number): SourceLine {
+    return { file: this.table?.file(fileNumber)?.path ?? null, line: line >>> 0 || null };
   }
 
   /** The addresses at which `at` may change its answer. */
