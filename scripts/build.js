@@ -1,15 +1,17 @@
 // Builds dist/: the command, the library, the workers and (unless --no-types) the type declarations.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
 
-process.chdir(join(import.meta.dirname, '..'));
+process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 rmSync('dist', { recursive: true, force: true });
 
 // Each entry is one bundle: loading hundreds of small modules would cost more than most commands do.
-const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);
 const common = {
   bundle: true,
   platform: 'node',
@@ -18,10 +20,28 @@ const common = {
   packages: 'external',
   outdir: 'dist',
 };
+
+/** The command's code as one function, and its bytecode. src/cli/launch.ts runs them. */
+async function buildProgram() {
+  const options = { ...common, format: 'cjs', define: { 'import.meta.url': 'launcherUrl' }, write: false };
+  const { outputFiles } = await build({ ...options, entryPoints: ['src/cli/main.ts'] });
+  // A script that comes from bytecode has no `import()` of its own.
+  const body = outputFiles[0].text.replace(/\bimport\(/g, 'importModule(');
+  const source = `(function (require, importModule, launcherUrl) {${body}})`;
+  setFlagsFromString('--no-lazy');
+  const script = new Script(source, { filename: 'tsdbg-core' });
+  // Bytecode is accepted only under the flags that are set when it is saved.
+  setFlagsFromString('--lazy');
+  writeFileSync('dist/program.cjs', source);
+  writeFileSync('dist/program.bytecode', script.createCachedData());
+}
+
+const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);
 await Promise.all([
-  build({ ...common, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...common, entryPoints: { cli: 'src/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({ ...common, entryPoints: { index: 'src/index.ts', ...Object.fromEntries(workers) } }),
 ]);
+await buildProgram();
 chmodSync('dist/cli.js', 0o755);
 
 if (!process.argv.includes('--no-types')) {

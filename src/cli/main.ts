@@ -32,15 +32,19 @@ async function main(argv: readonly string[], stdout: StreamWriter): Promise<numb
   return 0;
 }
 
-const stdout = new StreamWriter(1);
-let status: number;
-try {
-  status = await main(process.argv.slice(2), stdout);
-  stdout.flush();
-} catch (error) {
-  status = error instanceof OutputClosed ? 0 : 1;
-  const problem = error instanceof DebuggerError ? error.message : `internal error: ${messageOf(error)}`;
-  if (status) process.stderr.write(`tsdbg-core: ${renderText(problem)}\n`);
+async function exitStatus(): Promise<number> {
+  const stdout = new StreamWriter(1);
+  try {
+    const status = await main(process.argv.slice(2), stdout);
+    stdout.flush();
+    return status;
+  } catch (error) {
+    if (error instanceof OutputClosed) return 0;
+    const problem = error instanceof DebuggerError ? error.message : `internal error: ${messageOf(error)}`;
+    process.stderr.write(`tsdbg-core: ${renderText(problem)}\n`);
+    return 1;
+  }
 }
+
 // Output is written synchronously, and tearing down idle workers one by one would only cost time.
-process.exit(status);
+void exitStatus().then((status) => process.exit(status));
