@@ -118,8 +118,13 @@ export class Evaluator {
         if (this.typeOnly && sizeOf(type)) return this.standIn(type);
         return isUndescribed(operand) ? operand.part(type) : castAs(node.style, operand, type);
       }
-      case 'object-at':
-        return Value.at(this.space, this.type(node.type), this.address(this.evaluate(node.address)));
+      case 'object-at': {
+        const [type, place] = [this.type(node.type), this.evaluate(node.address)];
+        // `{char[5]}"hello"`, a string without its NUL, is in no memory.
+        const isLiteral = place.address === undefined && bare(place.type).kind === 'array';
+        if (isLiteral && sizeOf(type) <= place.size) return place.part(type);
+        return Value.at(this.space, type, this.address(place));
+      }
       case 'sizeof':
       case 'alignof':
         return this.measure(node.kind, node.operand);
