@@ -1,4 +1,5 @@
 import { BlockingWorker } from './blocking-worker.js';
+import { withCleanup } from './interrupts.js';
 import { loadModule } from './package-files.js';
 import { openShared, type ByteSource, type SharedSource } from './source.js';
 
@@ -45,10 +46,9 @@ export async function runInflate({ input, output }: InflateRequest, report: (rea
 export function inflateInWorker(packed: ByteSource, size: number, onReady?: (start: Buffer) => void): Buffer {
   const output = Buffer.from(new SharedArrayBuffer(size));
   const worker = new BlockingWorker<InflateRequest, number, number>('inflate');
-  try {
+  const close = (): void => worker.close();
+  return withCleanup(close, () => {
     const report = (ready: number): void => onReady?.(output.subarray(0, ready));
     return output.subarray(0, worker.call({ input: packed.share(), output }, report));
-  } finally {
-    worker.close();
-  }
+  });
 }

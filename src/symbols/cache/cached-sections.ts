@@ -1,9 +1,10 @@
 import type { DwarfSections } from '../../dwarf/sections.js';
 import { CompressedSection } from '../../elf/compressed-section.js';
 import type { ElfFile } from '../../elf/elf-file.js';
+import { withCleanup } from '../../io/interrupts.js';
 import { LruCache } from '../../io/lru.js';
 import { ByteSource } from '../../io/source.js';
-import type { SymbolEnvironment } from '../environment.js';
+import type { Progress, SymbolEnvironment } from '../environment.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';
 import { identityOf } from './file-identity.js';
 
@@ -57,8 +58,24 @@ class CachedSection extends ByteSource {
   };
 }
 
+function inflateWithProgress(
+  section: CompressedSection,
+  progress?: Progress,
+  onReady?: (start: Buffer) => void,
+): ByteSource {
+  const task = `Decompressing ${section.name}`;
+  const report = (start: Buffer): void => {
+    onReady?.(start);
+    progress?.(task, start.length / section.size);
+  };
+  return withCleanup(
+    () => progress?.(task, undefined),
+    () => section.inflate(report),
+  );
+}
+
 /** A large section is written while another thread is still inflating it. */
-function inflateAndStore(section: CompressedSection, key: CacheKey): ByteSource {
+function inflateAndStore(section: CompressedSection, key: CacheKey, progress?: Progress): ByteSource {
   const writer = CacheWriter.create(key, section.size);
   let stored = 0;
   const store = (ready: Buffer): void => {
@@ -66,14 +83,13 @@ function inflateAndStore(section: CompressedSection, key: CacheKey): ByteSource 
     for (; stored < end; stored += CHUNK_BYTES)
       writer?.write(stored / CHUNK_BYTES, ready.subarray(stored, stored + CHUNK_BYTES));
   };
-  try {
-    const plain = section.inflate(store);
+  const abandon = (): void => writer?.abandon();
+  return withCleanup(abandon, () => {
+    const plain = inflateWithProgress(section, progress, store);
     store(plain.readAll());
     writer?.commit();
     return plain;
-  } finally {
-    writer?.abandon();
-  }
+  });
 }
 
 /** Has the large compressed sections of a file come from the cache, and go to it, when they are first read. */
@@ -82,10 +98,12 @@ export function cacheInflatedSections(elf: ElfFile, sections: DwarfSections, env
     if (!(section instanceof CompressedSection) || section.size < MIN_CACHED_BYTES) continue;
     section.supply = (): ByteSource => {
       const identity = environment.settings.useCache ? identityOf(elf) : undefined;
-      if (identity === undefined) return section.inflate();
+      if (identity === undefined) return inflateWithProgress(section, environment.progress);
       const key = { path: elf.name, kind: `debug_${name}`, identity: `${identity} ${section.size} ${CHUNK_BYTES}` };
       const reader = CacheReader.open(key);
-      return reader ? new CachedSection(environment.own(reader), section, key) : inflateAndStore(section, key);
+      return reader
+        ? new CachedSection(environment.own(reader), section, key)
+        : inflateAndStore(section, key, environment.progress);
     };
   }
 }
