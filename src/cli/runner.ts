@@ -9,6 +9,9 @@ import { OutputClosed, type StreamWriter } from './stream-writer.js';
 
 export type Outcome = 'succeeded' | 'failed' | 'interrupted';
 
+/** What a decoder puts in place of bytes in another encoding. */
+const UNDECODED = '\ufffd';
+
 function endsSession(error: unknown): boolean {
   return error instanceof QuitRequest || error instanceof OutputClosed;
 }
@@ -49,8 +52,13 @@ export class Runner {
     }
   }
 
-  private readonly supervise = (line: string | null, run: Parameters<Supervisor>[1]): void | Promise<void> => {
+  private readonly supervise = (line: string | null, work: Parameters<Supervisor>[1]): void | Promise<void> => {
     const { out, guard } = this;
+    const run = (): void | Promise<void> => {
+      if (line?.includes(UNDECODED))
+        out.warn(`"${line}" has bytes that are not UTF-8 or UTF-16, and they were replaced.`);
+      return work();
+    };
     if (!(out instanceof JsonOutput)) return guard ? guard.run(run) : run();
     const fail = (error: unknown): never => {
       if (!endsSession(error)) out.error(describeFailure(error));

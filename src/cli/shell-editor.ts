@@ -76,7 +76,13 @@ export class LineEditor implements LineReader {
     const keys = FIRST_LINE.exec(this.typeAhead)?.[0] ?? '';
     this.typeAhead = this.typeAhead.slice(keys.length);
     // readline would join a carriage return to a line feed that comes soon after, even if that is a line of its own.
-    this.keys.emit('data', keys.replace(/\r\n?$/, '\n'));
+    const characters = [...keys.replace(/\r\n?$/, '\n')];
+    // One at a time, since it puts text that comes at once at the end of the line, wherever the cursor is.
+    characters.forEach((key, index) => {
+      const isPastedTab = key === '\t' && index < characters.length - 1;
+      if (isPastedTab) this.editor.write(key);
+      else this.keys.emit('data', key);
+    });
     await this.completing;
   }
 

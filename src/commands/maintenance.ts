@@ -3,7 +3,7 @@ import { hex } from '../io/bytes.js';
 import { SafeRegex } from '../io/safe-regex.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import type { Command } from './command.js';
-import { styled } from './output.js';
+import { styled, type Data } from './output.js';
 
 interface ListedFile {
   readonly path: string;
@@ -30,11 +30,14 @@ export const maintenanceCommands: readonly Command[] = [
       const regex = SafeRegex.posix(args);
       const modules = session.target?.program.modules ?? [];
       const files = modules.flatMap(({ object }) => (object ? filesOf(object) : []));
+      const objectFiles: Data[] = [];
+      out.data(() => ({ objectFiles }));
       for (const file of regex.filter(files, ({ path }) => path)) {
         const { path, object, holdsDwarf } = file;
         const id = hex(files.indexOf(file) + 1);
         const count = [...object.minimalSymbols].length;
         out.line('\nObject file ', styled('file', path), `:  Objfile at ${id}, bfd at ${id}, ${count} minsyms\n`);
+        objectFiles.push({ path, symbolCount: count });
         const { index, dwarf } = holdsDwarf ? object : {};
         for (const line of index && dwarf ? dumpIndex(index, dwarf) : []) out.line(line);
       }

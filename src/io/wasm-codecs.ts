@@ -25,7 +25,7 @@ async function* decodeZstd(input: Iterable<Uint8Array>): AsyncGenerator<Uint8Arr
   await decoder.init();
   // The package ignores zstd's error codes and would offer the same bad input for ever. Good input also
   // gives empty output, but at most once for each piece of input and for each frame.
-  const MAX_IDLE_STEPS = 4096;
+  const MAX_IDLE_STEPS = 256;
   let idleSteps = 0;
   try {
     for (const chunk of decoder.decodeStreaming(input)) {

@@ -38,7 +38,7 @@ export function dollarNames(session: Debugger): string[] {
     ...['pc', 'sp', 'fp'].filter((name) => registers?.find(name)),
     ...valueStore(session).variables.keys(),
     ...providedVariables(session).keys(),
-    ...convenienceFunctions().map(({ name }) => name),
+    ...convenienceFunctions(session).map(({ name }) => name),
   ].map((name) => `$${name}`);
 }
 
