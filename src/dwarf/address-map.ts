@@ -128,7 +128,12 @@ function innerBlocks(block: Die, address: bigint, depth: number): Die[] {
       if (inner.length) return [child, ...inner];
     }
   }
-  return [];
+  // GCC gives an inlined function of one instruction an empty range at that instruction.
+  const isEmptyHere = (child: Die): boolean =>
+    child.tag === TAG.inlined_subroutine &&
+    codeRanges(child).some(({ start, end }) => start === address && end === address);
+  const empty = block.children.findLast(isEmptyHere);
+  return empty ? [empty, ...innerBlocks(empty, address, depth + 1)] : [];
 }
 
 /** The function, then each lexical block and inlined instance that holds the address, outermost first. */
