@@ -148,6 +148,11 @@ function faultWithoutAddress(core: ProcessCore, frame: Frame, use: PendingUse): 
   return { kind: 'protection-fault', summary: `General protection fault: ${what}.`, address, access };
 }
 
+/** Whether the fault is on the page of the instruction itself. */
+function isFetch({ pc, thread }: Frame, address: bigint): boolean {
+  return (thread.space.masks.code(address) ^ pc) <= PAGE_MASK;
+}
+
 function segmentationFault(core: ProcessCore, frame: Frame, { code, address }: SignalInfo): CrashCause {
   const use = pendingUse(frame);
   if (code === SI_KERNEL) return faultWithoutAddress(core, frame, use);
@@ -157,8 +162,8 @@ function segmentationFault(core: ProcessCore, frame: Frame, { code, address }: S
     const summary = 'Segmentation fault: the dump does not tell at which address.';
     return inevitableFault(core, frame, use) ?? { kind: 'invalid-access', summary };
   }
-  if (!isCode(frame, frame.pc) || address === frame.pc)
-    return badTransfer(core, frame, {}) ?? badAccess(core, frame, address, {}, code);
+  const transfer = isFetch(frame, address) ? badTransfer(core, frame, {}) : undefined;
+  if (transfer) return transfer;
   // s390 tells only the page.
   const exact = use.address !== undefined && (use.address & ~PAGE_MASK) === address ? use.address : address;
   // A call or a push also touches the stack, so the direction holds only if the fault is on the operand.
@@ -166,17 +171,20 @@ function segmentationFault(core: ProcessCore, frame: Frame, { code, address }: S
   return badAccess(core, frame, exact, distance >= 0n && distance <= PAGE_MASK ? use : {}, code);
 }
 
-function busError(core: ProcessCore, frame: Frame, { code = 0, address }: SignalInfo): CrashCause {
+function busError(core: ProcessCore, frame: Frame, { code = 0, address: given }: SignalInfo): CrashCause {
   const use = pendingUse(frame);
   // x86 reports an invalid address this way if it is based on the stack or frame pointer.
   if (code === SI_KERNEL) return faultWithoutAddress(core, frame, use);
   // AArch64 checks the alignment of a jump's target before its mapping.
-  if (!isCode(frame, frame.pc)) return badJump(core, frame.pc, 'jump or return');
+  const transfer = given !== undefined && isFetch(frame, given) ? badTransfer(core, frame, {}) : undefined;
+  if (transfer) return transfer;
+  // x86 gives 0 for a misaligned access.
+  const address = given || use.address;
+  const what = BUS_CODES[code - 1] ?? 'an access';
   if (address === undefined)
-    return { kind: 'bus-error', summary: 'Bus error: the dump does not tell at which address.' };
+    return { kind: 'bus-error', summary: `Bus error: ${what} at an address that the dump does not tell.` };
   const file = core.mappings.find(address)?.path;
-  const where = `at address ${hex(address)}${file === undefined ? '' : `, in ${file}`}`;
-  const summary = `Bus error: ${BUS_CODES[code - 1] ?? 'an access'} ${where}.`;
+  const summary = `Bus error: ${what} at address ${hex(address)}${file === undefined ? '' : `, in ${file}`}.`;
   return { kind: 'bus-error', summary, address: hex(address), access: use.access };
 }
 

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { attempt, DebuggerError, FormatError, messageOf, systemError, type Warn } from '../../io/errors.js';
 import { memoize } from '../../io/lazy.js';
 import { compare } from '../../io/sorted.js';
-import { defaultSymbolSettings, type Progress } from '../../symbols/environment.js';
+import type { Progress } from '../../symbols/environment.js';
 import { Debugger } from '../debugger.js';
+import { settingsOf } from '../open-options.js';
 import { isDump, openInput } from '../open-target.js';
 import { sourceFiles } from '../source-files.js';
 import { describeCrash, summariseCrash } from './report.js';
@@ -21,15 +22,7 @@ export interface ReportHooks {
 const SUBFOLDER_LEVELS = 1;
 
 function withSession<T>(options: ReportOptions, hooks: ReportHooks, warn: Warn, work: (session: Debugger) => T): T {
-  const defaults = defaultSymbolSettings();
-  const settings = {
-    sysroot: options.sysroot ?? defaults.sysroot,
-    solibSearchPath: [...(options.solibSearchPath ?? defaults.solibSearchPath)],
-    debugFileDirectories: [...(options.debugFileDirectories ?? defaults.debugFileDirectories)],
-    jobs: options.jobs,
-    useCache: options.useCache ?? defaults.useCache,
-  };
-  const session = new Debugger({ settings, warn, progress: hooks.progress });
+  const session = new Debugger({ settings: settingsOf(options), warn, progress: hooks.progress });
   try {
     sourceFiles(session).directories.push(...(options.sourceDirectories ?? []));
     hooks.prepare?.(session);

@@ -27,6 +27,7 @@ const KERNEL_PANIC_FUNCTION = /^(v?panic|nmi_panic|die|oops_end|(__)?crash_kexec
 const CLONE_SUFFIX = /( ?\[(clone [^\]]*|cold|localalias)\]|\.(constprop|isra|part|cold|lto_priv|llvm)(\.\d+)*|@.*)+$/;
 /** How far out to look for a caller with debug information. */
 const MAX_RUNTIME_DEPTH = 24;
+const MAX_ABORT_DEPTH = 4;
 const MAX_MACHINERY_FRAMES = 64;
 
 export function isCLibrary({ name }: Module): boolean {
@@ -53,13 +54,18 @@ export function plainName(name: string): string {
   return plain.replace(/^(?:[\w:<>,*& ]+ )?(?=[\w:]+$)/, (type) => (/operator |thunk /.test(type) ? type : ''));
 }
 
-const namesBySite = new WeakMap<CodeSite, Map<unknown, string | undefined>>();
-
-/** The frame's plain name. A recursion has thousands of frames at a few sites. */
-export function plainNameOf(frame: Frame): string | undefined {
-  const names = memoize(namesBySite, frame.machine.site, () => new Map());
-  return memoize(names, frame.function, () => frame.name && plainName(frame.name));
+/** Keeps what depends only on a frame's place in the code. A recursion has thousands of frames at a few places. */
+export function perPlace<T>(compute: (frame: Frame) => T): (frame: Frame) => T {
+  const bySite = new WeakMap<CodeSite, Map<Frame['function'], T>>();
+  return (frame) =>
+    memoize(
+      memoize(bySite, frame.machine.site, () => new Map<Frame['function'], T>()),
+      frame.function,
+      () => compute(frame),
+    );
 }
+
+export const plainNameOf = perPlace(({ name }) => name && plainName(name));
 
 /** A static C library is code without debug information that is called by code in the same file that has some. */
 function isInStaticLibrary(frame: Frame): boolean {
@@ -70,6 +76,13 @@ function isInStaticLibrary(frame: Frame): boolean {
     if (other?.function && other.module === module) return true;
   }
   return false;
+}
+
+/** Whatever abort calls is part of it, also in a static C library that has debug information. */
+function isCalledByAbort({ caller }: Frame): boolean {
+  const callers = framesFrom(caller, MAX_ABORT_DEPTH);
+  const end = callers.find((frame) => frame.kind === 'signal' || /^(abort|raise)$/.test(plainNameOf(frame) ?? ''));
+  return end !== undefined && end.kind !== 'signal';
 }
 
 export function isKernelPanicFrame(frame: Frame): boolean {
@@ -87,7 +100,13 @@ export function isRuntimeFrame(frame: Frame): boolean {
   const mayBeRust = language === undefined || language === 'rust';
   if (mayBeRust && (RUST_RUNTIME_NAME.test(name) || RUST_RUNTIME_FILE.test(file))) return true;
   const isHeaderFunction = frame.kind === 'inline' && SYSTEM_HEADER.test(file);
-  return RUNTIME_NAME.test(name) || ABORT_FUNCTION.test(name) || isHeaderFunction || isInStaticLibrary(frame);
+  return (
+    RUNTIME_NAME.test(name) ||
+    ABORT_FUNCTION.test(name) ||
+    isHeaderFunction ||
+    isInStaticLibrary(frame) ||
+    isCalledByAbort(frame)
+  );
 }
 
 /** Up to `count` frames from `first` outwards. */

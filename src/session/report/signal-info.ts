@@ -49,13 +49,14 @@ export function handledFault(core: ProcessCore, trampoline: Frame, isInnermost: 
   // A signal is blocked while its handler runs, unless the handler asked otherwise.
   const mask = core.threads.at(threadNumber - 1)?.blockedSignals ?? 0n;
   const blocked = FAULT_SIGNALS.filter((number) => (mask >> BigInt(number - 1)) & 1n);
+  const candidates = mask ? blocked : FAULT_SIGNALS;
   const sp = stackPointerOf(trampoline);
   const stored = faultFactsOf(core.arch)
     .siginfoOffsets.map((offset) => attempt(() => space.memory.read((sp ?? 0n) + offset, SIGINFO_SIZE)))
     // Without SA_SIGINFO the place may hold anything. Linux clears si_errno, and what follows the fields of a fault.
     .filter((bytes) => bytes?.readUInt32LE(4) === 0 && bytes.subarray(SIGINFO_SIZE / 2).every((byte) => byte === 0))
     .map((bytes) => parseSiginfo(space, bytes))
-    .find((info) => info && FAULT_SIGNALS.includes(info.number) && (info.sender ?? isFaultCode(info.code)));
+    .find((info) => info && candidates.includes(info.number) && (info.sender ?? isFaultCode(info.code)));
   return stored ?? (isInnermost && blocked.length === 1 ? { number: blocked[0] } : undefined);
 }
 

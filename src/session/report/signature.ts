@@ -31,7 +31,8 @@ const PAGE_MASK = 0xfffn;
 
 function labelOf(frame: Frame): string {
   const { module, machine } = frame;
-  return plainNameOf(frame) ?? `${basename(module?.name ?? '')}+${hex(machine.site.linked)}`;
+  const start = module?.ranges.at(0)?.start ?? 0n;
+  return plainNameOf(frame) ?? `${basename(module?.name ?? '')}+${hex(machine.site.address - start)}`;
 }
 
 function withoutNumbers(text: string): string {

@@ -2,7 +2,7 @@ import { memoize } from '../../io/lazy.js';
 import type { Frame } from '../../unwind/frame.js';
 import type { Thread } from '../../unwind/thread.js';
 import { describeFrame } from '../frames.js';
-import { framesFrom, isRuntimeFrame } from './runtime-frames.js';
+import { framesFrom, isRuntimeFrame, perPlace } from './runtime-frames.js';
 import type { OmittedFrames, ReportFrame, ReportStack, ReportThread, ThreadGroup } from './types.js';
 
 /** An 8 MiB stack of 32-byte frames has 262,144. */
@@ -22,9 +22,12 @@ export function reportThread({ number, id, label }: Thread): ReportThread {
   return { number, id, label };
 }
 
+/** By line, since an optimiser unrolls a recursion into several copies of it. */
+const placeOf = perPlace(({ name, position, pc }) => `${name} ${position ? position.line : pc}`);
+
 /** The longest run of frames from `level` that only repeats, at least twice, the frames just before it. */
 function repeatAt(frames: readonly Frame[], level: number, earliest: number): OmittedFrames | undefined {
-  const isSame = (a: Frame, b: Frame): boolean => a.machine.site === b.machine.site && a.function === b.function;
+  const isSame = (a: Frame, b: Frame): boolean => placeOf(a) === placeOf(b);
   for (let period = 1; period <= Math.min(MAX_PERIOD, level - earliest); period++) {
     let count = 0;
     while (level + count < frames.length && isSame(frames[level + count], frames[level + count - period])) count++;

@@ -1,3 +1,5 @@
+import type { DumpFileOptions } from '../open-options.js';
+
 // Public, and described by docs/report.schema.json. Addresses are hexadecimal strings, and what is unknown is absent.
 
 export type CauseKind =
@@ -139,13 +141,10 @@ export type FolderReport = {
   readonly warnings: readonly string[];
 };
 
-export interface ReportOptions {
+/** A report carries its own warnings. */
+export interface ReportOptions extends Omit<DumpFileOptions, 'warn'> {
   /** The program or vmlinux. A program is also looked for by the path and build ID in the core. */
   readonly executable?: string;
-  readonly sysroot?: string;
-  readonly solibSearchPath?: readonly string[];
-  readonly debugFileDirectories?: readonly string[];
+  /** Searched for source files, before their recorded paths. */
   readonly sourceDirectories?: readonly string[];
-  readonly jobs?: number;
-  readonly useCache?: boolean;
 }
