@@ -26,8 +26,8 @@ async function buildProgram() {
   const options = { ...common, format: 'cjs', define: { 'import.meta.url': 'launcherUrl' }, write: false };
   const { outputFiles } = await build({ ...options, entryPoints: ['src/cli/main.ts'] });
   // A script that comes from bytecode has no `import()` of its own.
-  const body = outputFiles[0].text.replace(/\bimport\(/g, 'importModule(');
-  const source = `(function (require, importModule, launcherUrl) {${body}})`;
+  const body = outputFiles[0].text.replace(/\bimport\(/g, 'launcherImport(');
+  const source = `(function (require, launcherImport, launcherUrl) {${body}})`;
   setFlagsFromString('--no-lazy');
   const script = new Script(source, { filename: 'tsdbg-core' });
   // Bytecode is accepted only under the flags that are set when it is saved.
