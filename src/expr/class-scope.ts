@@ -1,4 +1,5 @@
 import { canonicalName } from '../demangle/canonical-name.js';
+import { withoutTemplateArguments } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { isAggregateTag, ownName } from '../dwarf/names.js';
@@ -34,12 +35,18 @@ export function namedAmong(declarations: readonly Die[], name: string, domain: D
     .filter((die) => isInDomain(die, domain) && ownName(die) === wanted);
 }
 
+function isConstructor({ tag, name = '' }: Die, owner: Die): boolean {
+  return tag === TAG.subprogram && withoutTemplateArguments(name) === withoutTemplateArguments(owner.name ?? '');
+}
+
 /** What a class declares under a name, or else the first of its bases that declares any. */
 export function classMembers(type: StructType, name: string, domain: Domain): DebugSymbol[] {
   let found: DebugSymbol[] = [];
   forEachSubobject(type, ({ symbol }) => {
-    if (symbol && !found.length)
-      found = namedAmong(symbol.die.children, name, domain).map((die) => ({ ...symbol, die }));
+    if (!symbol || found.length) return true;
+    // Within a class, its own name is the class and not its constructor.
+    if (withoutTemplateArguments(symbol.die.name ?? '') === name && domain !== 'value') found = isInDomain(symbol.die, domain) ? [symbol] : [];
+    else found = namedAmong(symbol.die.children, name, domain).filter((die) => !isConstructor(die, symbol.die)).map((die) => ({ ...symbol, die }));
     return found.length > 0;
   });
   return found;

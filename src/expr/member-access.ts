@@ -6,7 +6,7 @@ import { vtableSlot } from '../types/class-details.js';
 import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct, findBases, findMembers, offsetOf, type MemberPath } from '../types/members.js';
 import { declaration } from '../types/type-name.js';
-import { bare, qualified, qualifiersOf, type StructType } from '../types/type.js';
+import { bare, type StructType } from '../types/type.js';
 import { readMethodPointer } from '../values/member-pointers.js';
 import { Value } from '../values/value.js';
 import { cast } from './casts.js';
@@ -45,9 +45,7 @@ function fieldOf(object: Value, type: StructType, name: string): Value | undefin
   const unshared = paths.filter((path) => !path.some((field) => field.location || field.isStatic));
   if (unshared.length > 1 && type.bases.length) throw ambiguity(type, name, unshared);
   const path = unshared.at(0) ?? paths.at(0);
-  const value = path && object.follow(path);
-  const inherited = qualifiersOf(object.type).filter((word) => word === 'const' || word === 'volatile');
-  return value && inherited.length && !path.at(-1)?.isStatic ? value.part(qualified(value.type, inherited)) : value;
+  return path && object.follow(path);
 }
 
 function virtualFunction(object: Value, offset: bigint): bigint {

@@ -1,6 +1,6 @@
 import { canonicalName } from '../demangle/canonical-name.js';
 import { demangle } from '../demangle/demangle.js';
-import { splitParameters, splitQualifiedName, withoutTemplateArguments } from '../demangle/qualified-name.js';
+import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { hasScopedNames } from '../dwarf/language.js';
@@ -138,10 +138,7 @@ export class Scope implements NameOracle {
     for (const die of this.enclosing()) {
       const owner =
         module && isAggregateTag(die.tag) ? asStruct(typeOfSymbol(this.program, { module, die })) : undefined;
-      if (!module || !owner) continue;
-      // Within a class, its own name is the class and not its constructor.
-      if (withoutTemplateArguments(die.name ?? '') !== name) yield* this.inClass(owner, name, domains);
-      else if (domains.includes('type')) yield { module, die };
+      if (owner) yield* this.inClass(owner, name, domains);
     }
   }
 

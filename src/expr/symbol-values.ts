@@ -2,6 +2,7 @@ import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.
 import { AT, TAG } from '../dwarf/constants.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { DebuggerError } from '../io/errors.js';
+import { findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { LoadedSymbol } from '../symbols/program.js';
 import { builtinTypes, CODE } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
@@ -90,7 +91,8 @@ export function unknownName(scope: Scope, name: string): DebuggerError {
   if (!scope.program.modules.length) return new DebuggerError('No symbol table is loaded.  Use the "file" command.');
   if (!prefix) return new DebuggerError(`No symbol "${name.replace(/^::/, '')}" in current context.`);
   const outer = scope.findContainer(prefix);
-  if (!outer && !/[./]/.test(prefix)) return unknownName(scope, prefix);
+  const [file] = outer ? [] : findUnitsByFileName(scope.program, prefix);
+  if (!outer && !file) return unknownName(scope, prefix);
   if (outer?.die.tag === TAG.namespace)
     return new DebuggerError(`No symbol "${last}" in namespace "${qualifiedName(outer.die)}".`);
   const type = outer && bare(typeOfSymbol(scope.program, outer));

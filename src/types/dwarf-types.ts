@@ -11,7 +11,7 @@ import type { DebugSymbol, Program } from '../symbols/program.js';
 import { VOID } from './builtin-types.js';
 import { readLayout } from './dwarf-fields.js';
 import { standardLayout } from './standard-layouts.js';
-import { bare, isSigned } from './type.js';
+import { bare, isSigned, qualified } from './type.js';
 import type { ArrayType, BareType, EnumType, FunctionType, Parameter, Qualifier, StructType, Type } from './type.js';
 
 const QUALIFIERS: Readonly<Partial<Record<number, Qualifier>>> = {
@@ -61,6 +61,12 @@ function constantCount(range: Die): number | undefined {
   // Compilers write the bound of an empty array as -1 in an unsigned form.
   const isEmpty = upper === 0xffffffffffffffffn || (upper === 0xffffffffn && range.unit.header.addressSize === 4);
   return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
+}
+
+/** A byte that is a number and not text, as in a vector. */
+function asNumber(type: Type): Type {
+  const inner = bare(type);
+  return inner.kind === 'int' && inner.size === 1 ? { ...inner, isCharacter: false } : type;
 }
 
 /** Makes the types of one module. Nothing here recurses: a type reads the types that it names when asked for them. */
@@ -165,17 +171,18 @@ class TypeReader {
   private array(symbol: DebugSymbol, innermost: () => Type): ArrayType {
     const { die } = symbol;
     const ranges = die.children.filter(({ tag }) => tag === TAG.subrange_type);
+    const isVector = die.flag(AT.GNU_vector);
     const dimension = (index: number): ArrayType => {
       const range = ranges.at(index);
       const count = range && constantCount(range);
       const isDynamic = count === undefined && (range?.has(AT.count) || range?.has(AT.upper_bound));
-      const element = index + 1 < ranges.length ? lazy(() => dimension(index + 1)) : innermost;
+      const element = lazy(() => (index + 1 < ranges.length ? dimension(index + 1) : isVector ? asNumber(innermost()) : innermost()));
       return {
         kind: 'array',
         symbol,
         name: index === 0 && die.unit.language === 'go' ? die.name : undefined,
         count,
-        isVector: die.flag(AT.GNU_vector),
+        isVector,
         dynamicBound: isDynamic ? range : undefined,
         get element() {
           return element();
@@ -260,7 +267,12 @@ class TypeReader {
     const parameters = lazy(() =>
       declared()
         .filter(isParameter)
-        .map((child): Parameter => ({ type: this.read(child.type), isArtificial: child.flag(AT.artificial) })),
+        .map((child, position): Parameter => {
+          const [type, isArtificial] = [this.read(child.type), child.flag(AT.artificial)];
+          // A declaration leaves out that `this` is const.
+          const isThis = isArtificial && position === 0 && type.kind === 'pointer';
+          return { type: isThis ? qualified(type, ['const']) : type, isArtificial };
+        }),
     );
     return {
       kind: 'function',

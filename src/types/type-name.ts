@@ -11,7 +11,7 @@ export interface NameStyle {
   readonly resolvesTypedefs?: boolean;
   /** Writes the innermost type in place of its name, or gives undefined. */
   readonly writeBase?: (type: Type) => string | undefined;
-  /** Another name for a whole type, such as a typedef of the class being shown. */
+  /** Another name for a whole type or a named one, such as a typedef of the class being shown. */
   readonly alias?: (type: Type) => string | undefined;
   /** Another spelling for a name. */
   readonly respell?: (name: string) => string;
@@ -75,7 +75,7 @@ function declare(outermost: Type, name: string, style: NameStyle, startDepth: nu
   };
   for (let type = outermost, depth = startDepth; ; depth++) {
     checkTypeDepth(depth);
-    const renamed = type === unqualified(outermost) ? style.alias?.(type) : undefined;
+    const renamed = type.name || type === unqualified(outermost) ? style.alias?.(type) : undefined;
     const keepsName =
       renamed !== undefined || (type.name && !(style.resolvesTypedefs && ['typedef', 'function'].includes(type.kind)));
     if (keepsName || !('target' in type || type.kind === 'array' || type.kind === 'function')) {

@@ -115,6 +115,7 @@ export function stringLiteral(text: Buffer, encoding: TextEncoding, options: Pri
       text[next] === text[at] && characterAt(text, next, encoding).bytes.equals(character.bytes);
     let count = 1;
     while (isRepeatedAt(at + count * size)) count++;
+    if (count <= options.repeats) count = Math.min(count, limit - shown);
     at += count * size;
     shown += count;
     if (character.isIncomplete) {

@@ -140,11 +140,17 @@ function hasTypePrefix(type: Type): boolean {
   return ['pointer', 'reference'].includes(bare(type).kind);
 }
 
+function innermostElement(type: Type): Type {
+  const inner = bare(type);
+  return inner.kind === 'array' ? innermostElement(inner.element) : inner;
+}
+
 /** An array beyond `max-value-size` shows the elements that fit. */
 function oversizedArrayText(formatter: ValueFormatter, value: Value): string | undefined {
   const type = bare(value.type);
   const { maxValueSize, elements } = formatter.options;
   if (type.kind !== 'array' || value.size <= maxValueSize || elements >= (type.count ?? 0)) return undefined;
+  if (elements * sizeOf(innermostElement(type)) > maxValueSize) return undefined;
   const start = { ...type, count: Math.floor(maxValueSize / sizeOf(type.element)) };
   return start.count ? arrayText(formatter, value.part(start), start, formatter.outermost, type.count) : undefined;
 }

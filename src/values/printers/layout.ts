@@ -1,11 +1,14 @@
 import { alignUp } from '../../io/bytes.js';
 import { DebuggerError, MemoryError } from '../../io/errors.js';
+import { findInUnit } from '../../symbols/name-lookup.js';
 import { alignmentOf } from '../../types/alignment.js';
+import { builtinTypes } from '../../types/builtin-types.js';
 import { templateArguments } from '../../types/class-details.js';
+import { typeOfDie } from '../../types/dwarf-types.js';
 import { asStruct, findBases, findMember } from '../../types/members.js';
-import { standardTemplateName } from '../../types/short-names.js';
+import { standardTemplateName, writtenArguments } from '../../types/short-names.js';
 import { bare, sizeOf, type StructType, type Type } from '../../types/type.js';
-import type { Value } from '../value.js';
+import type { AddressSpace, Value } from '../value.js';
 import type { View } from './printer.js';
 
 /** A standard library object that a view is wanted of. */
@@ -65,7 +68,18 @@ export function typeArguments({ space }: Value, type: Type): Type[] {
   const struct = asStruct(type);
   const path = struct && findBases(struct, (base) => of(base).length > 0).at(0);
   const holder = path && asStruct(path.at(-1)?.type ?? type);
-  return holder ? of(holder) : [];
+  if (holder) return of(holder);
+  const written = struct ? typeWritten(space, struct, writtenArguments(struct.name ?? '').at(0) ?? '') : undefined;
+  return written ? [written] : [];
+}
+
+/** GCC leaves out the arguments of a template that was first declared with nameless parameters. */
+function typeWritten({ program }: AddressSpace, { symbol }: StructType, written: string): Type | undefined {
+  const builtins = builtinTypes(program.arch);
+  const [, name, stars] = /^(.*?)((?: const|\*)*)$/.exec(written) ?? [];
+  const die = symbol && name ? findInUnit(symbol.die.unit, name, 'type').at(0) : undefined;
+  const base = builtins.named(name) ?? (symbol && die && typeOfDie(program, symbol.module, die));
+  return base && (stars.match(/\*/g) ?? []).reduce((target: Type) => builtins.pointerTo(target), base);
 }
 
 export function elementType({ value, type }: Subject): Type {
