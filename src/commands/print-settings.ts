@@ -1,5 +1,6 @@
 import type { Language } from '../dwarf/language.js';
 import { DebuggerError } from '../io/errors.js';
+import type { Debugger } from '../session/debugger.js';
 import { currentLanguage, printSettings } from '../session/print-settings.js';
 import type { PrintOptions } from '../values/print-options.js';
 import type { Command } from './command.js';
@@ -17,6 +18,11 @@ interface PrintSetting {
 }
 
 const MIN_VALUE_SIZE = 16;
+
+function change(session: Debugger, changes: Partial<PrintOptions>): void {
+  const settings = printSettings(session);
+  settings.options = { ...settings.options, ...changes };
+}
 
 /** `sentence` has `%` where the value goes. */
 function setting<Key extends keyof PrintOptions>(
@@ -38,8 +44,7 @@ function setting<Key extends keyof PrintOptions>(
       kind,
       describe,
       get: (session) => printSettings(session).options[key],
-      set: (session, value) =>
-        void (printSettings(session).options = { ...printSettings(session).options, [key]: value }),
+      set: (session, value) => change(session, { [key]: value }),
     }),
   };
 }
@@ -167,6 +172,17 @@ export function takePrintOptions(text: string, defaults: PrintOptions): { option
   return { options, rest: text.slice(end.index + end[0].length) };
 }
 
+const RADIX: SettingKind<PrintOptions['radix']> = {
+  usage: '8|10|16',
+  example: '16',
+  parse(text) {
+    const radix = Number(text);
+    if (radix === 8 || radix === 10 || radix === 16) return radix;
+    throw new DebuggerError(`Unsupported output radix \`${text}'; output radix unchanged.`);
+  },
+  show: String,
+};
+
 const LANGUAGES = ['auto', 'local', 'c', 'c++', 'rust', 'go', 'asm'] as const;
 
 export const printSettingCommands: readonly Command[] = [
@@ -194,11 +210,18 @@ export const printSettingCommands: readonly Command[] = [
     describe: (shown) => `Maximum value size is ${shown}${shown === 'unlimited' ? '' : ' bytes'}.`,
     get: (session) => printSettings(session).options.maxValueSize,
     set(session, size) {
-      const settings = printSettings(session);
-      settings.options = { ...settings.options, maxValueSize: Math.max(size, MIN_VALUE_SIZE) };
+      change(session, { maxValueSize: Math.max(size, MIN_VALUE_SIZE) });
       if (size < MIN_VALUE_SIZE)
         throw new DebuggerError(`max-value-size set too low, increasing to ${MIN_VALUE_SIZE} bytes`);
     },
+  }),
+  ...settingCommands({
+    name: 'output-radix',
+    summary: 'the base in which integers are printed',
+    kind: RADIX,
+    describe: (shown) => `Default output radix for printing of values is ${shown}.`,
+    get: (session) => printSettings(session).options.radix,
+    set: (session, radix) => change(session, { radix }),
   }),
   ...settingCommands<string>({
     name: 'language',
@@ -210,7 +233,7 @@ export const printSettingCommands: readonly Command[] = [
       const language = LANGUAGES.find(
         (each): each is Extract<typeof each, Language> => each === name && each !== 'auto' && each !== 'local',
       );
-      printSettings(session).options = { ...printSettings(session).options, language };
+      change(session, { language });
     },
   }),
 ];

@@ -1,20 +1,15 @@
-import { canonicalName } from '../demangle/canonical-name.js';
-import { splitParameters } from '../demangle/qualified-name.js';
-import { TAG } from '../dwarf/constants.js';
 import { attempt, DebuggerError, type Warn } from '../io/errors.js';
 import { Memory } from '../io/memory.js';
-import { alignmentOf } from '../types/alignment.js';
 import { builtinTypes, VOID, type BuiltinTypes } from '../types/builtin-types.js';
-import { typeOfSymbol } from '../types/dwarf-types.js';
 import { typeName } from '../types/type-name.js';
 import { arrayOf, bare, completed, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { wholeObject } from '../values/dynamic-object.js';
 import type { PrintOptions } from '../values/print-options.js';
 import { findView } from '../values/printers/find-view.js';
+import { sliceElements } from '../values/rust-values.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { arithmetic, compare, refuseStructs, unaryArithmetic } from './arithmetic.js';
 import { castAs } from './casts.js';
-import { isInDomain, isInstanceField } from './class-scope.js';
 import { ContainerAccess } from './container-access.js';
 import { callConvenience, type ConvenienceFunction } from './convenience.js';
 import { decayed, integerOf, isTrue } from './conversions.js';
@@ -27,11 +22,13 @@ import {
   pointerToMember,
   throughMemberPointer,
 } from './member-access.js';
+import { meaningOfName, typeOfName, valueOfName } from './name-values.js';
 import { parseExpression, parseTypeOrExpression } from './parser.js';
 import { resolveType } from './resolve-type.js';
-import type { Meaning, Scope } from './scope.js';
-import { isUndescribed, linkedValue, symbolValue, thisAs, unknownName } from './symbol-values.js';
+import type { Scope } from './scope.js';
+import { isUndescribed } from './symbol-values.js';
 import type { Expression, TypeExpression } from './tree.js';
+import { measure, typeInfoOf } from './type-operators.js';
 
 type Node<Kind> = Extract<Expression, { kind: Kind }>;
 
@@ -94,7 +91,7 @@ export class Evaluator {
       case 'string':
         return literalValue(this.space, node);
       case 'name':
-        return this.named(node);
+        return this.typeOnly ? this.standIn(typeOfName(this.scope, node)) : valueOfName(this.scope, node);
       case 'dollar':
         return this.imagined(this.dollar(node.name));
       case 'type':
@@ -127,9 +124,12 @@ export class Evaluator {
       }
       case 'sizeof':
       case 'alignof':
-        return this.measure(node.kind, node.operand);
-      case 'typeid':
-        return this.typeid(node.operand);
+        return measure(this.space, node.kind, this.typeOf(node.operand));
+      case 'typeid': {
+        const isStatic = node.operand.kind === 'type' || this.typeOnly;
+        const object = isStatic ? undefined : wholeObject(this.evaluate(node.operand).referent());
+        return typeInfoOf(this.space, object?.type ?? this.typeOf(node.operand));
+      }
       case 'array':
         return this.array(node.elements.map((element) => this.evaluate(element).referent()));
     }
@@ -160,51 +160,6 @@ export class Evaluator {
     return BigInt.asUintN(this.space.memory.pointerSize * 8, integerOf(value));
   }
 
-  private meaning({ name, parameters }: Node<'name'>): Meaning | undefined {
-    const split = parameters ? { name, parameters } : splitParameters(name);
-    return split.parameters
-      ? this.scope.findOverload(split.name, split.parameters)
-      : this.scope.find(name, ['value', 'type']);
-  }
-
-  private named(node: Node<'name'>): Value {
-    const { scope, space } = this;
-    const name = node.name + (node.parameters ?? '');
-    const keyword = ['false', 'true', 'nullptr'].indexOf(name);
-    if (keyword >= 0 && !scope.findLocal(name)) {
-      return Value.ofInteger(
-        space,
-        name === 'nullptr' ? this.builtins.pointerTo(VOID) : this.builtins.bool,
-        BigInt(name === 'true'),
-      );
-    }
-    const meaning = name === 'this' ? scope.findLocal(name) : this.meaning(node);
-    if (meaning) return this.valueOfMeaning(meaning);
-    const linked = scope.program.symbolNamed(canonicalName(name.replace(/^::/, '')));
-    if (linked) return linkedValue(scope, linked);
-    if (name === 'NULL') return Value.ofInteger(space, this.builtins.pointerTo(VOID), 0n);
-    if (name === 'this') throw new DebuggerError("no `this' here");
-    throw scope.find(name, ['namespace'])
-      ? new DebuggerError('Attempt to use a type name as an expression')
-      : unknownName(scope, name);
-  }
-
-  private valueOfMeaning(meaning: Meaning): Value {
-    const { scope } = this;
-    const { die, owner } = meaning;
-    if (!isInDomain(die, 'value')) throw new DebuggerError('Attempt to use a type name as an expression');
-    if (this.typeOnly && die.tag !== TAG.enumerator) {
-      // A variable-length array's type is known only by reading its bounds.
-      const actual = isInstanceField(die) ? undefined : attempt(() => symbolValue(scope, meaning).type);
-      return this.standIn(actual ?? typeOfSymbol(scope.program, meaning));
-    }
-    if (!isInstanceField(die)) return symbolValue(scope, meaning);
-    const object = owner && thisAs(scope, owner);
-    const value = object && findMemberValue(scope, object, die.name ?? '');
-    if (!value) throw new DebuggerError(`Cannot reference non-static field "${die.name}"`);
-    return value;
-  }
-
   private dollar(name: string): Value {
     const { store, functions } = this.environment;
     if (functions.some((each) => each.name === name))
@@ -226,7 +181,7 @@ export class Evaluator {
 
   private addressOf(operand: Expression): Value {
     const isQualified = operand.kind === 'name' && operand.name.includes('::');
-    const meaning = isQualified ? this.meaning(operand) : undefined;
+    const meaning = isQualified ? meaningOfName(this.scope, operand) : undefined;
     const member = meaning && pointerToMember(this.scope, meaning);
     if (member) return member;
     const value = this.untyped(operand).referent();
@@ -336,7 +291,7 @@ export class Evaluator {
     }
     if (kind === 'int' && ['array', 'pointer'].includes(bare(index.referent().type).kind))
       return this.index(index.referent(), object);
-    const element = this.container(object)?.subscript(index);
+    const element = sliceElements(object)?.element(integerOf(index)) ?? this.container(object)?.subscript(index);
     if (element) return element;
     throw kind === 'struct'
       ? needsProcess()
@@ -374,31 +329,6 @@ export class Evaluator {
     return this.container(object)?.call(callee.name, values, (truth) => this.boolean(truth));
   }
 
-  private measure(kind: 'sizeof' | 'alignof', operand: Expression): Value {
-    const declared = this.typeOf(operand);
-    const outer = bare(declared);
-    const type = completed(outer.kind === 'reference' ? outer.target : declared);
-    if (type.kind === 'unknown')
-      throw new DebuggerError('The size of a symbol without debug information is not known.');
-    if ('findDefinition' in type && type.findDefinition)
-      throw new DebuggerError(`The size of the incomplete type \`${typeName(type)}' is not known.`);
-    const result =
-      kind === 'sizeof'
-        ? sizeOf(type)
-        : alignmentOf(outer.kind === 'reference' ? outer.target : declared, this.scope.program.arch);
-    return Value.ofInteger(this.space, this.builtins.unsignedLong, BigInt(result));
-  }
-
-  private typeid(operand: Expression): Value {
-    const { scope } = this;
-    const object =
-      operand.kind === 'type' || this.typeOnly ? undefined : wholeObject(this.evaluate(operand).referent());
-    const name = canonicalName(typeName(bare(object?.type ?? this.typeOf(operand)), { language: 'c++' }));
-    const symbol = scope.program.symbolNamed(`typeinfo for ${name}`);
-    if (!symbol) throw new DebuggerError(`could not find typeinfo symbol for '${name}'`);
-    return Value.at(this.space, typeInfoType(this.builtins), symbol.address);
-  }
-
   private array(elements: readonly Value[]): Value {
     const [first] = elements;
     if (elements.some(({ size }) => size !== first.size))
@@ -409,14 +339,4 @@ export class Evaluator {
       Buffer.concat(elements.map((each) => each.bytes())),
     );
   }
-}
-
-/** The start of every std::type_info, as the Itanium C++ ABI fixes it. */
-function typeInfoType(builtins: BuiltinTypes): Type {
-  const table = builtins.pointerTo(builtins.pointerTo(VOID));
-  const fields = [
-    { name: '_vptr.type_info', type: table, bitOffset: 0 },
-    { name: '__name', type: builtins.pointerTo(builtins.char), bitOffset: table.size * 8 },
-  ];
-  return { kind: 'struct', keyword: 'struct', name: 'std::type_info', size: 2 * table.size, bases: [], fields };
 }

@@ -8,6 +8,7 @@ import { asStruct, findBases, findMembers, offsetOf, type MemberPath } from '../
 import { declaration } from '../types/type-name.js';
 import { bare, type StructType } from '../types/type.js';
 import { readMethodPointer } from '../values/member-pointers.js';
+import { activeVariant } from '../values/rust-values.js';
 import { Value } from '../values/value.js';
 import { cast } from './casts.js';
 import { classMembers } from './class-scope.js';
@@ -65,7 +66,9 @@ function methodOf(scope: Scope, object: Value, type: StructType, method: Meaning
 export function findMemberValue(scope: Scope, object: Value, qualifiedName: string): Value | undefined {
   const components = splitQualifiedName(qualifiedName);
   const name = components.pop() ?? '';
-  const part = components.length ? cast(object, namedType(scope, components.join('::'))) : object;
+  const part = components.length
+    ? cast(object, namedType(scope, components.join('::')))
+    : (activeVariant(object) ?? object);
   const type = asStruct(part.type);
   if (!type) return undefined;
   const field = fieldOf(part, type, name);

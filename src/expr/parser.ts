@@ -108,6 +108,11 @@ class Parser {
   private postfix(operand: Expression): Expression {
     const { lexer } = this;
     for (let object = operand; ; lexer.countOperator()) {
+      // The fields of Rust's tuples are written `.0`, which is otherwise a number.
+      while (operand.kind !== 'float' && lexer.token.kind === 'literal' && /^\.\d+$/.test(lexer.token.text)) {
+        lexer.countOperator();
+        object = { kind: 'member', object, name: `__${lexer.next().text.slice(1)}`, isArrow: false };
+      }
       const operator = lexer.accept('.', '->', '[', '(', '++', '--');
       if (!operator) return object;
       if (operator === '.' || operator === '->') {

@@ -1,5 +1,6 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
+import { toUnsigned } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { bare, type Field, type StructType, type Type, type VariantPart } from './type.js';
 
@@ -52,11 +53,16 @@ class DwarfField implements Field {
   }
 }
 
+function discriminantValue(variant: Die): bigint | undefined {
+  const wide = variant.block(AT.discr_value);
+  return wide ? toUnsigned(wide, variant.unit.file.littleEndian) : variant.constant(AT.discr_value);
+}
+
 function readVariantPart(part: Die, readType: ReadType): VariantPart {
   const discriminant = part.reference(AT.discr);
   const variants = part.children.flatMap((variant) => {
     const member = variant.tag === TAG.variant && variant.children.find(({ tag }) => tag === TAG.member);
-    return member ? [{ value: variant.constant(AT.discr_value), field: new DwarfField(member, readType) }] : [];
+    return member ? [{ value: discriminantValue(variant), field: new DwarfField(member, readType) }] : [];
   });
   return { discriminant: discriminant && new DwarfField(discriminant, readType), variants };
 }

@@ -63,7 +63,7 @@ function constantCount(range: Die): number | undefined {
   return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
 }
 
-/** A byte that is a number and not text, as in a vector. */
+/** A byte that is a number and not text, as in a vector or in Rust. */
 function asNumber(type: Type): Type {
   const inner = bare(type);
   return inner.kind === 'int' && inner.size === 1 ? { ...inner, isCharacter: false } : type;
@@ -95,10 +95,12 @@ class TypeReader {
     if (qualifier) return withTarget({ kind: 'qualified', qualifier } as const);
     if (isAggregateTag(die.tag)) return this.struct(symbol);
     switch (die.tag) {
-      case TAG.base_type:
-        return { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer), symbol };
+      case TAG.base_type: {
+        const type = { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer), symbol };
+        return die.unit.language === 'rust' ? asNumber(type) : type;
+      }
       case TAG.pointer_type:
-        return withTarget({ kind: 'pointer', size, symbol, name: die.name } as const);
+        return withTarget({ kind: 'pointer', size, symbol } as const);
       case TAG.reference_type:
       case TAG.rvalue_reference_type:
         return withTarget({ kind: 'reference', size, isRvalue: die.tag === TAG.rvalue_reference_type } as const);
@@ -176,7 +178,9 @@ class TypeReader {
       const range = ranges.at(index);
       const count = range && constantCount(range);
       const isDynamic = count === undefined && (range?.has(AT.count) || range?.has(AT.upper_bound));
-      const element = lazy(() => (index + 1 < ranges.length ? dimension(index + 1) : isVector ? asNumber(innermost()) : innermost()));
+      const element = lazy(() =>
+        index + 1 < ranges.length ? dimension(index + 1) : isVector ? asNumber(innermost()) : innermost(),
+      );
       return {
         kind: 'array',
         symbol,

@@ -9,7 +9,7 @@ import type { DebugSymbol, Program } from '../symbols/program.js';
 import { accessOf, declaredIn, templateArguments } from './class-details.js';
 import { typeOfSymbol } from './dwarf-types.js';
 import { methodQualifiers } from './function-name.js';
-import { forEachSubobject } from './members.js';
+import { asStruct, forEachSubobject } from './members.js';
 import { OFFSET_HEADING, OFFSET_MARGIN, OffsetColumn } from './offset-column.js';
 import { hasAbbreviation, shortName } from './short-names.js';
 import { declaration, parameterList, typeName, type NameStyle } from './type-name.js';
@@ -63,6 +63,17 @@ function flagsDefinition({ name, size, fields }: FlagsType): string {
   return `flag ${name} {\n${lines.join('')}}`;
 }
 
+function rustDefinition({ name, keyword, fields, variantPart }: StructType): string {
+  const fieldText = (field: Field): string =>
+    `${field.name?.replace(/^__(?=\d)/, '')}: ${typeName(field.type, { language: 'rust' })}`;
+  const variantText = ({ field }: { field: Field }): string => {
+    const held = asStruct(field.type)?.fields ?? [];
+    return `${field.name}${held.length ? `{${held.map(fieldText).join(', ')}}` : ''}`;
+  };
+  const lines = variantPart ? variantPart.variants.map(variantText) : fields.map(fieldText);
+  return `${variantPart ? 'enum' : keyword} ${name} {\n${lines.map((line) => `  ${line},\n`).join('')}}`;
+}
+
 class DefinitionWriter {
   private written = 0;
 
@@ -89,7 +100,10 @@ class DefinitionWriter {
     const type = completed(declared);
     checkTypeDepth(place.level);
     if (++this.written > MAX_DEFINITIONS) throw new DebuggerError('The type is too large to show.');
-    if (type.kind === 'struct') return this.struct(type, place);
+    if (type.kind === 'struct')
+      return this.options.language === 'rust' && !this.options.offsets
+        ? rustDefinition(type)
+        : this.struct(type, place);
     if (type.kind === 'enum') return this.enumeration(type, place);
     return type.kind === 'flags' ? flagsDefinition(type) : undefined;
   }

@@ -19,7 +19,14 @@ export interface NameStyle {
 
 /** As in a cast: `const char *`, `int (*)[3]`. */
 export function typeName(type: Type, style: NameStyle = {}): string {
-  return declaration(type, '', style);
+  return style.language === 'rust' && !style.resolvesTypedefs ? rustName(type, style, 0) : declaration(type, '', style);
+}
+
+/** Rust writes arrays and pointers its own way. */
+function rustName(type: Type, style: NameStyle, depth: number): string {
+  checkTypeDepth(depth);
+  if (type.kind === 'array') return `[${rustName(type.element, style, depth + 1)}; ${type.count ?? '_'}]`;
+  return type.kind === 'pointer' ? `*mut ${rustName(type.target, style, depth + 1)}` : declaration(type, '', style);
 }
 
 /** As in a declaration, with no semicolon: `int (*name)[3]`. */

@@ -10,7 +10,7 @@ import type { Value } from './value.js';
 
 const X87_BITS = 80;
 
-/** No two enumerators share a bit, and each is one run of bits. */
+/** Each enumerator is one bit, or none. */
 function isFlagEnum({ enumerators }: EnumType): boolean {
   return enumerators.every(({ value }) => value >= 0n && (value & (value - 1n)) === 0n);
 }
@@ -57,7 +57,9 @@ export function scalarText(value: Value, type: BareType, options: PrintOptions):
   switch (type.kind) {
     case 'int': {
       const encoding = textEncoding(value.type, value.space.memory.littleEndian);
-      return `${value.toBigInt()}${encoding ? ` ${characterLiteral(value.bytes(), encoding, options)}` : ''}`;
+      const number =
+        options.radix === 10 ? value.toBigInt() : formattedScalarText(value, options.radix === 8 ? 'o' : 'x', options);
+      return `${number}${encoding ? ` ${characterLiteral(value.bytes(), encoding, options)}` : ''}`;
     }
     case 'bool':
       return ['false', 'true'].at(value.toNumber()) ?? String(value.toBigInt());

@@ -1,6 +1,6 @@
 import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
 import { asStruct } from '../types/members.js';
-import type { Field, StructType } from '../types/type.js';
+import { isAggregate, type Field, type StructType } from '../types/type.js';
 import { functionPointerText } from './format-address.js';
 import { deeper, errorText, newLine, TOO_DEEP, type Formatter, type Nesting } from './formatter.js';
 import type { Value } from './value.js';
@@ -22,7 +22,7 @@ function baseText(
     if (!(error instanceof DebuggerError)) throw error;
     return error instanceof AbsentError ? `<${error.absence}>` : '<invalid address>';
   }
-  if (nesting.depth >= nesting.maxDepth) return TOO_DEEP;
+  if (nesting.depth >= nesting.maxDepth || formatter.isExhausted) return TOO_DEEP;
   const struct = asStruct(base.type);
   if (!struct || struct.findDefinition) return '{<No data fields>}';
   return formatter.formatByPrinter(value, nesting) ?? structText(formatter, value, struct, nesting, virtualBases);
@@ -36,7 +36,7 @@ function staticText(formatter: Formatter, object: Value, field: Field, nesting: 
   );
   if (!value) return errorText(problem);
   if (value.absence) return `<${value.absence}>`;
-  const key = asStruct(value.type) && value.address;
+  const key = isAggregate(value.type) ? value.address : undefined;
   if (key === undefined) return formatter.format(value, nesting);
   if (formatter.openStatics.has(key)) return '<same as static member of an already seen type>';
   formatter.openStatics.add(key);

@@ -2,10 +2,11 @@ import { hex } from '../io/bytes.js';
 import { AbsentError, DebuggerError } from '../io/errors.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isAggregate, MAX_TYPE_DEPTH, sizeOf, unqualified } from '../types/type.js';
-import type { BareType, StructType, Type } from '../types/type.js';
+import type { BareType, Type } from '../types/type.js';
 import { withDynamicType } from './dynamic-object.js';
 import { addressText } from './format-address.js';
 import { arrayText } from './format-array.js';
+import { foreignText } from './format-languages.js';
 import { formattedScalarText, scalarText } from './format-scalar.js';
 import { structText } from './format-struct.js';
 import { textEncoding } from './format-text.js';
@@ -30,7 +31,7 @@ export function checkValueSize(type: Type, { maxValueSize, language }: PrintOpti
 }
 
 class ValueFormatter implements Formatter {
-  readonly openStatics = new Set<bigint | StructType>();
+  readonly openStatics = new Set<bigint>();
   private printed = 0;
 
   constructor(readonly options: PrintOptions) {}
@@ -53,6 +54,7 @@ class ValueFormatter implements Formatter {
   }
 
   formatByPrinter(value: Value, nesting: Nesting): string | undefined {
+    this.printed++;
     if (this.options.rawValues) return undefined;
     try {
       const view = findView(value, this.options.printers);
@@ -66,9 +68,9 @@ class ValueFormatter implements Formatter {
 
   formatOrThrow(value: Value, nesting: Nesting): string {
     const { options } = this;
-    this.printed++;
     const isAggregateValue = isAggregate(value.type);
-    if (isAggregateValue) {
+    if (!isAggregateValue) this.printed++;
+    else {
       const printed = nesting.depth > MAX_TYPE_DEPTH ? TOO_DEEP : this.formatByPrinter(value, nesting);
       if (printed !== undefined) return printed;
       if (options.summary) return '...';
@@ -78,6 +80,8 @@ class ValueFormatter implements Formatter {
     if (isAggregateValue && (nesting.depth >= nesting.maxDepth || this.isExhausted) && !this.isString(value, type))
       return TOO_DEEP;
     checkValueSize(value.type, options);
+    const foreign = foreignText(this, value, type, nesting);
+    if (foreign !== undefined) return foreign;
     if (type.kind === 'array') return arrayText(this, value, type, nesting);
     if (type.kind !== 'struct') return this.simpleText(value, type, nesting);
     if (type.keyword === 'union' && nesting.depth > 0 && !options.union) return TOO_DEEP;

@@ -1,4 +1,3 @@
-import type { StructType } from '../types/type.js';
 import type { PrintOptions } from './print-options.js';
 import type { Value } from './value.js';
 
@@ -14,8 +13,8 @@ export interface Nesting {
 /** What the code for each kind of value needs from the whole: it prints its parts through this. */
 export interface Formatter {
   readonly options: PrintOptions;
-  /** The addresses and types of the static members that are being printed, which may contain themselves. */
-  readonly openStatics: Set<bigint | StructType>;
+  /** The addresses of the static members that are being printed, which may contain themselves. */
+  readonly openStatics: Set<bigint>;
   /** True once so many values have been printed that containers must stop. */
   readonly isExhausted: boolean;
   /** Any failure becomes part of the text. */

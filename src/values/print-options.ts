@@ -18,6 +18,8 @@ export interface PrintOptions {
   readonly nullStop: boolean;
   readonly object: boolean;
   readonly pretty: boolean;
+  /** Of integers that no format letter applies to. */
+  readonly radix: 8 | 10 | 16;
   readonly rawValues: boolean;
   readonly repeats: number;
   readonly sevenBitStrings: boolean;
@@ -45,6 +47,7 @@ export const DEFAULT_PRINT_OPTIONS: PrintOptions = {
   nullStop: false,
   object: false,
   pretty: false,
+  radix: 10,
   rawValues: false,
   repeats: 10,
   sevenBitStrings: false,

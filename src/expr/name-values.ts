@@ -1,0 +1,61 @@
+import { canonicalName } from '../demangle/canonical-name.js';
+import { splitParameters } from '../demangle/qualified-name.js';
+import { attempt, DebuggerError } from '../io/errors.js';
+import { builtinTypes, VOID } from '../types/builtin-types.js';
+import { typeOfSymbol } from '../types/dwarf-types.js';
+import type { Type } from '../types/type.js';
+import { Value } from '../values/value.js';
+import { isInDomain, isInstanceField } from './class-scope.js';
+import { findMemberValue } from './member-access.js';
+import { muslErrnoAddress } from './musl-errno.js';
+import type { Meaning, Scope } from './scope.js';
+import { linkedValue, symbolValue, thisAs, unknownName } from './symbol-values.js';
+import type { Expression } from './tree.js';
+
+type Name = Extract<Expression, { kind: 'name' }>;
+
+/** In C these are ordinary names, but only a local variable is worth looking for. */
+const KEYWORDS = ['this', 'true', 'false', 'nullptr'];
+
+export function meaningOfName(scope: Scope, { name, parameters }: Name): Meaning | undefined {
+  if (KEYWORDS.includes(name)) return scope.findLocal(name);
+  const split = parameters ? { name, parameters } : splitParameters(name);
+  return split.parameters ? scope.findOverload(split.name, split.parameters) : scope.find(name, ['value', 'type']);
+}
+
+function notAValue(): DebuggerError {
+  return new DebuggerError('Attempt to use a type name as an expression');
+}
+
+/** A name that the debug information lacks. */
+function undeclaredValue(scope: Scope, name: string): Value {
+  const { space, thread } = scope.context;
+  const builtins = builtinTypes(scope.program.arch);
+  if (name === 'this') throw new DebuggerError("no `this' here");
+  if (name === 'true' || name === 'false') return Value.ofInteger(space, builtins.bool, BigInt(name === 'true'));
+  if (name === 'nullptr' || name === 'NULL') return Value.ofInteger(space, builtins.pointerTo(VOID), 0n);
+  const linked = scope.program.symbolNamed(canonicalName(name.replace(/^::/, '')));
+  if (linked) return linkedValue(scope, linked);
+  const errno = name === 'errno' && thread && muslErrnoAddress(thread);
+  if (errno) return Value.at(space, builtins.int, errno);
+  throw scope.find(name, ['namespace']) ? notAValue() : unknownName(scope, name);
+}
+
+export function valueOfName(scope: Scope, node: Name): Value {
+  const meaning = meaningOfName(scope, node);
+  if (!meaning) return undeclaredValue(scope, node.name + (node.parameters ?? ''));
+  const { die, owner } = meaning;
+  if (!isInDomain(die, 'value')) throw notAValue();
+  if (!isInstanceField(die)) return symbolValue(scope, meaning);
+  const object = owner && thisAs(scope, owner);
+  const value = object && findMemberValue(scope, object, die.name ?? '');
+  if (!value) throw new DebuggerError(`Cannot reference non-static field "${die.name}"`);
+  return value;
+}
+
+/** Known even where the value is not. The value is tried first, since it has a variable-length array's bounds. */
+export function typeOfName(scope: Scope, node: Name): Type {
+  const meaning = meaningOfName(scope, node);
+  if (!meaning || !isInDomain(meaning.die, 'value')) return valueOfName(scope, node).type;
+  return attempt(() => valueOfName(scope, node).type) ?? typeOfSymbol(scope.program, meaning);
+}
