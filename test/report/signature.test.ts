@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { plainName } from '../../src/session/report/runtime-frames.js';
+import { describeCrash } from '../../src/session/report/report.js';
+import { openMachineCore } from '../support/machine-core.js';
 import { fixture } from '../support/run.js';
 import { crash, reportOn } from './reports.js';
 
@@ -56,4 +58,14 @@ test.each([
   ['app::run::{closure#1}', 'app::run::{closure}'],
 ])('%s counts as %s', (name, plain) => {
   expect(plainName(name)).toBe(plain);
+});
+
+test('code in no known module counts by its place in its page', () => {
+  const PC = 32;
+  const { session } = openMachineCore(
+    'aarch64',
+    [{ words: { [PC]: 0x10a84 } }],
+    [{ address: 0x10000n, flags: 5, data: Buffer.alloc(4096) }],
+  );
+  expect(describeCrash(session).signature).toMatchObject({ text: 'invalid-access | +0xa84', survivesRebuilds: false });
 });

@@ -70,7 +70,7 @@ function functionsOf({ cause: { kind, message }, frame }: Diagnosis): string[] {
   const cycle = kind === 'stack-overflow' ? cycleIn(frames) : [];
   if (cycle.length) return cycle;
   // Code in no known module, such as a kernel module's without vmlinux, keeps its place in its page from run to run.
-  if (!frames.length) return frame && frame.thread.space.isKernel ? [`+${hex(frame.pc & PAGE_MASK)}`] : [];
+  if (!frames.length) return frame && kind !== 'bad-jump' ? [`+${hex(frame.pc & PAGE_MASK)}`] : [];
   const labels = callChain(frames);
   if (!own.length || labels[0].includes(UNNAMED)) return labels.slice(0, FUNCTIONS_WITHOUT_NAMES);
   // The callers of a function whose frame was overwritten cannot be trusted.
