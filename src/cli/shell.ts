@@ -1,6 +1,6 @@
 import { commandTree } from '../commands/registry.js';
-import { attempt } from '../io/errors.js';
-import { streamLines } from '../io/text-file.js';
+import { attempt, DebuggerError } from '../io/errors.js';
+import { MAX_LINE_LENGTH, streamLines } from '../io/line-stream.js';
 import type { Runner } from './runner.js';
 import { LineEditor, type LineReader } from './shell-editor.js';
 import type { StreamWriter } from './stream-writer.js';
@@ -8,8 +8,19 @@ import { isTerminal } from './terminal.js';
 
 const PROMPT = '(tsdbg) ';
 
+async function* standardInputLines(): AsyncGenerator<string> {
+  for await (const lines of streamLines(process.stdin)) {
+    for (const line of lines) {
+      // Such a line has lost its end, and the rest may mean something else.
+      if (line.length > MAX_LINE_LENGTH)
+        throw new DebuggerError(`a command is longer than ${MAX_LINE_LENGTH} characters`);
+      yield line;
+    }
+  }
+}
+
 function plainReader(prompts: StreamWriter | undefined): LineReader {
-  const lines = streamLines(process.stdin);
+  const lines = standardInputLines();
   return {
     async read(prompt) {
       prompts?.write(prompt);

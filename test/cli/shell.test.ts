@@ -2,13 +2,11 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { History, MAX_HISTORY_LINES } from '../../src/cli/shell-history.js';
 import { StreamWriter } from '../../src/cli/stream-writer.js';
 import { ProgressLine } from '../../src/cli/terminal.js';
-import { streamLines } from '../../src/io/text-file.js';
 import { CLI, fixture, PROGRAMS, runCli, scratch, scratchFile } from '../support/run.js';
 
 const crash = () => ['-q', '--no-cache', '-d', PROGRAMS, fixture('ledger-O0'), fixture('ledger-O0.core')];
@@ -25,20 +23,14 @@ describe('commands from a pipe', () => {
     expect(stdout).toMatch(/\(tsdbg\) 3\t#include <pthread.h>.*<accounts\+8>:\t250\n.*<accounts\+16>:/s);
   });
 
-  it('reads any encoding and line end, however the bytes arrive', async () => {
-    const text = 'a\r\né𝄞\n\nb\rc';
-    const utf16 = Buffer.from(`\ufeff${text}`, 'utf16le');
-    for (const bytes of [
-      Buffer.from(text),
-      Buffer.from(`\ufeff${text}`),
-      utf16,
-      utf16.subarray(2),
-      Buffer.from(utf16).swap16(),
-    ]) {
-      const lines: string[] = [];
-      for await (const line of streamLines(Readable.from([...bytes].map((byte) => Buffer.of(byte))))) lines.push(line);
-      expect(lines).toEqual(['a', 'é𝄞', '', 'b', 'c']);
-    }
+  it('reads UTF-16 with CRLF', () => {
+    const input = Buffer.from('\ufeffecho é\r\necho 𝄞\r\n', 'utf16le');
+    expect(runCli(['-q'], { input }).stdout).toBe('(tsdbg) é(tsdbg) 𝄞(tsdbg) ');
+  });
+
+  it('refuses a line that is too long to be kept whole', () => {
+    const { status, stderr } = runCli(['-q'], { input: `echo ${'a'.repeat(2 ** 21)}\n` });
+    expect([status, stderr]).toEqual([1, 'tsdbg-core: a command is longer than 1048576 characters\n']);
   });
 
   it('warns of a legacy code page', () => {
