@@ -62,7 +62,8 @@ export class IntList {
     const start = this.length;
     this.length += count;
     if (this.length > this.values.length) {
-      const larger = new Int32Array(this.length * 2);
+      // Pages that are never written cost nothing, and copying does.
+      const larger = new Int32Array(this.length * (this.length < 2 ** 24 ? 4 : 2));
       larger.set(this.values);
       this.values = larger;
     }

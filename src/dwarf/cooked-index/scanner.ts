@@ -91,6 +91,7 @@ export class Scanner {
     if (this.isSkeleton || !(fields & Has.Children)) return;
 
     names.enter(unit);
+    if (this.skims) this.skimmer.enter();
     files.reset(unit);
     const lineTable = unit.lineTable ?? (fields & Has.LineTable ? values[Field.LineTable] : undefined);
     const home = fields & Has.Directory && names.selectField(Field.Directory) ? names.low : 0;

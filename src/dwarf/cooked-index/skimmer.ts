@@ -14,7 +14,7 @@ const enum Seen {
 }
 
 const enum Table {
-  Bits = 16,
+  Bits = 15,
   Slots = 1 << Bits,
 }
 
@@ -27,11 +27,24 @@ export class Skimmer {
   /** Each DIE has one slot that it can be in, and loses it to the next that wants it. */
   private readonly seen = new Int32Array(Table.Slots * Seen.Length);
   private isEmpty = true;
+  /** For each one-byte code of the unit, the length of such a DIE if that is all that matters about it; else 0. */
+  private readonly lengths = new Uint8Array(256);
 
   constructor(
     private readonly reader: DieReader,
     private readonly files: FileIdentities,
   ) {}
+
+  /** Call when the reader has loaded a unit. */
+  enter(): void {
+    const { program, byCode } = this.reader;
+    for (let code = 1; code < 0x80; code++) {
+      const plan = code < byCode.length ? byCode[code] : 0;
+      const size = program[plan + Plan.Size];
+      const isLeaf = plan !== 0 && !(program[plan + Plan.Fields] & Has.Children);
+      this.lengths[code] = isLeaf && program[plan + Plan.Action] === Action.Skip && size < 0xff ? size + 1 : 0;
+    }
+  }
 
   forget(): void {
     if (!this.isEmpty) this.seen.fill(0);
@@ -40,7 +53,7 @@ export class Skimmer {
 
   /** The position of the next DIE that the scanner must look at. */
   skipRepeats(start: number): number {
-    const { seen, files } = this;
+    const { seen, files, lengths } = this;
     const { program, byCode, view, bytes } = this.reader;
     // Every number is read as four bytes.
     const end = bytes.length - 4;
@@ -48,6 +61,11 @@ export class Skimmer {
     let position = start;
     while (position < end) {
       let code = bytes[position];
+      const length = lengths[code];
+      if (length !== 0) {
+        position += length;
+        continue;
+      }
       let at = position + 1;
       if (code >= 0x80) {
         if (bytes[at] >= 0x80) break;
