@@ -5,7 +5,7 @@ import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
 import { ABSOLUTE_SECTION, SymbolTable } from '../elf/symbol-table.js';
 import { attempt } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import { lazy, memoize } from '../io/lazy.js';
 import { compare, firstIndexWhere } from '../io/sorted.js';
 import type { SymbolRules, SyntheticSymbol } from './symbol-rules.js';
 
@@ -43,6 +43,7 @@ const NEARBY_SPANS: readonly number[] = [2 ** 12, 2 ** 16, 2 ** 22];
  */
 export class MinimalSymbols {
   private readonly tables: SymbolTable[];
+  private readonly sizedEnds = new WeakMap<Float64Array, Uint32Array>();
   private lookups = 0;
 
   /** `others` are separate debug files and MiniDebugInfo, whose sections have the same addresses. */
@@ -120,9 +121,23 @@ export class MinimalSymbols {
       if (covering.length) return { symbol: preferredAlias(covering), isSettled: true };
       if (sized.length) return { symbol: unsized, isSettled: true };
       unsized ??= preferredAlias(inSection);
+      end = memoize(this.sizedEnds, refs, this.findSizedEnds)[end];
     }
     return { symbol: unsized, isSettled: false };
   }
+
+  /**
+   * For each place in a sorted table, the place after the nearest earlier symbol that has a size. It lets a search
+   * jump over a run without sizes, of which a kernel has some with 20,000 symbols.
+   */
+  private readonly findSizedEnds = (refs: Float64Array): Uint32Array => {
+    const ends = new Uint32Array(refs.length + 1);
+    refs.forEach((ref, i) => {
+      const size = this.tables.at(Math.floor(ref / TABLE_STRIDE))?.size(ref % TABLE_STRIDE);
+      ends[i + 1] = size === 0 ? ends[i] : i + 1;
+    });
+    return ends;
+  };
 
   /** Those within `span` bytes before the address. */
   private sortedNear(address: bigint, span: number): SortedSymbols {

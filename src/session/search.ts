@@ -1,3 +1,4 @@
+import { ElfFile } from '../elf/elf-file.js';
 import { DebuggerError } from '../io/errors.js';
 import { DatabaseReader } from '../symbols/database/database-reader.js';
 import { DatabaseWriter, skipped } from '../symbols/database/database-writer.js';
@@ -9,15 +10,22 @@ import { checkQuery } from '../symbols/search/query.js';
 import { SearchedFiles } from '../symbols/search/searched-files.js';
 import type { SymbolSource } from '../symbols/search/symbol-source.js';
 import { settingsOf, type SymbolFileOptions } from './open-options.js';
+import { openInput } from './open-target.js';
 
-/** How ELF files are read. */
 export interface SymbolSearch {
   /** A bad query is a DebuggerError. The results are worked out as they are drawn, and can be drawn once. */
   find(query: SymbolQuery): Iterable<SymbolResult>;
   close(): void;
 }
 
+/** Other compressed files in a folder are not looked into: they may be cores that take minutes to unpack. */
+const COMPRESSED_OBJECT = /\.(ko|debug)\.(gz|xz|zst|lz4)$/;
+
 function ignore(): void {}
+
+function openUncompressed(path: string, environment: SymbolEnvironment): ElfFile {
+  return new ElfFile(openInput(path, environment), environment.warn);
+}
 
 function searchOf(source: SymbolSource): SymbolSearch {
   let isClosed = false;
@@ -46,7 +54,8 @@ function searchOf(source: SymbolSource): SymbolSearch {
 
 /** Searches executables, libraries, kernels, modules and debug files. */
 export function searchFiles(paths: readonly string[], options: SymbolFileOptions = {}): SymbolSearch {
-  return searchOf(new SearchedFiles(paths, new SymbolEnvironment(settingsOf(options), options.warn ?? ignore)));
+  const environment = new SymbolEnvironment(settingsOf(options), options.warn ?? ignore);
+  return searchOf(new SearchedFiles(paths, (path) => openUncompressed(path, environment), environment));
 }
 
 /** Searches a database that `indexFiles` has filled. */
@@ -61,10 +70,14 @@ export interface IndexOptions extends SymbolFileOptions {
 
 /** Stores the symbols of files, and of all the files in folders, in a database, which is made if there is none. */
 export function indexFiles(database: string, paths: readonly string[], options: IndexOptions = {}): IndexOutcome[] {
+  const named = new Set(paths);
   const writer = new DatabaseWriter(database, settingsOf(options), options.warn ?? ignore);
   try {
     return Array.from(walkPaths(paths), ({ path, problem }) => {
-      const outcome = problem === undefined ? writer.add(path) : skipped(path, problem);
+      const mayBeCompressed = named.has(path) || COMPRESSED_OBJECT.test(path);
+      const open = (environment: SymbolEnvironment): ElfFile =>
+        mayBeCompressed ? openUncompressed(path, environment) : environment.openElf(path);
+      const outcome = problem === undefined ? writer.add(path, open) : skipped(path, problem);
       options.onFile?.(outcome);
       return outcome;
     });

@@ -57,6 +57,14 @@ describe('MinimalSymbols', () => {
   });
 });
 
+it('looks past a long run of symbols without sizes, without visiting each', () => {
+  const labels = Array.from({ length: 20_000 }, (_, i) => inText(`label${i}`, 0x1001n + BigInt(i), 0));
+  const spec = { sections: [textSection(0x1000n, 0x8000)], symbols: [inText('sized', 0x1000n, 10_001), ...labels] };
+  const symbols = new MinimalSymbols(elfOf(spec), [], { synthesize: () => [] });
+  const found = labels.map(({ value }) => symbols.at(value)?.linkageName);
+  expect(found).toEqual(labels.map(({ name }, i) => (i < 10_000 ? 'sized' : name)));
+});
+
 it('follows SHN_XINDEX past 65,535 sections', () => {
   const sections = Array.from({ length: 66_000 }, (_, i) =>
     textSection(0xffffffff81000000n + BigInt(i * 2), 2, `.t${i}`),

@@ -72,11 +72,11 @@ export class DatabaseWriter {
   }
 
   /** A file that cannot be used is skipped. A failure of the database is thrown. */
-  add(path: string): IndexOutcome {
+  add(path: string, openElf: (environment: SymbolEnvironment) => ElfFile): IndexOutcome {
     const problems: string[] = [];
     const environment = new SymbolEnvironment(this.settings, (problem) => problems.push(problem));
     try {
-      const elf = environment.openElf(path);
+      const elf = openElf(environment);
       const objection = objectionTo(elf, problems);
       if (objection) return skipped(path, objection);
       const outcome = this.offer(new ObjectFile(elf, environment), problems);
@@ -129,9 +129,17 @@ export class DatabaseWriter {
       const offered = richness(records.length);
       const { lastInsertRowid } = database
         .prepare(
-          'INSERT INTO objects (key, build_id, path, debug_info, elf_symbol_count, symbol_count) VALUES (?, ?, ?, ?, ?, ?)',
+          'INSERT INTO objects (key, build_id, path, machine, debug_info, elf_symbol_count, symbol_count) VALUES (?, ?, ?, ?, ?, ?, ?)',
         )
-        .run(key, buildId || null, resolve(path), offered.debugInfo, elfSymbols, offered.symbols);
+        .run(
+          key,
+          buildId || null,
+          resolve(path),
+          object.elf.header.machine,
+          offered.debugInfo,
+          elfSymbols,
+          offered.symbols,
+        );
       const rows = new ObjectRows(database, Number(lastInsertRowid));
       rows.addSymbols(records);
       rows.addLocations(searched.locator, boundaries);

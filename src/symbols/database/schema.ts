@@ -18,6 +18,8 @@ CREATE TABLE objects (
   key TEXT NOT NULL UNIQUE, -- the build ID, or 'sha256:' and the hash of the file
   build_id TEXT,
   path TEXT NOT NULL,
+  machine INTEGER NOT NULL, -- ELF's e_machine
+  indexed_at TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, -- UTC
   debug_info TEXT NOT NULL, -- 'none', 'partial' or 'full'
   elf_symbol_count INTEGER NOT NULL,
   symbol_count INTEGER NOT NULL

@@ -6,6 +6,7 @@ import {
   originalOf,
   shortNameOf,
   sourceNameOf,
+  unifiedName,
   withoutCopySuffixes,
   withoutVersion,
 } from './linkage-names.js';
@@ -78,11 +79,11 @@ export class ElfSymbols {
       if (symbol.linkageName === wanted) return symbol;
       const original = originalOf(symbol.linkageName);
       // GCC states no linkage name for what has internal linkage.
-      if (
-        original === originalOf(wanted) ||
-        (linkageName === undefined && baseNameOf(sourceNameOf(original)) === baseName)
-      )
-        copy ??= symbol;
+      const isCopy =
+        linkageName === undefined
+          ? baseNameOf(sourceNameOf(original)) === baseName
+          : original === linkageName || unifiedName(original) === linkageName;
+      if (isCopy) copy ??= symbol;
     }
     return copy;
   }

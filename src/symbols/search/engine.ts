@@ -56,15 +56,24 @@ function findAt(source: SymbolSource, address: bigint, { bias, buildId, kinds, l
   return results;
 }
 
+/** A constructor has two linkage names for one piece of code. The second only shows when it alone matches. */
+function isAliasOf(result: SymbolResult, previous: SymbolResult): boolean {
+  const fields = ['address', 'name', 'kind', 'object', 'buildId'] as const;
+  return result.address !== null && result.file === null && fields.every((field) => result[field] === previous[field]);
+}
+
 function* findNamed(source: SymbolSource, pattern: NamePattern, options: QueryOptions): Generator<SymbolResult> {
   const { kinds, limit } = options;
   const candidates = source.candidates({ pattern, kinds }, options.buildId);
   let count = 0;
+  let previous: SymbolResult | undefined;
   for (const [{ path, buildId }, symbol] of pattern.select(candidates, ([, names]) => names)) {
     const { name, linkageName, kind, size, section, file, line } = symbol;
     if (!kinds.includes(kind)) continue;
     const address = symbol.address === null ? null : hex(symbol.address);
-    yield { name, linkageName, kind, address, size, section, file, line, object: path, buildId };
+    const result = { name, linkageName, kind, address, size, section, file, line, object: path, buildId };
+    if (previous && isAliasOf(result, previous)) continue;
+    yield (previous = result);
     if (++count === limit) return;
   }
 }

@@ -11,6 +11,7 @@ import { ANONYMOUS_NAMESPACE } from '../../dwarf/names.js';
 const COPY_SUFFIXES = /(?:\.(?:isra|part|constprop|lto_priv|llvm|__uniq|specialized|localalias|\d{1,40})){1,32}$/;
 /** The rarely run part of a function, which is not where it is entered. */
 const COLD_SUFFIX = /\.cold(?:\.\d+)?$/;
+const CONSTRUCTOR_VARIANT = /(?<=[CD])[0-5](?=[EIB])/g;
 const PLT_SUFFIX = '@plt';
 /** `vtable for ns::C` is not something called `C` in some scope. */
 const SPECIAL_NAME = /^(?!operator )[A-Za-z-]+(?: [\w#-]+){0,3} (?:for|to) /;
@@ -30,6 +31,11 @@ export function withoutCopySuffixes(symbol: string): string {
 /** The linkage name of the function that a symbol is a copy or a part of: `parse.isra.0.cold` gives `parse`. */
 export function originalOf(symbol: string): string {
   return symbol.includes('.', 1) ? withoutCopySuffixes(symbol.replace(COLD_SUFFIX, '')) : symbol;
+}
+
+/** A constructor or destructor has several linkage names, and GCC's debug information may use this one for all. */
+export function unifiedName(linkageName: string): string {
+  return linkageName.startsWith('_Z') ? linkageName.replace(CONSTRUCTOR_VARIANT, '4') : linkageName;
 }
 
 /** The qualified name, without parameters, that a C++ or Rust linkage name stands for. */

@@ -1,3 +1,4 @@
+import type { ElfFile } from '../../elf/elf-file.js';
 import type { SymbolEnvironment } from '../environment.js';
 import { ObjectFile } from '../object-file.js';
 import { AddressLocator } from './address-locator.js';
@@ -30,11 +31,14 @@ export class SearchedFiles implements SymbolSource {
   /** Takes `environment` over, and closes it. */
   constructor(
     paths: readonly string[],
+    openElf: (path: string) => ElfFile,
     private readonly environment: SymbolEnvironment,
   ) {
     const units = new KeptUnits();
     try {
-      this.objects = [...new Set(paths)].map((path) => new SearchedObject(ObjectFile.open(path, environment), units));
+      this.objects = [...new Set(paths)].map(
+        (path) => new SearchedObject(new ObjectFile(openElf(path), environment), units),
+      );
     } catch (error) {
       this.close();
       throw error;

@@ -6,7 +6,7 @@ import type { ObjectFile } from '../object-file.js';
 import { DwarfSymbol, SymbolDescriber, type Description } from './dwarf-symbols.js';
 import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
 import type { KeptUnits } from './kept-units.js';
-import { baseNameOf, originalOf, sourceNameOf } from './linkage-names.js';
+import { baseNameOf, originalOf, sourceNameOf, unifiedName } from './linkage-names.js';
 import { SYMBOL_KINDS } from './query.js';
 import type { SymbolFilter, SymbolRecord } from './symbol-source.js';
 
@@ -15,8 +15,6 @@ type Candidate = DwarfSymbol | ElfSymbol;
 /** DIEs are read a batch at a time, in the order of the file. A small first batch makes the first results prompt. */
 const FIRST_BATCH = 256;
 const LATER_BATCHES = 65536;
-/** The digit by which the linkage names of one constructor or destructor differ. */
-const CONSTRUCTOR_VARIANT = /(?<=[CD])[0-5](?=[EIB])/g;
 
 function compareOptional<T extends bigint | number | string>(a: T | null, b: T | null): number {
   return a === null || b === null ? Number(a === null) - Number(b === null) : compare(a, b);
@@ -26,9 +24,9 @@ function inResultOrder(a: SymbolRecord, b: SymbolRecord): number {
   return (
     SYMBOL_KINDS.indexOf(a.kind) - SYMBOL_KINDS.indexOf(b.kind) ||
     compareOptional(a.address, b.address) ||
-    compareOptional(a.linkageName, b.linkageName) ||
     compareOptional(a.file, b.file) ||
     compareOptional(a.line, b.line) ||
+    compareOptional(a.linkageName, b.linkageName) ||
     compareOptional(a.size, b.size)
   );
 }
@@ -41,7 +39,7 @@ function distinct(records: SymbolRecord[]): SymbolRecord[] {
   if (records.length < 2) return records;
   const seen = new Set<string>();
   return records.sort(inResultOrder).filter(({ kind, linkageName, address, file, line, size }) => {
-    const original = linkageName?.startsWith('_Z') ? originalOf(linkageName).replace(CONSTRUCTOR_VARIANT, '') : '';
+    const original = linkageName?.startsWith('_Z') ? unifiedName(originalOf(linkageName)) : '';
     const source = `${kind} ${file && posix.normalize(file)} ${line} ${kind === 'type' ? size : ''}`;
     const key = address === null ? `${source} ${original}` : `${kind} ${address} ${linkageName}`;
     const isNew = !seen.has(key);
@@ -128,7 +126,9 @@ export class SymbolCatalog {
     const { index } = this.object;
     if (!index) return [];
     const original = originalOf(linkageName);
-    const mangled = [...new Set([original, linkageName])].flatMap((name) => index.withLinkageName(name));
+    const mangled = [...new Set([linkageName, original, unifiedName(original)])].flatMap((name) =>
+      index.withLinkageName(name),
+    );
     const unmangled = memoize(this.unmangledByBaseName, baseNameOf(sourceNameOf(original)), (baseName) =>
       definitions(this.withBaseName(baseName).filter((entry) => entry.isPlaced && entry.linkageName === undefined)),
     );
