@@ -2,7 +2,7 @@ import { DebuggerError } from '../io/errors.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isIntegral, type ComplexType, type Type } from '../types/type.js';
 import { decodeFloat, encodeFloat, isZero, ratio, truncated, type Real } from '../values/floats.js';
-import { Value, type AddressSpace } from '../values/value.js';
+import { isLittleEndian, Value, type AddressSpace } from '../values/value.js';
 
 /** As C reads an operand: through a reference, and with an array or function as a pointer to it. */
 export function decayed(operand: Value): Value {
@@ -15,7 +15,7 @@ export function decayed(operand: Value): Value {
 
 export function realOf(value: Value): Real {
   const type = completed(value.type);
-  if (type.kind === 'float') return decodeFloat(value.bytes(), type.format, value.space.memory.littleEndian);
+  if (type.kind === 'float') return decodeFloat(value.bytes(), type.format, isLittleEndian(value.space, type));
   return type.kind === 'complex' ? realOf(value.part(type.part)) : ratio(value.toBigInt());
 }
 
@@ -33,7 +33,7 @@ export function integerOf(operand: Value): bigint {
 export function valueOfReal(space: AddressSpace, type: Type, real: Real): Value {
   const inner = bare(type);
   if (inner.kind !== 'float') return Value.ofInteger(space, type, truncated(real) ?? 0n);
-  return Value.ofBytes(space, type, encodeFloat(real, inner, space.memory.littleEndian));
+  return Value.ofBytes(space, type, encodeFloat(real, inner, isLittleEndian(space, inner)));
 }
 
 export function complexType(part: Type): ComplexType {

@@ -107,7 +107,7 @@ export class Evaluator {
       case 'member':
         return this.member(this.evaluate(node.object), node);
       case 'index':
-        return this.index(this.evaluate(node.object).referent(), this.evaluate(node.index));
+        return this.subscript(node);
       case 'call':
         return this.call(node);
       case 'cast': {
@@ -280,6 +280,14 @@ export class Evaluator {
     const { printers } = this.environment.options;
     const view = findView(object, printers);
     return view && new ContainerAccess(object, view, printers);
+  }
+
+  private subscript(node: Node<'index'>): Value {
+    const object = this.evaluate(node.object).referent();
+    if (!this.typeOnly || bare(object.type).kind !== 'struct') return this.index(object, this.evaluate(node.index));
+    // An imaginary container is empty. Only a sequence can say what its first element would be.
+    const first = findView(object, this.environment.options.printers)?.at?.(0);
+    return this.imagined(first ?? new Evaluator(this.environment).evaluate(node));
   }
 
   private index(object: Value, index: Value): Value {

@@ -46,7 +46,8 @@ function fieldOf(object: Value, type: StructType, name: string): Value | undefin
   const unshared = paths.filter((path) => !path.some((field) => field.location || field.isStatic));
   if (unshared.length > 1 && type.bases.length) throw ambiguity(type, name, unshared);
   const path = unshared.at(0) ?? paths.at(0);
-  return path && object.follow(path);
+  // A static member is read as the variable that it is, which may be thread-local.
+  return path && !path.at(-1)?.isStatic ? object.follow(path) : undefined;
 }
 
 function virtualFunction(object: Value, offset: bigint): bigint {

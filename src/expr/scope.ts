@@ -173,7 +173,9 @@ export class Scope implements NameOracle {
         else if (die.tag !== TAG.subprogram) lesser.push({ module: own, die });
       }
     }
-    for (const only of new Set([program.executable ?? [], own ?? [], program.modules].flat())) {
+    // The executable's variables and functions override a library's, but its types do not.
+    const nearest = domains.includes('value') ? [program.executable, own] : [own, program.executable];
+    for (const only of new Set([...nearest.filter((module) => module !== undefined), ...program.modules])) {
       for (const symbol of inTurn(queries, ({ name, domain }) => findSymbols(program, name, domain, { only }))) {
         if (isSatisfying(symbol.die) || symbol.die.tag === TAG.subprogram) yield symbol;
         else lesser.push(symbol);

@@ -2,6 +2,7 @@ import type { Language } from '../dwarf/language.js';
 import { attempt } from '../io/errors.js';
 import { memoize } from '../io/lazy.js';
 import type { Program } from '../symbols/program.js';
+import { readVariable } from '../unwind/variables.js';
 import { DEFAULT_PRINT_OPTIONS, type PrintOptions } from '../values/print-options.js';
 import { sessionState, type Debugger } from './debugger.js';
 
@@ -10,10 +11,12 @@ export const printSettings = sessionState((): { options: PrintOptions } => ({ op
 
 const mainLanguages = new WeakMap<Program, Language | undefined>();
 
+/** A library has no `main`, and its first unit speaks for it. */
 function languageOfMain(program: Program): Language | undefined {
   const { executable } = program;
   const main = executable?.object?.minimalSymbols.named('main').at(0);
-  return main && attempt(() => executable?.object?.addressMap?.unitAt(main.address)?.full.language);
+  const object = executable?.object;
+  return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : object?.dwarf?.units.at(0))?.full.language);
 }
 
 /** The language in which expressions are read and types are named: the frame's, or else that of `main`. */
@@ -25,5 +28,9 @@ export function currentLanguage(session: Debugger): Language {
 
 /** The options for `formatValue`. */
 export function printOptions(session: Debugger): PrintOptions {
-  return { ...printSettings(session).options, language: currentLanguage(session) };
+  return {
+    ...printSettings(session).options,
+    language: currentLanguage(session),
+    readVariable: (symbol) => readVariable(symbol, { space: session.requireTarget(), thread: session.thread }),
+  };
 }

@@ -1,5 +1,6 @@
 import type { Architecture } from '../arch/architecture.js';
 import type { FloatFormat } from '../arch/registers.js';
+import { demangle } from '../demangle/demangle.js';
 import { AT, ATE, FORM, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
@@ -21,6 +22,9 @@ const QUALIFIERS: Readonly<Partial<Record<number, Qualifier>>> = {
   [TAG.restrict_type]: 'restrict',
   [TAG.atomic_type]: '_Atomic',
 };
+
+/** Whether each DW_END_ code is little-endian. */
+const BYTE_ORDERS: Readonly<Partial<Record<number, boolean>>> = { 1: false, 2: true };
 
 const readers = new WeakMap<Module, TypeReader>();
 
@@ -63,6 +67,11 @@ function constantCount(range: Die): number | undefined {
   return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
 }
 
+/** In C++, `typedef struct {...} name` gives the struct that name, which GCC records in mangled form. */
+function nameForLinkage({ linkageName }: Die): string | undefined {
+  return linkageName && demangle(`_ZTS${linkageName}`)?.replace(/^typeinfo name for /, '');
+}
+
 /** A byte that is a number and not text, as in a vector or in Rust. */
 function asNumber(type: Type): Type {
   const inner = bare(type);
@@ -96,7 +105,11 @@ class TypeReader {
     if (isAggregateTag(die.tag)) return this.struct(symbol);
     switch (die.tag) {
       case TAG.base_type: {
-        const type = { ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer), symbol };
+        const type = {
+          ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer),
+          symbol,
+          littleEndian: BYTE_ORDERS[die.number(AT.endianity) ?? 0],
+        };
         return die.unit.language === 'rust' ? asNumber(type) : type;
       }
       case TAG.pointer_type:
@@ -198,7 +211,7 @@ class TypeReader {
 
   private struct(symbol: DebugSymbol): StructType {
     const { die } = symbol;
-    const name = lazy(() => qualifiedName(die));
+    const name = lazy(() => qualifiedName(die) ?? nameForLinkage(die));
     const layout = lazy(() => readLayout(die, this.read));
     return {
       kind: 'struct',

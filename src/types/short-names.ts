@@ -78,8 +78,10 @@ export function shortName(name: string, aliases?: ReadonlyMap<string, string>, d
   const instance = depth < MAX_TEMPLATE_DEPTH ? splitInstance(name) : undefined;
   if (!instance) return name;
   const { template, args } = abbreviated(instance);
-  const list = args.map((arg) => shortName(arg, aliases, depth + 1)).join(', ');
-  const brackets = args.length ? `<${list}${list.endsWith('>') ? ' ' : ''}>` : '';
+  // As in GDB, an abbreviation is written afresh: with no aliases in it, and no space between closing brackets.
+  const isAsWritten = args === instance.args;
+  const list = args.map((arg) => shortName(arg, isAsWritten ? aliases : undefined, depth + 1)).join(', ');
+  const brackets = args.length ? `<${list}${isAsWritten && list.endsWith('>') ? ' ' : ''}>` : '';
   return template + brackets + shortName(instance.rest, aliases, depth + 1);
 }
 

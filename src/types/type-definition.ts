@@ -5,7 +5,11 @@ import type { Die } from '../dwarf/die.js';
 import type { Language } from '../dwarf/language.js';
 import { ownName } from '../dwarf/names.js';
 import { DebuggerError } from '../io/errors.js';
+import { EmptyMemory } from '../io/memory.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
+import { formatValue } from '../values/format-value.js';
+import { DEFAULT_PRINT_OPTIONS } from '../values/print-options.js';
+import { Value } from '../values/value.js';
 import { accessOf, declaredIn, templateArguments } from './class-details.js';
 import { typeOfSymbol } from './dwarf-types.js';
 import { methodQualifiers } from './function-name.js';
@@ -136,7 +140,8 @@ class DefinitionWriter {
 
     const outside = this.style({ ...outer, detail: -1 });
     const bindings = parameters.map(
-      ({ name, type: bound, isValue, value }) => `${name} = ${isValue ? (value ?? '?') : typeName(bound, outside)}`,
+      ({ name, type: bound, isValue, value }) =>
+        `${name} = ${isValue ? this.constant(bound, value) : typeName(bound, outside)}`,
     );
     const bases = type.bases.map((base) =>
       [
@@ -167,18 +172,19 @@ class DefinitionWriter {
     return `${head.filter(Boolean).join(' ')} {\n${body}${ending}${closer}}`;
   }
 
+  private constant(type: Type, integer: bigint | undefined): string {
+    const space = { program: this.program, memory: new EmptyMemory(this.program.arch) };
+    return integer === undefined ? '?' : formatValue(Value.ofInteger(space, type, integer), DEFAULT_PRINT_OPTIONS);
+  }
+
   private members(type: StructType, sections: readonly (readonly Member[])[], level: number): string {
     const { bases, fields } = type;
     if (!bases.length && !fields.length && ![TAG.subprogram, TAG.typedef].some((tag) => declaredIn(type, tag).length)) {
       return `${this.margin(level + 1)}${type.findDefinition ? '<incomplete type>' : '<no data fields>'}\n`;
     }
-    const usual: Access = type.keyword === 'class' ? 'private' : 'public';
-    const needsLabels =
-      sections.flat().some(({ access }) => access !== usual) ||
-      (usual === 'private' && fields.some(({ die }) => isGenerated(die)));
-    let current: Access | undefined;
+    let current: Access = type.keyword === 'class' ? 'private' : 'public';
     const line = ({ access, text }: Member): string => {
-      const label = needsLabels && access !== current ? `${this.margin(level, 2)}${access}:\n` : '';
+      const label = access !== current ? `${this.margin(level, 2)}${access}:\n` : '';
       current = access;
       return `${label}${text()};\n`;
     };
@@ -224,8 +230,12 @@ class DefinitionWriter {
     const isConstructor =
       withoutTemplateArguments(name.replace('~', '')) === withoutTemplateArguments(owner.symbol?.die.name ?? '');
     const hasNoResult = isConstructor || /^operator (?!new\b|delete\b)/.test(name);
-    const kind = symbol.die.flag(AT.virtuality) ? 'virtual' : type.parameters.at(0)?.isArtificial ? '' : 'static';
-    const list = name.startsWith('~') ? '()' : parameterList(type, style, true);
+    const kind = symbol.die.has(AT.vtable_elem_location)
+      ? 'virtual'
+      : type.parameters.at(0)?.isArtificial
+        ? ''
+        : 'static';
+    const list = parameterList(type, style, true);
     return [kind, !hasNoResult && typeName(type.returns, style), name + list, ...methodQualifiers(type)]
       .filter(Boolean)
       .join(' ');

@@ -37,6 +37,8 @@ interface Common {
 
 interface Sized extends Common {
   readonly size: number;
+  /** Set on a number whose byte order is stated, as `scalar_storage_order` does. */
+  readonly littleEndian?: boolean;
 }
 
 export interface VoidType extends Sized {

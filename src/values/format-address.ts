@@ -21,9 +21,10 @@ function describedFunctionAt(program: Program, address: bigint): NamedAddress | 
 /** The debug information's name for a function wins, except at the very start of a part such as `main.cold`. */
 function namedAddressAt(program: Program, address: bigint): NamedAddress | undefined {
   const symbol = program.symbolAt(address);
-  if (symbol?.minimal?.kind === 'data') return symbol.minimal.size > 0 ? symbol : undefined;
+  if (!symbol?.minimal) return symbol;
+  if (symbol.minimal.kind === 'data') return symbol.minimal.size > 0 ? symbol : undefined;
   const described = attempt(() => describedFunctionAt(program, address));
-  return !described || (symbol?.address === address && described.address !== address) ? symbol : described;
+  return !described || (symbol.address === address && described.address !== address) ? symbol : described;
 }
 
 /** `main+4`; undefined if the address is in no symbol. */

@@ -6,7 +6,7 @@ import { decodeFloat, truncated } from './floats.js';
 import { addressText, functionPointerText } from './format-address.js';
 import { characterLiteral, stringAt, textEncoding } from './format-text.js';
 import type { FormatLetter, PrintOptions } from './print-options.js';
-import type { Value } from './value.js';
+import { isLittleEndian, type Value } from './value.js';
 
 const X87_BITS = 80;
 
@@ -40,7 +40,7 @@ function flagsText({ fields }: FlagsType, value: bigint): string {
 }
 
 function floatValueText(value: Value, { format }: FloatType): string {
-  return floatText(decodeFloat(value.bytes(), format, value.space.memory.littleEndian), format);
+  return floatText(decodeFloat(value.bytes(), format, isLittleEndian(value.space, value.type)), format);
 }
 
 /** The address, then its symbol, then the text there if it points at characters. */
@@ -78,7 +78,7 @@ export function scalarText(value: Value, type: BareType, options: PrintOptions):
 
 /** A scalar's bits under a format letter. `padded` writes leading zeros in hexadecimal and binary, as `x` does. */
 export function formattedScalarText(value: Value, format: FormatLetter, options: PrintOptions, padded = false): string {
-  const { littleEndian } = value.space.memory;
+  const littleEndian = isLittleEndian(value.space, value.type);
   const type = completed(value.type);
   const bytes = value.bytes();
   const width = bytes.length * 8;

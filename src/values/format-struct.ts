@@ -29,11 +29,14 @@ function baseText(
 }
 
 function staticText(formatter: Formatter, object: Value, field: Field, nesting: Nesting): string {
+  const { die } = field;
+  const module = asStruct(object.type)?.symbol?.module;
   let problem = '';
-  const value = attempt(
-    () => object.field(field),
-    (message) => (problem = message),
-  );
+  const value =
+    attempt(
+      () => object.field(field),
+      (message) => (problem = message),
+    ) ?? attempt(() => module && die && formatter.options.readVariable?.({ module, die }));
   if (!value) return errorText(problem);
   if (value.absence) return `<${value.absence}>`;
   const key = isAggregate(value.type) ? value.address : undefined;

@@ -19,12 +19,20 @@ export function virtualBaseAddress(object: Value, { location, die }: Field): big
   return evaluateValue(location, sourceOf(die.unit), readerOf(object.space), [object.requireAddress()]).bits;
 }
 
+function needsThread(): never {
+  throw new DebuggerError('it is thread-local');
+}
+
 function definedValue(space: AddressSpace, symbol: DebugSymbol): Value | undefined {
   const { die, module } = symbol;
   const type = typeOfSymbol(space.program, symbol);
   const location = die.block(AT.location);
   if (!location) return constantValue(space, type, die);
-  const host = { ...readerOf(space), relocate: (address: bigint) => module.runtime(address) };
+  const host = {
+    ...readerOf(space),
+    relocate: (address: bigint) => module.runtime(address),
+    threadLocalAddress: needsThread,
+  };
   const [{ place }] = evaluateLocation(location, sourceOf(die.unit), host);
   return place.kind === 'memory' ? Value.at(space, type, place.address) : undefined;
 }
@@ -42,7 +50,7 @@ export function staticMember(space: AddressSpace, owner: Type, { die, type }: Fi
     if (value) return value;
   }
   const linked = die.linkageName && space.program.symbolNamed(die.linkageName, module);
-  if (linked) return linked.minimal?.kind === 'tls' ? lost : Value.at(space, type, linked.address);
+  if (linked) return Value.at(space, type, linked.minimal?.kind === 'tls' ? needsThread() : linked.address);
   for (const symbol of findSymbols(space.program, name, 'value', { preferred: module })) {
     const value = definedValue(space, symbol);
     if (value) return value;

@@ -1,5 +1,7 @@
 import type { Language } from '../dwarf/language.js';
+import type { DebugSymbol } from '../symbols/program.js';
 import type { Printer } from './printers/printer.js';
+import type { Value } from './value.js';
 
 export const FORMAT_LETTERS = ['x', 'd', 'u', 'o', 't', 'a', 'c', 'f', 's', 'z'] as const;
 
@@ -28,6 +30,8 @@ export interface PrintOptions {
   readonly union: boolean;
   /** The user's printers, which are tried before the built-in ones. */
   readonly printers: readonly Printer[];
+  /** Reads a variable in the selected thread, as a thread-local static member needs. */
+  readonly readVariable?: (symbol: DebugSymbol) => Value;
   readonly format?: FormatLetter;
   /** Shows structs and arrays as `...` without reading them, as a backtrace does. */
   readonly summary?: boolean;

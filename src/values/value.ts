@@ -42,7 +42,7 @@ export class Value {
 
   /** An integer, enum or pointer. It is cut to the size of the type. */
   static ofInteger(space: AddressSpace, type: Type, integer: bigint): Value {
-    const bytes = fromInteger(integer, checkedSize(type, MAX_INTEGER_SIZE), space.memory.littleEndian);
+    const bytes = fromInteger(integer, checkedSize(type, MAX_INTEGER_SIZE), isLittleEndian(space, type));
     return new Value(space, type, undefined, { bytes, gaps: NO_GAPS });
   }
 
@@ -103,7 +103,7 @@ export class Value {
       throw new DebuggerError("Value can't be converted to integer.");
     }
     const bits = checkedSize(type, MAX_INTEGER_SIZE) * 8;
-    const unsigned = toUnsigned(this.bytes(), this.space.memory.littleEndian);
+    const unsigned = toUnsigned(this.bytes(), isLittleEndian(this.space, type));
     return isSigned(type) ? BigInt.asIntN(bits, unsigned) : unsigned;
   }
 
@@ -201,7 +201,7 @@ export class Value {
 
   private bitField({ type, bitOffset }: Field, bitSize: number): Value {
     return new Value(this.space, type, undefined, () => {
-      const { littleEndian } = this.space.memory;
+      const littleEndian = isLittleEndian(this.space, type);
       const size = checkedSize(type, MAX_INTEGER_SIZE);
       const start = bitOffset & 7;
       const bits = Math.min(bitSize, size * 8);
@@ -220,6 +220,11 @@ export class Value {
   private wrap(address: bigint): bigint {
     return BigInt.asUintN(this.space.memory.pointerSize * 8, address);
   }
+}
+
+export function isLittleEndian({ memory }: AddressSpace, type: Type): boolean {
+  const inner = bare(type);
+  return (inner.kind === 'array' ? undefined : inner.littleEndian) ?? memory.littleEndian;
 }
 
 function checkedSize(type: Type, limit = MAX_CONTENTS_SIZE): number {

@@ -1,5 +1,6 @@
 import { alignUp } from '../../io/bytes.js';
 import { DebuggerError, MemoryError } from '../../io/errors.js';
+import { memoize } from '../../io/lazy.js';
 import { findInUnit } from '../../symbols/name-lookup.js';
 import { alignmentOf } from '../../types/alignment.js';
 import { builtinTypes } from '../../types/builtin-types.js';
@@ -61,8 +62,14 @@ export function member(object: Value, ...designators: readonly string[]): Value 
   return known(tryMember(object, ...designators));
 }
 
+const knownArguments = new WeakMap<Type, readonly Type[]>();
+
 /** The types among the template arguments of a class, or of its first base that states any. */
-export function typeArguments({ space }: Value, type: Type): Type[] {
+export function typeArguments({ space }: Value, type: Type): readonly Type[] {
+  return memoize(knownArguments, type, () => readTypeArguments(space, type));
+}
+
+function readTypeArguments(space: AddressSpace, type: Type): Type[] {
   const of = (struct: StructType): Type[] =>
     templateArguments(space.program, struct).flatMap((each) => (each.isValue ? [] : each.type));
   const struct = asStruct(type);
