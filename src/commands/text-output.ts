@@ -23,6 +23,7 @@ const CONTROLS_BUT_LAYOUT = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Much quicker to rule out than the two above. */
 const UNUSUAL = /[^ -~]/;
+const UNUSUAL_BUT_LAYOUT = /[^ -~\n\t]/;
 
 function escapeCharacter(character: string): string {
   return [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
@@ -30,7 +31,8 @@ function escapeCharacter(character: string): string {
 
 /** Text from a dump must not be able to drive the terminal. */
 export function renderText(part: Text, useColour = false): string {
-  if (typeof part === 'string') return !UNUSUAL.test(part) ? part : part.replace(CONTROLS_BUT_LAYOUT, escapeCharacter);
+  if (typeof part === 'string')
+    return !UNUSUAL_BUT_LAYOUT.test(part) ? part : part.replace(CONTROLS_BUT_LAYOUT, escapeCharacter);
   if (part.style === 'verbatim') return part.text;
   const text = !UNUSUAL.test(part.text) ? part.text : part.text.replace(CONTROLS, escapeCharacter);
   return useColour && text ? `\x1b[${COLOURS[part.style]}m${text}\x1b[0m` : text;

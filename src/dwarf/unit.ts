@@ -32,7 +32,8 @@ export class Unit {
   private tree: Tree | undefined;
   private table: AbbreviationTable | undefined;
   private rootDie: Die | undefined;
-  private readonly dies = new Map<number, Die>();
+  /** Made when first needed, and dropped rather than cleared: an old Map would keep its DIEs from dying young. */
+  private dies: Map<number, Die> | undefined;
 
   constructor(
     readonly file: DwarfFile,
@@ -97,11 +98,12 @@ export class Unit {
 
   dieAt(position: number): Die {
     if (position === this.header.rootPosition) return this.root;
-    let die = this.dies.get(position);
+    const dies = (this.dies ??= new Map<number, Die>());
+    let die = dies.get(position);
     if (!die) {
       if (position < this.header.rootPosition || position >= this.header.size)
         this.fail('a reference leads outside it');
-      this.dies.set(position, (die = this.readDie(this.cursorAt(position))));
+      dies.set(position, (die = this.readDie(this.cursorAt(position))));
     }
     return die;
   }
@@ -167,8 +169,7 @@ export class Unit {
 
   /** Frees the unit's bytes and DIEs after a pass over many units. They are read again if they are needed. */
   release(): void {
-    this.whole = this.tree = this.table = this.rootDie = undefined;
-    this.dies.clear();
+    this.whole = this.dies = this.tree = this.table = this.rootDie = undefined;
   }
 
   fail(problem: string): never {

@@ -1,4 +1,4 @@
-import { cString } from '../io/bytes.js';
+import { stringReader } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { attempt, type Warn } from '../io/errors.js';
 import { lazy, memoize } from '../io/lazy.js';
@@ -142,7 +142,8 @@ export class ElfFile {
     const namesIndex = sectionNamesIndex === SHN.XINDEX ? this.sectionZero()?.link : sectionNamesIndex;
     const nameTable = namesIndex ? sections.at(namesIndex) : undefined;
     const names = nameTable && attempt(() => this.source.readUpTo(nameTable.offset, nameTable.size), this.warn);
-    if (names) for (const section of sections) section.name = cString(names, section.nameOffset);
+    const nameAt = names && stringReader(names);
+    if (nameAt) for (const section of sections) section.name = nameAt(section.nameOffset);
     return sections;
   });
 

@@ -1,4 +1,4 @@
-import { cString } from '../io/bytes.js';
+import { stringReader } from '../io/bytes.js';
 import { ET, SHN, SHT } from './constants.js';
 import type { ElfFile } from './elf-file.js';
 import type { Section } from './headers.js';
@@ -13,6 +13,7 @@ const VERSION_MARK = 0x40;
 export class SymbolTable {
   readonly count: number;
   readonly strings: Buffer;
+  private readonly stringAt: (offset: number) => string;
   private readonly view: DataView;
   private readonly extendedIndices: DataView | undefined;
   private readonly littleEndian: boolean;
@@ -35,6 +36,7 @@ export class SymbolTable {
     this.view = viewOf(section);
     this.count = Math.floor(this.view.byteLength / this.entrySize);
     this.strings = names ? elf.sectionSource(names).readAll() : Buffer.alloc(0);
+    this.stringAt = stringReader(this.strings);
     this.extendedIndices = extended && viewOf(extended);
   }
 
@@ -48,7 +50,7 @@ export class SymbolTable {
   }
 
   name(symbol: number): string {
-    return cString(this.strings, this.nameOffset(symbol));
+    return this.stringAt(this.nameOffset(symbol));
   }
 
   /** The symbols with this name, which may be followed by `@` and a version. */

@@ -1,3 +1,5 @@
+import { constants, isAscii } from 'node:buffer';
+
 /** Reads an unsigned integer that fills `bytes`, of any width. */
 export function toUnsigned(bytes: Buffer, littleEndian: boolean): bigint {
   if (bytes.length === 8) return littleEndian ? bytes.readBigUInt64LE(0) : bytes.readBigUInt64BE(0);
@@ -35,6 +37,21 @@ export function cString(bytes: Buffer, offset = 0): string {
   if (offset >= bytes.length) return '';
   const end = bytes.indexOf(0, offset);
   return bytes.toString('utf8', offset, end < 0 ? bytes.length : end);
+}
+
+/** Decoding a table whole costs about as much for this many of its bytes as decoding one string by itself. */
+const BYTES_PER_DECODING = 1024;
+
+/** `cString` for a table of strings. Once many have been asked for, an ASCII table is decoded in one piece. */
+export function stringReader(table: Buffer): (offset: number) => string {
+  let untilWhole = table.length < constants.MAX_STRING_LENGTH ? Math.ceil(table.length / BYTES_PER_DECODING) : -1;
+  let whole: string | undefined;
+  return (offset) => {
+    if (untilWhole-- === 0 && isAscii(table)) whole = table.toString('latin1');
+    if (whole === undefined) return cString(table, offset);
+    const end = whole.indexOf('\0', offset);
+    return whole.slice(offset, end < 0 ? whole.length : end);
+  };
 }
 
 export function alignUp(value: number, alignment: number): number {

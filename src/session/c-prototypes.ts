@@ -1,5 +1,6 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
+import type { Unit } from '../dwarf/unit.js';
 import { memoize } from '../io/lazy.js';
 import type { Module } from '../symbols/module.js';
 import type { Program } from '../symbols/program.js';
@@ -31,6 +32,9 @@ function shapeOf(type: Die | undefined): string | undefined {
 export class CPrototypes {
   private readonly parameters = new Map<string, string>();
   private readonly returns = new Map<string, string>();
+  /** The unit that is being listed, and the shapes of its types. */
+  private unit: Unit | undefined;
+  private shapes = new Map<Die | undefined, string | undefined>();
 
   constructor(
     private readonly program: Program,
@@ -53,12 +57,14 @@ export class CPrototypes {
     else if (!parameters.length && isPrototyped) parameters.push('void');
     const returned = this.spell(subprogram.type, HOLE, this.returns);
     const hole = returned.indexOf(HOLE);
-    return `${returned.slice(0, hole)}${name}(${parameters.join(', ')})${returned.slice(hole + 1)}`;
+    // Joined rather than added, to give one flat string to keep instead of a tree of pieces.
+    return [returned.slice(0, hole), name, '(', parameters.join(', '), ')', returned.slice(hole + 1)].join('');
   }
 
   private spell(type: Die | undefined, name: string, known: Map<string, string>): string {
     const write = (): string => declaration(typeOfDie(this.program, this.module, type), name, { language: 'c' });
-    const shape = shapeOf(type);
+    if (type && type.unit !== this.unit) [this.unit, this.shapes] = [type.unit, new Map()];
+    const shape = memoize(this.shapes, type, shapeOf);
     return shape === undefined ? write() : memoize(known, shape, write);
   }
 }

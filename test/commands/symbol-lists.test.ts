@@ -132,3 +132,44 @@ it("declares Rust's functions and statics in Rust", () => {
 it('lists nothing when no program is open', () => {
   expect(openFiles({}).run('info functions', 'maint print objfiles')).toBe('All defined functions:');
 });
+
+it('writes C functions as the type printer does', () => {
+  const takes = (label: string) => die('formal_parameter', { type: ref(label) });
+  const defined = (name: string, at: bigint) => ({ name, external: true as const, low_pc: at, high_pc: 1 });
+  const { sections } = buildDwarf(
+    compileUnit(
+      'a.c',
+      'c',
+      die('typedef', { label: 'typedef', name: 'node', type: ref('struct') }),
+      die('structure_type', { label: 'struct', name: 'node', byte_size: 1 }),
+      die('const_type', { label: 'const', type: ref('struct') }),
+      die('pointer_type', { label: 'pointer', type: ref('const') }),
+      die('subroutine_type', { label: 'handler', prototyped: true }, takes('typedef')),
+      die('pointer_type', { label: 'callback', type: ref('handler') }),
+      die(
+        'subprogram',
+        { ...defined('hook', 0x1000n), prototyped: true, type: ref('callback') },
+        takes('callback'),
+        takes('pointer'),
+      ),
+      die(
+        'subprogram',
+        { ...defined('log', 0x1001n), prototyped: true },
+        takes('struct'),
+        takes('typedef'),
+        die('unspecified_parameters'),
+      ),
+      die('subprogram', { ...defined('old', 0x1002n), type: ref('pointer') }, die('unspecified_parameters')),
+    ),
+  );
+  const c = openFiles({ executable: scratchFile('prototypes', buildElf({ sections: debugSections(sections) })) });
+  const listed = c.run('info functions -q').split('\n\t').slice(1);
+  expect(listed).toEqual([
+    'void (*hook(void (*)(node), const struct node *))(node);',
+    'void log(struct node, node, ...);',
+    'const struct node *old();',
+  ]);
+  expect(['hook', 'log', 'old'].map((name) => c.run(`whatis ${name}`))).toEqual(
+    listed.map((text) => `type = ${text.replace(/hook|log|old|;/g, '')}`),
+  );
+});

@@ -38,7 +38,7 @@ export class NameReader {
     const { fields, values } = this.reader;
     const { version, offsetSize } = unit.header;
     this.unit = unit;
-    this.mainSize = unit.file.hasMainStrings ? Math.min(unit.file.sections.str?.size ?? 0, MAX_READ) : 0;
+    this.mainSize = Math.min(unit.file.mainStringsSize ?? 0, MAX_READ);
     this.offsets = undefined;
     this.offsetsBase = fields & Has.StringOffsets ? values[Field.StringOffsets] : version === 5 ? offsetSize * 2 : 0;
   }
@@ -59,6 +59,7 @@ export class NameReader {
     }
     if (form === FORM.string) return this.selectBytes(inline, value);
     if (isStringIndexForm(form)) return this.select(FORM.strp, this.indexedOffset(value), inline);
+    if (form === FORM.strp && this.mainSize > 0) this.reader.fail('a name lies outside .debug_str');
     if (form === FORM.strp) return this.selectIn('str', value);
     if (form === FORM.line_strp) return this.selectIn('line_str', value);
     const isSupplementary = form === FORM.GNU_strp_alt || form === FORM.strp_sup;

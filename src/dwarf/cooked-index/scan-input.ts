@@ -10,8 +10,8 @@ export interface ScanFile<Source = ByteSource> {
   readonly isSplit: boolean;
   /** For units that state none. */
   readonly language: Language;
-  /** Whether `str` is the table that the index's names point into. Other names are copied. */
-  readonly hasMainStrings: boolean;
+  /** The size of its .debug_str, if the index's names point into that. It is then never read, and not among `sections`. */
+  readonly mainStringsSize: number | undefined;
   readonly sections: { readonly [name in ScanSection]?: Source };
 }
 

@@ -86,7 +86,7 @@ export class Scanner {
     this.languageFlag = language === 'c' ? Flag.C : language === 'c++' ? Flag.Cxx : 0;
     // A partial unit that states no language may hold C++ even in a program that is mostly C.
     this.hasScopes = stated !== 'c' && stated !== 'go' && stated !== 'asm';
-    this.skims = stated === 'c' && unit.file.littleEndian && unit.file.hasMainStrings;
+    this.skims = stated === 'c' && unit.file.littleEndian && unit.file.mainStringsSize !== undefined;
     this.isSkeleton = (fields & Has.Split) !== 0 && !unit.file.isSplit;
     if (this.isSkeleton || !(fields & Has.Children)) return;
 

@@ -62,6 +62,7 @@ export class UnitList {
 
   private readonly describe = (file: DwarfFile): ScanFile => {
     const { info, types, abbrev, str, str_offsets, line, line_str } = file.sections;
+    const isMain = file === this.main;
     return {
       name: file.name,
       littleEndian: file.littleEndian,
@@ -69,8 +70,17 @@ export class UnitList {
       get language() {
         return file.defaultLanguage;
       },
-      hasMainStrings: file === this.main,
-      sections: { info, types, abbrev, str, str_offsets, line, line_str, alt_str: file.supplementary?.sections.str },
+      mainStringsSize: isMain ? (str?.size ?? 0) : undefined,
+      sections: {
+        info,
+        types,
+        abbrev,
+        str: isMain ? undefined : str,
+        str_offsets,
+        line,
+        line_str,
+        alt_str: file.supplementary?.sections.str,
+      },
     };
   };
 }
