@@ -50,7 +50,7 @@ function queryOptionsOf(flags: Flags): SymbolQuery {
     buildId: flags.text('build-id'),
   };
   checkOptions(options);
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  return options;
 }
 
 function openSearch(flags: Flags): SymbolSearch {

@@ -1,35 +1,37 @@
+import { JsonBytes } from '../io/json-bytes.js';
 import type { StreamWriter } from './stream-writer.js';
 
-/** Only the pages that are written to take up memory. */
-const CAPACITY = 128 * 2 ** 20;
+const MAX_HELD_BYTES = 96 * 2 ** 20;
 const SENT_AT_ONCE = 2 ** 18;
-const MAX_BYTES_PER_CHARACTER = 3;
 
 /** Answers that were worked out before their turn. As bytes they are no work for the garbage collector. */
 export class HeldAnswers {
   /** The first SENT_AT_ONCE bytes are where answers are put in order. */
-  private readonly bytes = Buffer.allocUnsafeSlow(CAPACITY);
-  private used = SENT_AT_ONCE;
+  private readonly json = new JsonBytes(MAX_HELD_BYTES + SENT_AT_ONCE);
   private starts = new Uint32Array(0);
   private ends = new Uint32Array(0);
 
-  clear(lineCount: number): void {
-    this.used = SENT_AT_ONCE;
-    this.starts = new Uint32Array(lineCount);
-    this.ends = new Uint32Array(lineCount);
+  get isFull(): boolean {
+    return this.json.length >= MAX_HELD_BYTES;
   }
 
-  /** False if there is no room for it. */
-  add(line: number, text: string): boolean {
-    if (text.length * MAX_BYTES_PER_CHARACTER > CAPACITY - this.used) return false;
-    this.starts[line] = this.used;
-    this.ends[line] = this.used += this.bytes.write(text, this.used);
-    return true;
+  clear(lineCount: number): void {
+    this.json.length = SENT_AT_ONCE;
+    this.starts = new Uint32Array(lineCount);
+    // One more, which ends the last run.
+    this.ends = new Uint32Array(lineCount + 1);
+  }
+
+  add(line: number, write: (json: JsonBytes) => void): void {
+    this.starts[line] = this.json.length;
+    write(this.json);
+    this.ends[line] = this.json.length;
   }
 
   /** Writes the answers from this line on, and returns the first line that has none. */
   send(first: number, out: StreamWriter): number {
-    const { bytes, starts, ends } = this;
+    const { starts, ends } = this;
+    const { bytes } = this.json;
     let line = first;
     while (ends[line]) {
       let size = 0;

@@ -105,6 +105,12 @@ export class MinimalSymbols {
     return found;
   }
 
+  /** Where the first symbol after this address starts. */
+  nextAddress(address: bigint): bigint | undefined {
+    const { addresses } = this.sorted();
+    return addresses[firstIndexWhere(addresses.length, (i) => addresses[i] > address)];
+  }
+
   /** The answer is settled if symbols at lower addresses than those given could not change it. */
   private search({ refs, addresses }: SortedSymbols, address: bigint): { symbol?: MinimalSymbol; isSettled: boolean } {
     let unsized: MinimalSymbol | undefined;

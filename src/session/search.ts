@@ -43,7 +43,8 @@ function searchOf(source: SymbolSource): SymbolSearch {
   return {
     find(query) {
       checkOpen();
-      return whileOpen(runQuery(source, checkQuery(query)));
+      const results = runQuery(source, checkQuery(query));
+      return Array.isArray(results) ? results : whileOpen(results);
     },
     close() {
       isClosed = true;

@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
 import { HeldAnswers } from '../../src/cli/search-held-answers.js';
+import { JsonBytes } from '../../src/io/json-bytes.js';
 import { MAX_LINE_LENGTH, streamLines } from '../../src/io/line-stream.js';
 import { decodeLines } from '../../src/io/text-file.js';
 import { buildElf, textSection } from '../support/elf-builder.js';
@@ -109,11 +110,21 @@ it('holds answers of any size, and says when it is full', () => {
   const held = new HeldAnswers();
   const answers = ['é\n', `${'x'.repeat(300_000)}\n`, 'last\n'];
   held.clear(4);
-  expect([2, 0, 1].map((line) => held.add(line, answers[line]))).toEqual([true, true, true]);
-  expect(held.add(3, 'x'.repeat(2 ** 26))).toBe(false);
+  for (const line of [2, 0, 1]) held.add(line, (json) => json.value(answers[line]));
   let sent = '';
   expect(held.send(0, { writeBytes: (bytes) => (sent += bytes) })).toBe(3);
-  expect(sent).toBe(answers.join(''));
+  expect([sent, held.isFull]).toEqual([answers.map((text) => JSON.stringify(text)).join(''), false]);
+  held.add(3, (json) => (json.length += 2 ** 27));
+  expect(held.isFull).toBe(true);
+});
+
+it('writes the bytes of what JSON.stringify gives', () => {
+  const property = fc.property(fc.jsonValue({ stringUnit: 'binary' }), fc.json(), (first, second) => {
+    const value = [first, second, '\ud800'];
+    const json = new JsonBytes(1).value(value);
+    expect(json.bytes.toString('utf8', 0, json.length)).toBe(JSON.stringify(value));
+  });
+  fc.assert(property, { seed: 1 });
 });
 
 it.each([

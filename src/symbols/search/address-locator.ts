@@ -1,7 +1,7 @@
 import type { Unit } from '../../dwarf/unit.js';
 import { SHF } from '../../elf/constants.js';
 import { memoize } from '../../io/lazy.js';
-import type { AddressRange } from '../../io/sorted.js';
+import { compare, contains, type AddressRange } from '../../io/sorted.js';
 import type { ObjectFile } from '../object-file.js';
 import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
 import type { KeptUnits } from './kept-units.js';
@@ -13,6 +13,7 @@ import { NO_SOURCE } from './unit-lines.js';
 /** Says what is at an address of one object. It does without the name index. */
 export class AddressLocator {
   private readonly workspace: Workspace;
+  private lastElfSpan: (AddressRange & { readonly extent: Extent }) | undefined;
   private readonly codeByUnit = new Map<Unit, UnitCode>();
 
   constructor(
@@ -86,8 +87,19 @@ export class AddressLocator {
     return minimal && new ElfSymbol(minimal);
   }
 
+  /** Addresses mostly come in rising order, so the last answer is kept for as far as it holds. */
   private elfExtentAt(address: bigint): Extent | undefined {
+    if (this.lastElfSpan && contains(this.lastElfSpan, address)) return this.lastElfSpan.extent;
     const symbol = this.elfSymbolAt(address);
-    return symbol && { ...symbol.record, address: symbol.minimal.address };
+    if (!symbol) return undefined;
+    const { address: start, size, section } = symbol.minimal;
+    const extent = { ...symbol.record, address: start };
+    const ends = [
+      this.object.minimalSymbols.nextAddress(address),
+      size ? start + BigInt(size) : undefined,
+      section && section.address + BigInt(section.size),
+    ];
+    this.lastElfSpan = { start: address, end: ends.filter((end) => end !== undefined).sort(compare)[0], extent };
+    return extent;
   }
 }

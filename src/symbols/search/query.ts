@@ -94,9 +94,10 @@ function checkedSubject({ name, prefix, regex, address }: UncheckedQuery, isLoos
 /** An unknown field is an error, since a misspelt filter would otherwise give wrong answers in silence. */
 export function checkQuery(query: UncheckedQuery): CheckedQuery {
   if (typeof query !== 'object' || !isGiven(query)) throw new DebuggerError('a query must be an object');
-  const unknown = Object.keys(query).find((field) => !FIELDS.includes(field));
-  if (unknown !== undefined) throw new DebuggerError(`a query has no field "${unknown}": use ${FIELDS.join(', ')}`);
-  if (SUBJECTS.filter((field) => isGiven(query[field])).length !== 1)
+  for (const field in query)
+    if (!FIELDS.includes(field)) throw new DebuggerError(`a query has no field "${field}": use ${FIELDS.join(', ')}`);
+  const { name, prefix, regex, address } = query;
+  if ([name, prefix, regex, address].filter(isGiven).length !== 1)
     throw new DebuggerError('a query needs exactly one of name, prefix, regex and address');
   const options = checkOptions(query);
   return { subject: checkedSubject(query, options.isLoose), options };
