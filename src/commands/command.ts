@@ -24,6 +24,8 @@ export interface Command {
   readonly summary: string;
   /** More lines for `help COMMAND`. */
   readonly details?: string;
+  /** For a command that also starts others: arguments that do not match are a mistyped subcommand. */
+  readonly takes?: RegExp;
   readonly examples: readonly string[];
   readonly completes?: Completion;
   /** What an empty line does after it: run it again (the default), again with no arguments, or nothing. */

@@ -33,7 +33,8 @@ function runCommand(
   if (nesting > MAX_NESTING) throw new DebuggerError(`Commands nest more than ${MAX_NESTING} deep.`);
   const resolved = commandTree().resolve(line);
   const { command } = resolved.node;
-  if (!command) throw commandTree().undefinedCommand(resolved);
+  if (!command || (resolved.node.children.size && command.takes?.test(resolved.args) === false))
+    throw commandTree().undefinedCommand(resolved);
   const context: CommandContext = {
     session,
     out,

@@ -103,13 +103,13 @@ export const printCommands: readonly Command[] = [
   {
     name: 'set variable',
     aliases: ['set var', 'set'],
+    takes: ASSIGNMENT,
     usage: '$NAME = EXPRESSION',
     summary: 'Assign to a convenience variable. The word `variable` may be left out.',
     examples: ['set $node = list->head', 'set var $i++'],
     completes: 'expression',
     run({ session }, args) {
       if (!args) throw new DebuggerError('Argument required (expression to compute).');
-      if (!ASSIGNMENT.test(args)) throw new DebuggerError(`Undefined set command: "${args}".  Try "help set".`);
       evaluate(session, args);
     },
   },

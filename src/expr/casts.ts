@@ -16,7 +16,7 @@ import {
 import type { CastStyle } from './tree.js';
 
 /** The way from a class to a base; undefined if it has no such base. */
-export function pathToBase(derived: StructType, base: StructType): MemberPath | undefined {
+function pathToBase(derived: StructType, base: StructType): MemberPath | undefined {
   const paths = findBases(derived, (candidate) => isSameClass(candidate, base));
   if (paths.length > 1 && paths.some((path) => offsetOfPath(path) !== undefined)) {
     throw new DebuggerError(`base class '${base.name}' is ambiguous in type '${derived.name}'`);

@@ -111,14 +111,13 @@ export class Scope implements NameOracle {
   private *meanings(name: string, domains: readonly Domain[]): Generator<Meaning> {
     const components = splitQualifiedName(name);
     if (components.length > MAX_SCOPES) return;
-    if (components.length > 1 && FILE_NAME.test(components[0])) {
-      return yield* this.inFile(components[0], components.slice(1).join('::'), domains);
-    }
     if (components.length === 1) {
       yield* this.inBlocks(this.context.frame, name, domains);
       yield* this.inEnclosingClasses(name, domains);
     }
-    yield* this.inProgram(components[0] ? this.spellings(name) : [name.slice(2)], domains);
+    const [outermost, ...inner] = components;
+    if (inner.length && FILE_NAME.test(outermost)) yield* this.inFile(outermost, inner.join('::'), domains);
+    else yield* this.inProgram(outermost ? this.spellings(name) : [inner.join('::')], domains);
     const prefix = components.slice(0, -1).join('::');
     if (prefix) yield* this.inside(prefix, components[components.length - 1], domains);
   }

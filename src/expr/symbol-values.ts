@@ -1,7 +1,10 @@
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
-import { qualifiedName } from '../dwarf/names.js';
-import { DebuggerError } from '../io/errors.js';
+import type { Die } from '../dwarf/die.js';
+import { sourceOf } from '../dwarf/expression.js';
+import { isAggregateTag, qualifiedName } from '../dwarf/names.js';
+import { decodeOperations } from '../dwarf/operations.js';
+import { attempt, DebuggerError } from '../io/errors.js';
 import { findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { LoadedSymbol } from '../symbols/program.js';
 import { builtinTypes, CODE } from '../types/builtin-types.js';
@@ -11,6 +14,7 @@ import { bare, type FunctionType, type StructType, type Type } from '../types/ty
 import { threadLocalAddress } from '../unwind/thread-local.js';
 import { readVariable } from '../unwind/variables.js';
 import { functionStart } from '../values/function-start.js';
+import { staticMember } from '../values/indirect-fields.js';
 import { Value } from '../values/value.js';
 import type { Meaning, Scope } from './scope.js';
 
@@ -45,6 +49,13 @@ function functionValue({ context, program }: Scope, meaning: Meaning, type: Type
     : Value.absent(context.space, type, 'optimized out');
 }
 
+/** Whether a variable's location depends on its function's registers. */
+function needsFrame(variable: Die): boolean {
+  const expression = variable.block(AT.location);
+  if (!expression) return variable.has(AT.location);
+  return decodeOperations(expression, sourceOf(variable.unit)).some(({ name }) => /reg|cfa|entry_value/.test(name));
+}
+
 /** A variable, enumerator, function or static member. */
 export function symbolValue(scope: Scope, meaning: Meaning): Value {
   const { context, program } = scope;
@@ -58,15 +69,13 @@ export function symbolValue(scope: Scope, meaning: Meaning): Value {
       ? Value.absent(context.space, type, 'optimized out')
       : Value.ofInteger(context.space, type, value);
   }
-  if (frame !== null) return readVariable(meaning, { ...context, frame: frame ?? context.frame });
-  const isAutomatic = die.has(AT.location) && !die.block(AT.location);
-  try {
-    if (!isAutomatic)
-      return readVariable(meaning, { space: context.space, thread: context.frame?.thread ?? context.thread });
-  } catch (error) {
-    if (!(error instanceof DebuggerError) || error.message !== 'No frame selected.') throw error;
-  }
-  throw new DebuggerError(`No frame is currently executing in the block of "${die.name}".`);
+  if (frame === null && needsFrame(die))
+    throw new DebuggerError(`No frame is currently executing in the block of "${die.name}".`);
+  const isStaticMember = die.flag(AT.declaration) && isAggregateTag(die.parent?.tag ?? 0);
+  const member = isStaticMember
+    ? attempt(() => staticMember(context.space, meaning.module, { die, type: typeOfSymbol(program, meaning) }))
+    : undefined;
+  return member ?? readVariable(meaning, { ...context, frame: frame ?? context.frame });
 }
 
 /** The part of `*this` that is an `owner`. In a lambda, `this` may be the closure, which holds the captured one. */

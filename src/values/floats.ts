@@ -30,9 +30,9 @@ const LAYOUTS: Readonly<Record<FloatFormat, Layout>> = {
 
 const X87_SIZE = 10;
 
-export const NOT_A_NUMBER: Real = { kind: 'nan', negative: false, payload: 0n };
+const NOT_A_NUMBER: Real = { kind: 'nan', negative: false, payload: 0n };
 
-export function bitLength(value: bigint): number {
+function bitLength(value: bigint): number {
   return value === 0n ? 0 : value.toString(2).length;
 }
 

@@ -133,7 +133,7 @@ export function stringLiteral(text: Buffer, encoding: TextEncoding, options: Pri
 }
 
 /** The offset of the first unit that is zero, or -1. */
-export function indexOfNul(text: Buffer, width: number): number {
+function indexOfNul(text: Buffer, width: number): number {
   if (width === 1) return text.indexOf(0);
   for (let at = 0; at + width <= text.length; at += width) if (text.readUIntLE(at, width) === 0) return at;
   return -1;

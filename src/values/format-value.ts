@@ -21,7 +21,7 @@ import type { Value } from './value.js';
 const MAX_PRINTED_VALUES = 200_000;
 const STRING_CHARACTERS = ['char', 'wchar_t', 'char16_t', 'char32_t'];
 
-export function checkValueSize(type: Type, { maxValueSize, language }: PrintOptions): void {
+function checkValueSize(type: Type, { maxValueSize, language }: PrintOptions): void {
   const size = sizeOf(type);
   if (size <= maxValueSize) return;
   const { name } = unqualified(type);

@@ -2,10 +2,11 @@ import { AT } from '../dwarf/constants.js';
 import { evaluateLocation, evaluateValue, sourceOf, type ExpressionHost } from '../dwarf/expression.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { DebuggerError } from '../io/errors.js';
+import type { Module } from '../symbols/module.js';
 import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
-import { completed, type Field, type Type } from '../types/type.js';
+import type { Field } from '../types/type.js';
 import { constantValue } from './constant-value.js';
 import { Value, type AddressSpace } from './value.js';
 
@@ -38,8 +39,11 @@ function definedValue(space: AddressSpace, symbol: DebugSymbol): Value | undefin
 }
 
 /** A static data member. The cheap ways to find it come first; the last needs the name index. */
-export function staticMember(space: AddressSpace, owner: Type, { die, type }: Field): Value {
-  const module = completed(owner).symbol?.module;
+export function staticMember(
+  space: AddressSpace,
+  module: Module | undefined,
+  { die, type }: Pick<Field, 'die' | 'type'>,
+): Value {
   const name = die && qualifiedName(die);
   const lost = Value.absent(space, type, 'optimized out');
   if (!module || !name) return lost;

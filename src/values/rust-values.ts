@@ -3,7 +3,7 @@ import { asStruct } from '../types/members.js';
 import { arrayOf, bare, type Type } from '../types/type.js';
 import { Value } from './value.js';
 
-export function isRustType(type: Type): boolean {
+function isRustType(type: Type): boolean {
   return bare(type).symbol?.die.unit.language === 'rust';
 }
 

@@ -179,7 +179,7 @@ export class Value {
 
   /** One of this struct's own fields or bases. */
   field(field: Field): Value {
-    if (field.isStatic) return staticMember(this.space, this.type, field);
+    if (field.isStatic) return staticMember(this.space, completed(this.type).symbol?.module, field);
     if (typeof this.source === 'string') return Value.absent(this.space, field.type, this.source);
     if (field.location) return Value.at(this.space, field.type, virtualBaseAddress(this, field));
     return field.bitSize ? this.bitField(field, field.bitSize) : this.part(field.type, Math.floor(field.bitOffset / 8));

@@ -49,7 +49,7 @@ describe('C expressions', () => {
     ['sizeof *nothing + sizeof(1 / 0)', '5'],
     ['_Alignof(long double) + _Alignof(struct packed)', '17'],
     ['crash::calls + crash::count', '7'],
-    ["'values.c'::hidden", '9'],
+    ["'values.c'::hidden + 'values.c'::crash::calls", '12'],
     ['$_siginfo.si_signo + $_exitsignal', '22'],
     ['$pc > crash && $sp != 0', '1'],
     ['$_strlen(text)', '5'],
@@ -69,6 +69,7 @@ describe('C expressions', () => {
     ['#', "Invalid character '#' in expression."],
     ['nosuch', 'No symbol "nosuch" in current context.'],
     ["'nosuch.c'::hidden", 'No symbol "nosuch.c" in current context.'],
+    ['compare::a', 'No frame is currently executing in the block of "a".'],
     ['origin.z', 'There is no member named z.'],
     ['answer.z', 'Attempt to extract a component of a value that is not a structure.'],
     ['point_t', 'Attempt to use a type name as an expression'],
@@ -103,6 +104,10 @@ describe('C expressions', () => {
     );
     expect(fresh.run('show values')).toContain('$3 = 30');
     expect(fresh.run('show convenience')).toContain('$n = 21');
+  });
+
+  it('tells an assignment from a mistyped setting', () => {
+    expect(run('set prnt pretty')).toContain('Did you mean "set print"?');
   });
 
   it('changes nothing in an operand that is not evaluated', () => {

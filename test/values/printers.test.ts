@@ -51,6 +51,8 @@ describe.each(['libstdcxx', 'libcxx14', 'libcxx22'])('the printers for %s', (lib
     ['flags', 'std::bitset = {[0] = 1, [2] = 1}'],
     ['counter', 'std::atomic<int> = { 3 }'],
     ['*number_at + *chain_at + *prime_at + *end_at', '12'],
+    ['age_at', '{first = "ann", second = 30}'],
+    ['age_at->second + name_at->first + *forward_at', '32'],
     ['numbers[1] + numbers.size() + numbers.back() + triple[0]', '12'],
     ['long_ends[0] + long_ends[1500] + long_ends.back()', '4498'],
     ['chain[1] + chain.size() + pile.top()', '13'],

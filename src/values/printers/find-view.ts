@@ -55,7 +55,11 @@ const makers = lazy(() => {
     '__normal_iterator __wrap_iter': elementIteratorView('vector'),
     '_Deque_iterator __deque_iterator': elementIteratorView('deque'),
     '_List_iterator _List_const_iterator __list_iterator __list_const_iterator': nodeIteratorView('list'),
-    '_Fwd_list_iterator _Fwd_list_const_iterator': nodeIteratorView('forward_list'),
+    '_Fwd_list_iterator _Fwd_list_const_iterator __forward_list_iterator __forward_list_const_iterator':
+      nodeIteratorView('forward_list'),
+    '_Node_iterator _Node_const_iterator __hash_const_iterator __hash_map_iterator __hash_map_const_iterator':
+      nodeIteratorView('unordered_map'),
+    '__map_iterator __map_const_iterator': nodeIteratorView('map'),
     '_Rb_tree_iterator _Rb_tree_const_iterator __tree_const_iterator': nodeIteratorView('map'),
   };
   return new Map(

@@ -1,6 +1,6 @@
 import { attempt } from '../../io/errors.js';
 import { Value } from '../value.js';
-import { checkExtent, member, targetOf, tryMember, type Subject } from './layout.js';
+import { checkExtent, known, member, targetOf, tryMember, type Subject } from './layout.js';
 import type { View } from './printer.js';
 
 function textView(subject: Subject, first: Value, length: bigint): View {
@@ -22,11 +22,12 @@ function libstdcxxString(subject: Subject, data: Value): View {
 
 function libcxxString(subject: Subject): View {
   const representation = member(subject.value, '__rep_', '__r_');
+  const start = known(representation.address);
   const [short, long] = [member(representation, '__s'), member(representation, '__l')];
   const flag = tryMember(short, '__is_long_');
   const stored = member(short, '__size_').toBigInt();
   // Up to version 14 the flag is a bit of the size: whichever overlaps the end of the long form's capacity that is free.
-  const isDataFirst = member(long, '__data_').address === long.address;
+  const isDataFirst = member(long, '__data_').address === start;
   const isLowBit = !flag && subject.value.space.memory.littleEndian !== isDataFirst;
   const isLong = flag ? flag.toBigInt() : stored & (isLowBit ? 1n : 0x80n);
   if (isLong) return textView(subject, member(long, '__data_').dereference(), member(long, '__size_').toBigInt());

@@ -17,7 +17,7 @@ const MAX_TYPE_NAMES = 64;
 const unwrap = Symbol('value');
 
 /** A value as a user's printer sees it. docs/printers.md documents this, and it must keep working. */
-export class ProgramValue {
+class ProgramValue {
   readonly [unwrap]: Value;
   readonly #findType: FindType;
 

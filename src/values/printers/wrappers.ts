@@ -129,7 +129,8 @@ export function variantView(subject: Subject): View {
   const index = stored.toNumber();
   const name = `${label}<${argumentList(subject)}>`;
   if (BigInt.asIntN(stored.size * 8, stored.toBigInt()) === -1n) return { summary: `${name} [no contained value]` };
-  if (index < 0 || index >= writtenArguments(type.name ?? '').length) throw corrupt(subject, `its index is ${index}`);
+  if (index < 0 || index >= known(writtenArguments(type.name ?? '').length || undefined))
+    throw corrupt(subject, `its index is ${index}`);
   const methods = { index: () => Value.ofInteger(value.space, value.builtins.unsignedLong, BigInt(index)) };
   return { ...holding(subject, `${name} [index ${index}]`, { value: alternative(value, index) }), methods };
 }
