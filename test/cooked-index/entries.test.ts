@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { FORM } from '../../src/dwarf/constants.js';
 import { Bytes } from '../support/bytes.js';
-import { buildDwarf, compileUnit, die, LANG, raw, sectionOffset, type DieSpec } from '../support/die-builder.js';
+import { buildDwarf, compileUnit, die, LANG, raw, ref, sectionOffset, type DieSpec } from '../support/die-builder.js';
 import {
   data1,
   enumerator,
@@ -204,4 +204,19 @@ it("dumps in GDB's layout and order", () => {
       [0x1000] ((dwarf2_per_cu_data *) 0x1)
       [0x1010] ((dwarf2_per_cu_data *) 0)
 `);
+});
+
+it('gives a partial unit the language of its importers, in a program that mixes C and C++', () => {
+  const imports = (label: string) => die('imported_unit', { import: ref(label) });
+  const { index } = indexUnits(
+    { root: die('partial_unit', { label: 'inner' }, struct('Ring<long int>')) },
+    { root: die('partial_unit', { label: 'outer' }, imports('inner')) },
+    { root: die('partial_unit', { label: 'plain' }, struct('stat')) },
+    compileUnit('a.c', 'c', imports('plain')),
+    cxx(imports('outer')),
+  );
+  expect([...index.entries()].map((entry) => [entry.qualifiedName, entry.isStatic, entry.unit?.language])).toEqual([
+    ['Ring<long>', false, 'c++'],
+    ['stat', true, 'c'],
+  ]);
 });

@@ -6,6 +6,7 @@ import type { Unit } from '../unit.js';
 import type { Columns } from './columns.js';
 import { OriginResolver } from './deferred-origins.js';
 import { finishColumns } from './finish.js';
+import { inheritLanguages, type UnitFacts } from './languages.js';
 import { Merger } from './merge.js';
 import { scanUnits, type PoolOptions } from './pool.js';
 import type { ScanUnit } from './scan-input.js';
@@ -40,6 +41,7 @@ function threadsFor(units: readonly ScanUnit[]): number {
 class IndexBuilder {
   private readonly list: UnitList;
   private readonly merger = new Merger();
+  private readonly facts: UnitFacts[] = [];
   private readonly damaged = new Set<number>();
   private scanned = 0;
   private isComplete = true;
@@ -60,7 +62,9 @@ class IndexBuilder {
     if (merger.hasPending) new OriginResolver(merger, list, () => this.scanNewUnits(), this.warnOnce).resolveAll();
     const unreported = this.damaged.size - MAX_DAMAGE_WARNINGS;
     if (unreported > 0) file.warn(`${file.name}: ${unreported} more units are damaged`);
-    const columns = finishColumns(merger.finish(), file.sections.str);
+    const merged = merger.finish();
+    inheritLanguages(merged, this.facts);
+    const columns = finishColumns(merged, file.sections.str);
     return { columns, units: list.units, isComplete: this.isComplete && !this.damaged.size };
   }
 
@@ -81,21 +85,14 @@ class IndexBuilder {
   }
 
   /** Of a supplementary file only the imported units count: the others belong to other programs. */
-  private followUp({ number, problem, imports, isSkeleton }: UnitResult): void {
+  private followUp({ number, problem, imports, language, isSkeleton }: UnitResult): void {
     const unit = this.list.units[number];
     const warn = this.warnOnce(number);
     if (problem) warn(problem);
-    for (const reference of imports) {
-      const imported = attempt(() => placeOf(reference, unit), warn)?.unit;
-      if (!imported) this.isComplete = false;
-      else if (imported !== unit) this.addImported(imported, unit);
-    }
+    const imported = imports.flatMap((reference) => attempt(() => placeOf(reference, unit), warn)?.unit ?? []);
+    if (imported.length < imports.length) this.isComplete = false;
+    this.facts[number] = { unit, language, imports: imported.map((other) => this.list.add(other)) };
     if (isSkeleton) attempt(() => this.addSplit(unit), warn);
-  }
-
-  private addImported(imported: Unit, importer: Unit): void {
-    imported.importer ??= importer.importer ?? importer;
-    this.list.add(imported);
   }
 
   private addSplit(skeleton: Unit): void {

@@ -1,7 +1,7 @@
 // The enums in this folder are `const` because the bundler then writes their values into the scanner's loops.
 
 /** Raise it with any change to which entries there are or to what a column means: caches hold the old ones. */
-export const INDEX_VERSION = 3;
+export const INDEX_VERSION = 4;
 
 /** The first four are GDB's, and are the ones that the dump shows. */
 export const enum Flag {

@@ -4,6 +4,7 @@ import { FORM, TAG } from '../constants.js';
 import { MAX_ORIGIN_CHAIN } from '../die.js';
 import { Flag, MAX_SCOPE_DEPTH, NONE } from './columns.js';
 import { DieReader } from './die-reader.js';
+import { languageFlagOf, withLanguage } from './languages.js';
 import type { Merger, PendingOrigin } from './merge.js';
 import { NameReader } from './name-reader.js';
 import { inheritedFlags, referenceIn } from './origins.js';
@@ -89,8 +90,8 @@ export class OriginResolver {
     if (reader.fields & Has.Origin)
       return this.plan({ entry, unit, reference: referenceIn(reader, Field.Origin) }, links + 1);
     // With LTO the unit of the code is artificial, and the language is that of the source's unit.
-    const language = this.merger.languageFlagOf(unit);
-    if (language) columns.flags[entry] = (columns.flags[entry] & ~(Flag.C | Flag.Cxx)) | language;
+    const language = languageFlagOf(this.merger.languageOf(unit));
+    if (language) columns.flags[entry] = withLanguage(columns.flags[entry], tag, language);
     this.setParent(entry, unit, declaration);
   }
 

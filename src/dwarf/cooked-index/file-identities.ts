@@ -1,15 +1,19 @@
 import type { Cursor } from '../../io/cursor.js';
+import { attempt } from '../../io/errors.js';
+import { LruCache } from '../../io/lru.js';
 import type { ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { formSize, readFormNumber, skipForm, type Encoding } from '../forms.js';
 import { LNCT_DIRECTORY_INDEX, LNCT_PATH, readLineHeaderStart } from '../line-header.js';
 import { IntList } from './columns.js';
-import { sectionOf } from './die-reader.js';
 import { mixLow } from './fingerprints.js';
 import type { NameReader } from './name-reader.js';
 import type { ScanUnit } from './scan-input.js';
 
 const SLASH = 0x2f;
+const KEPT_TABLES = 512;
+const NO_FILES = new Int32Array(0);
+const UNREADABLE = -1;
 const TYPICAL_HEADER_BYTES = 2 ** 15;
 
 /**
@@ -20,39 +24,44 @@ export class FileIdentities {
   private readonly files = new IntList();
   private readonly directories = new IntList();
   private readonly buffer = Buffer.allocUnsafeSlow(TYPICAL_HEADER_BYTES);
+  /** Type units and partial units share their tables with many others. */
+  private tables = new LruCache<string, Int32Array | undefined>(KEPT_TABLES);
+  private section: ByteSource | undefined;
+  private table: Int32Array = NO_FILES;
   /** What stands for a file that the table does not list. */
   private unknown = 0;
 
   constructor(private readonly names: NameReader) {}
 
   of(fileNumber: number): number {
-    return fileNumber >= 0 && fileNumber < this.files.length ? this.files.values[fileNumber | 0] : this.unknown;
+    return fileNumber >= 0 && fileNumber < this.table.length ? this.table[fileNumber | 0] : this.unknown;
   }
 
-  /** Until `read` succeeds, no file of this unit equals a file of another. */
-  reset(unit: ScanUnit): void {
-    this.files.length = this.directories.length = 0;
+  /**
+   * `home` is a hash of the compilation directory. Without a readable table, no file of this unit equals a file of
+   * another; whoever asks for a line is told of the damage.
+   */
+  enter(unit: ScanUnit, offset: number | undefined, home: number): void {
+    const { line } = unit.file.sections;
+    if (line !== this.section) this.tables = new LruCache(KEPT_TABLES);
+    this.section = line;
     this.unknown = ~unit.number;
+    const read = (): Int32Array | undefined =>
+      line && offset !== undefined ? attempt(() => this.read(unit, line, offset, home)) : undefined;
+    this.table = this.tables.get(`${offset} ${home}`, read) ?? NO_FILES;
   }
 
-  /** `home` is a hash of the compilation directory. */
-  read(unit: ScanUnit, offset: number, home: number): void {
-    const { littleEndian } = unit.file;
-    const { cursor, version, offsetSize } = readLineHeaderStart(
-      this.direct(sectionOf(unit, 'line')),
-      offset,
-      littleEndian,
-    );
+  private read(unit: ScanUnit, section: ByteSource, offset: number, home: number): Int32Array {
+    const { cursor, version, offsetSize } = readLineHeaderStart(this.direct(section), offset, unit.file.littleEndian);
     const encoding = { version, offsetSize, addressSize: unit.header.addressSize };
     cursor.skip(version >= 4 ? 5 : 4);
     cursor.skip(cursor.u8() - 1);
-    if (version === 5) {
-      this.readDescribed(cursor, encoding, this.directories, home);
-      this.readDescribed(cursor, encoding, this.files, home);
-    } else {
-      this.readTerminated(cursor, this.directories, home);
-      this.readTerminated(cursor, this.files, home);
+    for (const list of [this.directories, this.files]) {
+      list.length = 0;
+      if (version === 5) this.readDescribed(cursor, encoding, list, home);
+      else this.readTerminated(cursor, list, home);
     }
+    return this.files.filled.slice();
   }
 
   /** Reads into one buffer. The page cache would allocate and keep a page or two for each unit. */
@@ -96,7 +105,7 @@ export class FileIdentities {
   }
 
   private readTerminated(cursor: Cursor, list: IntList, home: number): void {
-    append(list, list === this.files ? this.unknown : home);
+    append(list, list === this.files ? UNREADABLE : home);
     while (cursor.data[cursor.position] !== 0) {
       const path = this.hashOfPath(FORM.string, cursor.skipString(), cursor, list, home);
       append(list, list === this.files ? path ^ this.directory(cursor.uleb()) : path);
@@ -107,13 +116,13 @@ export class FileIdentities {
 
   private hashOfPath(form: number, value: number, cursor: Cursor, list: IntList, home: number): number {
     const { names } = this;
-    if (!names.select(form, value, cursor.data)) return this.unknown;
+    if (!names.select(form, value, cursor.data)) return UNREADABLE;
     const isRelativeDirectory = list === this.directories && names.bytes?.[names.offset] !== SLASH;
     return mixLow(isRelativeDirectory ? home : 0, names.low);
   }
 
   private directory(index: number): number {
-    return index < this.directories.length ? mixLow(1, this.directories.values[index]) : this.unknown;
+    return index < this.directories.length ? mixLow(1, this.directories.values[index]) : UNREADABLE;
   }
 }
 

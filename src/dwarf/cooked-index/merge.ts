@@ -1,3 +1,4 @@
+import type { Language } from '../language.js';
 import { Flag, NONE, StringPool, type Columns } from './columns.js';
 import { ABSENT, FingerprintMap } from './fingerprints.js';
 import { scopeAt } from './origins.js';
@@ -81,8 +82,8 @@ export class Merger {
     return this.units[unit].result.problem !== undefined;
   }
 
-  languageFlagOf(unit: number): number {
-    return this.units[unit].result.languageFlag;
+  languageOf(unit: number): Language | undefined {
+    return this.units[unit].result.language;
   }
 
   /** The entry in whose scope a DIE stands, or NONE. */

@@ -1,6 +1,5 @@
 import { memoize } from '../../io/lazy.js';
 import { openShared, type ByteSource, type SharedSource } from '../../io/source.js';
-import type { Language } from '../language.js';
 import type { UnitHeader } from '../unit-header.js';
 
 /** What scanning needs of a DwarfFile. */
@@ -8,8 +7,6 @@ export interface ScanFile<Source = ByteSource> {
   readonly name: string;
   readonly littleEndian: boolean;
   readonly isSplit: boolean;
-  /** For units that state none. */
-  readonly language: Language;
   /** The size of its .debug_str, if the index's names point into that. It is then never read, and not among `sections`. */
   readonly mainStringsSize: number | undefined;
   readonly sections: { readonly [name in ScanSection]?: Source };

@@ -1,10 +1,11 @@
 import { attempt } from '../../io/errors.js';
 import { FORM, TAG } from '../constants.js';
-import { languageOf } from '../language.js';
+import { languageOf, type Language } from '../language.js';
 import { Flag, IntList, MAX_SCOPE_DEPTH, NONE, StringPool } from './columns.js';
 import { DieReader } from './die-reader.js';
 import { FileIdentities } from './file-identities.js';
 import { ABSENT, FingerprintMap, mixHigh, mixLow } from './fingerprints.js';
+import { languageFlagOf, withLanguage } from './languages.js';
 import { NameReader } from './name-reader.js';
 import { Action, Field, Has, Plan } from './plans.js';
 import { inheritedFlags, referenceIn, scopeAt } from './origins.js';
@@ -32,6 +33,7 @@ export class Scanner {
   private unitNumber = 0;
   private addressSize = 0;
   private firstScope = 0;
+  private language: Language | undefined;
   private languageFlag = 0;
   private hasScopes = false;
   private skims = false;
@@ -61,7 +63,7 @@ export class Scanner {
     let problem: string | undefined;
     this.imports = [];
     this.isSkeleton = false;
-    this.languageFlag = 0;
+    this.language = undefined;
     const onDamage = (message: string): void => {
       problem = message;
       lists.forEach((list, i) => (list.length = lengths[i]));
@@ -71,8 +73,8 @@ export class Scanner {
     };
     attempt(() => this.reader.within(unit, (position) => this.scanRoot(unit, position)), onDamage);
     const [rows, scopes, deferred] = lists.map((list, i) => [lengths[i], list.length] as const);
-    const { imports, languageFlag, isSkeleton } = this;
-    this.results.push({ number: unit.number, rows, scopes, deferred, imports, languageFlag, isSkeleton, problem });
+    const { imports, language, isSkeleton } = this;
+    this.results.push({ number: unit.number, rows, scopes, deferred, imports, language, isSkeleton, problem });
   }
 
   private scanRoot(unit: ScanUnit, position: number): void {
@@ -82,9 +84,9 @@ export class Scanner {
     this.unitNumber = unit.number;
     this.addressSize = unit.header.addressSize;
     this.firstScope = this.scopes.length;
-    const language = stated ?? unit.file.language;
-    this.languageFlag = language === 'c' ? Flag.C : language === 'c++' ? Flag.Cxx : 0;
-    // A partial unit that states no language may hold C++ even in a program that is mostly C.
+    this.language = stated;
+    this.languageFlag = languageFlagOf(stated);
+    // A partial unit that states no language may hold C++.
     this.hasScopes = stated !== 'c' && stated !== 'go' && stated !== 'asm';
     this.skims = stated === 'c' && unit.file.littleEndian && unit.file.mainStringsSize !== undefined;
     this.isSkeleton = (fields & Has.Split) !== 0 && !unit.file.isSplit;
@@ -92,15 +94,9 @@ export class Scanner {
 
     names.enter(unit);
     if (this.skims) this.skimmer.enter();
-    files.reset(unit);
     const lineTable = unit.lineTable ?? (fields & Has.LineTable ? values[Field.LineTable] : undefined);
     const home = fields & Has.Directory && names.selectField(Field.Directory) ? names.low : 0;
-    // Whoever asks for a line is told of damage to the table.
-    if (lineTable !== undefined)
-      attempt(
-        () => files.read(unit, lineTable, home),
-        () => files.reset(unit),
-      );
+    files.enter(unit, lineTable, home);
     const end = this.scanChildren(position, NONE, 0, 0, 0);
     if (end > reader.bytes.length) reader.fail('the data ends too early');
   }
@@ -305,7 +301,7 @@ export class Scanner {
     const { fields } = reader;
     const row = this.rows.extend(Row.Length);
     const { values } = this.rows;
-    let flags = this.languageFlag | this.ownFlags(action, tag, fields);
+    let flags = withLanguage(ownFlags(action, fields), tag, this.languageFlag);
     values[row + Row.Name] = values[row + Row.LinkageName] = NONE;
     if (fields & Has.Name && names.selectField(Field.Name)) {
       values[row + Row.Name] = names.keep();
@@ -327,23 +323,20 @@ export class Scanner {
     return row / Row.Length;
   }
 
-  private ownFlags(action: Action, tag: number, fields: number): number {
-    const isPlaced = (fields & (Has.Address | Has.Location | Has.Constant)) !== 0;
-    const isDeclaration = (fields & Has.Declaration) !== 0 && !isPlaced;
-    if (action === Action.Function || action === Action.Variable) {
-      return Flag.Static | (isPlaced ? Flag.Placed : 0) | (isDeclaration ? Flag.Declaration : 0);
-    }
-    if (action === Action.Namespace) return 0;
-    if (action === Action.Leaf && tag !== TAG.enumerator) return Flag.Static;
-    // In C++ a class is the same in every unit.
-    return (this.languageFlag === Flag.Cxx ? 0 : Flag.Static) | (isDeclaration ? Flag.TypeDeclaration : 0);
-  }
-
   private markScope(position: number, entry: number): void {
     const at = this.scopes.extend(ScopeChange.Length);
     this.scopes.values[at + ScopeChange.Position] = position;
     this.scopes.values[at + ScopeChange.Entry] = entry;
   }
+}
+
+function ownFlags(action: Action, fields: number): number {
+  const isPlaced = (fields & (Has.Address | Has.Location | Has.Constant)) !== 0;
+  const isDeclaration = (fields & Has.Declaration) !== 0 && !isPlaced;
+  if (action === Action.Function || action === Action.Variable) {
+    return Flag.Static | (isPlaced ? Flag.Placed : 0) | (isDeclaration ? Flag.Declaration : 0);
+  }
+  return action === Action.Namespace ? 0 : Flag.Static | (isDeclaration ? Flag.TypeDeclaration : 0);
 }
 
 /** A declared class is the scope of its members, and a declared variable may have an ELF symbol. */

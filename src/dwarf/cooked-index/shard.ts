@@ -1,3 +1,5 @@
+import type { Language } from '../language.js';
+
 /** An entry as the scanner leaves it. Entries are numbered within their shard. */
 export const enum Row {
   /** What makes it the same as an entry of another unit; both 0 if nothing can. */
@@ -47,8 +49,8 @@ export interface UnitResult {
   readonly scopes: Span;
   readonly deferred: Span;
   readonly imports: readonly Reference[];
-  /** Flag.C, Flag.Cxx or 0. */
-  readonly languageFlag: number;
+  /** Undefined if the unit states none. */
+  readonly language: Language | undefined;
   /** Whether the DIEs are in a split unit. */
   readonly isSkeleton: boolean;
   /** Why a damaged unit has no entries. */

@@ -67,9 +67,6 @@ export class UnitList {
       name: file.name,
       littleEndian: file.littleEndian,
       isSplit: file.isSplit,
-      get language() {
-        return file.defaultLanguage;
-      },
       mainStringsSize: isMain ? (str?.size ?? 0) : undefined,
       sections: {
         info,
