@@ -6,7 +6,7 @@ interface Instance {
 }
 
 const MAX_TEMPLATE_DEPTH = 64;
-const STANDARD_NAME = /^(?:std|__gnu_cxx)::(?:__(?:\w*\d+|debug|detail|Cr)::)*(\w+)$/;
+const STANDARD_NAME = /^(?:std|__gnu_cxx)::(?:(?:__(?:\w*\d+|debug|detail|fs|Cr)|filesystem)::)*(\w+)$/;
 const CHARACTER_PREFIXES = new Map(
   Object.entries({ char: '', wchar_t: 'w', char8_t: 'u8', char16_t: 'u16', char32_t: 'u32' }),
 );

@@ -34,6 +34,8 @@ const ESCAPES: Readonly<Partial<Record<number, string>>> = {
   13: 'r',
 };
 const UNPRINTABLE = /[\p{Cc}\p{Cn}\p{Cs}\p{Zl}\p{Zp}]/u;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
 const READ_CHUNK = 1024;
 /** Bounds a string when the user has lifted both `print elements` and `max-value-size`. */
 const MAX_STRING_SIZE = 2 ** 26;
@@ -97,8 +99,21 @@ export function characterLiteral(bytes: Buffer, encoding: TextEncoding, options:
   return `${encoding.prefix}'${spell(characterAt(bytes, 0, encoding), "'", encoding, options.sevenBitStrings)}'`;
 }
 
+/** Most text needs no escapes and has no long runs. */
+function isPlain(text: Buffer, maxRun: number): boolean {
+  for (let at = 0, run = 0; at < text.length; at++) {
+    const byte = text[at];
+    run = byte === text[at - 1] ? run + 1 : 1;
+    if (byte < 0x20 || byte > 0x7e || byte === QUOTE || byte === BACKSLASH || run > maxRun) return false;
+  }
+  return true;
+}
+
 /** `"ab", 'c' <repeats 30 times>`. `hasMore` says that `text` is only the start. */
 export function stringLiteral(text: Buffer, encoding: TextEncoding, options: PrintOptions, hasMore = false): string {
+  const limit = characterLimit(options);
+  if (!hasMore && encoding.width === 1 && text.length <= limit && isPlain(text, options.repeats))
+    return `"${text.toString('latin1')}"`;
   const segments: string[] = [];
   let quoted = '';
   let previous = '';
@@ -106,7 +121,6 @@ export function stringLiteral(text: Buffer, encoding: TextEncoding, options: Pri
     if (quoted) segments.push(`"${quoted}"`);
     quoted = previous = '';
   };
-  const limit = characterLimit(options);
   let at = 0;
   for (let shown = 0; at < text.length && shown < limit;) {
     const character = characterAt(text, at, encoding);

@@ -1,9 +1,11 @@
 // The standard library's containers, whole and corrupted, for the tests of the built-in printers.
+#include <any>
 #include <array>
 #include <atomic>
 #include <bitset>
 #include <cstring>
 #include <deque>
+#include <filesystem>
 #include <forward_list>
 #include <list>
 #include <map>
@@ -67,6 +69,8 @@ std::bitset<70> flags(5);
 std::atomic<int> counter = 3;
 std::atomic<bool> ready = true;
 std::initializer_list<int> listed = { 1, 2 };
+std::any any_number = 3, any_word = sentence, no_any;
+std::filesystem::path file = "/usr/lib";
 Path path;
 auto number_at = numbers.begin() + 1;
 auto chain_at = chain.begin();

@@ -18,6 +18,7 @@ import {
   vectorView,
 } from './sequences.js';
 import { stringView, stringViewView } from './strings.js';
+import { anyView, pathView } from './utilities.js';
 import {
   atomicView,
   optionalView,
@@ -52,6 +53,8 @@ const makers = lazy(() => {
     optional: optionalView,
     variant: variantView,
     atomic: atomicView,
+    any: anyView,
+    path: pathView,
     '__normal_iterator __wrap_iter': elementIteratorView('vector'),
     '_Deque_iterator __deque_iterator': elementIteratorView('deque'),
     '_List_iterator _List_const_iterator __list_iterator __list_const_iterator': nodeIteratorView('list'),

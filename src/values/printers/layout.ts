@@ -7,7 +7,7 @@ import { builtinTypes } from '../../types/builtin-types.js';
 import { templateArguments } from '../../types/class-details.js';
 import { typeOfDie } from '../../types/dwarf-types.js';
 import { asStruct, findBases, findMember } from '../../types/members.js';
-import { standardTemplateName, writtenArguments } from '../../types/short-names.js';
+import { writtenArguments } from '../../types/short-names.js';
 import { bare, sizeOf, type StructType, type Type } from '../../types/type.js';
 import type { AddressSpace, Value } from '../value.js';
 import type { View } from './printer.js';
@@ -40,8 +40,7 @@ export function known<T>(found: T | undefined): T {
 
 /** Up to version 19, libc++ keeps many members in a pair with an allocator that takes no space. */
 function unpaired(value: Value): Value {
-  const type = asStruct(value.type);
-  if (!type || standardTemplateName(type.name ?? '') !== '__compressed_pair') return value;
+  if (!/^std::\w+::__compressed_pair</.test(bare(value.type).name ?? '')) return value;
   return value.member(value.hasMember('__first_') ? '__first_' : '__value_');
 }
 
@@ -76,12 +75,13 @@ function readTypeArguments(space: AddressSpace, type: Type): Type[] {
   const path = struct && findBases(struct, (base) => of(base).length > 0).at(0);
   const holder = path && asStruct(path.at(-1)?.type ?? type);
   if (holder) return of(holder);
+  // GCC leaves out the arguments of a template that was first declared with nameless parameters.
   const written = struct ? typeWritten(space, struct, writtenArguments(struct.name ?? '').at(0) ?? '') : undefined;
   return written ? [written] : [];
 }
 
-/** GCC leaves out the arguments of a template that was first declared with nameless parameters. */
-function typeWritten({ program }: AddressSpace, { symbol }: StructType, written: string): Type | undefined {
+/** The type that a name in a class's unit stands for. */
+export function typeWritten({ program }: AddressSpace, { symbol }: StructType, written: string): Type | undefined {
   const builtins = builtinTypes(program.arch);
   const [, name, stars] = /^(.*?)((?: const|\*)*)$/.exec(written) ?? [];
   const die = symbol && name ? findInUnit(symbol.die.unit, name, 'type').at(0) : undefined;

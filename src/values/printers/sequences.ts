@@ -60,7 +60,7 @@ function bitVectorView(subject: Subject): View {
 
 export function vectorView(subject: Subject): View {
   const { value, type, label } = subject;
-  if (writtenArguments(type.name ?? '')[0] === 'bool') return bitVectorView(subject);
+  if (/^[\w:]+<bool,/.test(type.name ?? '')) return bitVectorView(subject);
   const first = member(value, '_M_impl._M_start', '__begin_');
   const [length, capacity] = [
     member(value, '_M_impl._M_finish', '__end_'),

@@ -93,10 +93,11 @@ export function sharedPointerView(subject: Subject): View {
   return pointerView(`${label}<${fullArgument(subject)}> (${state})`, member(value, '_M_ptr', '__ptr_'), methods);
 }
 
-/** A container inside lends its own summary and children; anything else is the one child. */
-function holding(subject: Subject, summary: string, child: Child & { value: Value }): View {
+/** A container inside lends its own summary and children; anything else is the one child, announced by `otherwise`. */
+export function holding(subject: Subject, summary: string, child: Child & { value: Value }, otherwise = ''): View {
   const inner = subject.viewOf(child.value);
-  if (!inner?.children || inner.summary === undefined || inner.printsRaw) return { summary, children: () => [child] };
+  if (!inner?.children || inner.summary === undefined || inner.printsRaw)
+    return { summary: summary + otherwise, children: () => [child] };
   return { summary: [`${summary} containing `, inner.summary].flat(), children: inner.children };
 }
 
