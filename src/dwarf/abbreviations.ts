@@ -1,6 +1,6 @@
 import type { Cursor } from '../io/cursor.js';
 import type { ByteSource } from '../io/source.js';
-import { FORM } from './constants.js';
+import { AT, FORM } from './constants.js';
 import { formSize, skipForm, VARIABLE_SIZE, type Encoding } from './forms.js';
 import { parseOpenEnded } from './sections.js';
 
@@ -101,4 +101,16 @@ export function skipAttributes(cursor: Cursor, abbreviation: Abbreviation, encod
     if (operands[i] === VARIABLE_SIZE) skipForm(cursor, forms[i], encoding);
     else cursor.skip(operands[i]);
   }
+}
+
+/** From the attributes of a DIE to its next sibling, if it has a link that can be right. */
+export function jumpToSibling(cursor: Cursor, abbreviation: Abbreviation, encoding: Encoding): boolean {
+  const index = abbreviation.attributes.lastIndexOf(AT.sibling);
+  if (index < 0 || abbreviation.forms[index] !== FORM.ref4) return false;
+  const start = cursor.position;
+  skipAttributes(cursor, abbreviation, encoding, index);
+  const sibling = cursor.u32();
+  const isPossible = sibling > cursor.position && sibling <= cursor.data.length;
+  cursor.position = isPossible ? sibling : start;
+  return isPossible;
 }

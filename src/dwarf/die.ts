@@ -9,7 +9,6 @@ import {
   isConstantForm,
   readBlockLength,
   readFormNumber,
-  type Encoding,
 } from './forms.js';
 import type { Unit } from './unit.js';
 
@@ -17,18 +16,6 @@ import type { Unit } from './unit.js';
 export const MAX_ORIGIN_CHAIN = 16;
 
 const ABSENT = 0;
-
-/** From the attributes of a DIE to its next sibling, if it has a link that can be right. */
-function jumpToSibling(cursor: Cursor, abbreviation: Abbreviation, encoding: Encoding): boolean {
-  const index = abbreviation.attributes.lastIndexOf(AT.sibling);
-  if (index < 0 || abbreviation.forms[index] !== FORM.ref4) return false;
-  const start = cursor.position;
-  skipAttributes(cursor, abbreviation, encoding, index);
-  const sibling = cursor.u32();
-  const isPossible = sibling > cursor.position && sibling <= cursor.data.length;
-  cursor.position = isPossible ? sibling : start;
-  return isPossible;
-}
 
 /**
  * A debugging information entry. Attributes are decoded when asked for. The accessors look only at this DIE, and
@@ -206,21 +193,8 @@ export class Die {
   private readChildren(): Die[] {
     if (!this.abbreviation.hasChildren) return [];
     const { unit } = this;
-    const cursor = unit.cursorAt(this.attributesAt);
     const positions: number[] = [];
-    skipAttributes(cursor, this.abbreviation, unit.header, this.abbreviation.forms.length);
-    for (let depth = 1; depth > 0 && !cursor.atEnd;) {
-      const position = cursor.position;
-      const abbreviation = unit.readAbbreviation(cursor);
-      if (!abbreviation) {
-        depth--;
-        continue;
-      }
-      if (depth === 1) positions.push(position);
-      if (abbreviation.hasChildren && jumpToSibling(cursor, abbreviation, unit.header)) continue;
-      skipAttributes(cursor, abbreviation, unit.header, abbreviation.forms.length);
-      if (abbreviation.hasChildren) depth++;
-    }
+    unit.readChildPositions(this.position, positions);
     return positions.map((position) => {
       const child = unit.dieAt(position);
       child.knownParent = this;

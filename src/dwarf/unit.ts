@@ -1,10 +1,10 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { attempt, FormatError } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import { lazy, memoize } from '../io/lazy.js';
 import { firstIndexWhere } from '../io/sorted.js';
 import { stringAt, type ByteSource } from '../io/source.js';
-import { skipAttributes, type Abbreviation, type AbbreviationTable } from './abbreviations.js';
+import { jumpToSibling, skipAttributes, type Abbreviation, type AbbreviationTable } from './abbreviations.js';
 import { AT, FORM } from './constants.js';
 import { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';
@@ -16,11 +16,7 @@ import type { UnitHeader } from './unit-header.js';
 /** Enough for any ordinary root DIE, so that asking every unit for its name does not read them all. */
 const HEAD_BYTES = 1024;
 
-/** Every DIE's position, in order, and the index of its parent. */
-interface Tree {
-  readonly positions: Uint32Array;
-  readonly parents: Int32Array;
-}
+const MAX_TREE_DEPTH = 600;
 
 /** A compilation, partial or type unit. A "position" is counted from the unit's start, an "offset" from its section's. */
 export class Unit {
@@ -29,7 +25,7 @@ export class Unit {
   /** Set on a partial unit, which often states no language: a unit that uses it. */
   importer: Unit | undefined;
   private whole: Cursor | undefined;
-  private tree: Tree | undefined;
+  private childPositions: Map<number, number[]> | undefined;
   private table: AbbreviationTable | undefined;
   private rootDie: Die | undefined;
   /** Made when first needed, and dropped rather than cleared: an old Map would keep its DIEs from dying young. */
@@ -132,10 +128,39 @@ export class Unit {
     } while (depth > 0 && !cursor.atEnd);
   }
 
-  parentOf(die: Die): Die | undefined {
-    const { positions, parents } = (this.tree ??= this.readTree());
-    const index = firstIndexWhere(positions.length, (i) => positions[i] >= die.position);
-    return positions[index] === die.position && parents[index] >= 0 ? this.dieAt(positions[parents[index]]) : undefined;
+  /** Adds to `positions` where each child of the DIE at `parent` starts. */
+  readChildPositions(parent: number, positions: number[]): void {
+    const { header } = this;
+    const cursor = this.cursorAt(parent);
+    const own = this.readAbbreviation(cursor);
+    if (!own?.hasChildren) return;
+    skipAttributes(cursor, own, header, own.forms.length);
+    for (let depth = 1; depth > 0 && !cursor.atEnd;) {
+      const position = cursor.position;
+      const abbreviation = this.readAbbreviation(cursor);
+      if (!abbreviation) {
+        depth--;
+        continue;
+      }
+      if (depth === 1) positions.push(position);
+      if (abbreviation.hasChildren && jumpToSibling(cursor, abbreviation, header)) continue;
+      skipAttributes(cursor, abbreviation, header, abbreviation.forms.length);
+      if (abbreviation.hasChildren) depth++;
+    }
+  }
+
+  /** Goes down from the root, so that function bodies, which are most of a unit, are only read if the DIE is in one. */
+  parentOf({ position }: Die): Die | undefined {
+    const known = (this.childPositions ??= new Map<number, number[]>());
+    let parent = this.header.rootPosition;
+    for (let depth = 0; parent < position; depth++) {
+      if (depth > MAX_TREE_DEPTH) this.fail('DIEs nest too deeply');
+      const children = memoize(known, parent, (at) => this.intactChildPositions(at));
+      const child = children[firstIndexWhere(children.length, (i) => children[i] > position) - 1] ?? Infinity;
+      if (child === position) return this.dieAt(parent);
+      parent = child;
+    }
+    return undefined;
   }
 
   /** Reads a value in any string form; undefined if the form is not one. */
@@ -169,7 +194,7 @@ export class Unit {
 
   /** Frees the unit's bytes and DIEs after a pass over many units. They are read again if they are needed. */
   release(): void {
-    this.whole = this.dies = this.tree = this.table = this.rootDie = undefined;
+    this.whole = this.dies = this.childPositions = this.table = this.rootDie = undefined;
   }
 
   fail(problem: string): never {
@@ -202,16 +227,10 @@ export class Unit {
     return attempt(fromHead) ?? this.readDie(this.cursorAt(this.header.rootPosition));
   }
 
-  private readTree(): Tree {
+  private intactChildPositions(parent: number): number[] {
     const positions: number[] = [];
-    const parents: number[] = [];
-    const lastAtDepth: number[] = [];
-    const record = (position: number, _abbreviation: Abbreviation, depth: number): void => {
-      parents.push(depth ? lastAtDepth[depth - 1] : -1);
-      lastAtDepth[depth] = positions.push(position) - 1;
-    };
-    attempt(() => this.forEachDie(record), this.file.warn);
-    return { positions: Uint32Array.from(positions), parents: Int32Array.from(parents) };
+    attempt(() => this.readChildPositions(parent, positions), this.file.warn);
+    return positions;
   }
 
   private readonly ownLanguage = lazy((): Language | undefined => {
