@@ -7,7 +7,13 @@ import type { SymbolEnvironment } from './environment.js';
 
 function buildWithProgress(file: DwarfFile, environment: SymbolEnvironment): BuiltIndex {
   const task = `Indexing ${file.name}`;
-  const progress = (fraction: number): void => environment.progress(task, fraction);
+  let reported = -1;
+  // There may be a hundred thousand units.
+  const progress = (fraction: number): void => {
+    const percent = Math.floor(fraction * 100);
+    if (percent !== reported) environment.progress(task, fraction);
+    reported = percent;
+  };
   try {
     progress(0);
     return buildIndex(file, { jobs: environment.settings.jobs, progress });
