@@ -12,5 +12,6 @@ await build({
   platform: 'node',
   format: 'esm',
   packages: 'external',
+  alias: { vitest: join(import.meta.dirname, 'without-vitest.js') },
 });
 await import(pathToFileURL(outfile).href);

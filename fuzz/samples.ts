@@ -29,6 +29,7 @@ const PROCESS = [
   'info symbol $pc',
   'up 3',
   'info registers',
+  'report',
 ];
 const LEDGER = [
   ...PROCESS,
@@ -45,6 +46,22 @@ function ledger(program: string, build: string, ...others: string[]): Crash {
   return { program: `ledger-${program}`, core: `ledger-${build}.core`, others, commands: LEDGER };
 }
 
+const MACHINES = ['aarch64', 'arm', 'i386', 'ppc64', 'ppc64le', 'riscv64', 's390x', 'sve', 'thumb'];
+
+/** What is printed in these is not listed here: each of their globals is. */
+export const VALUE_PROGRAMS = ['classes', 'containers-libcxx14', 'containers-libstdcxx', 'kinds', 'values'];
+
+export const KERNEL_COMMANDS = [
+  'task apply all -c bt full',
+  'dmesg',
+  'ps',
+  'lsmod',
+  'p init_task',
+  'p $lx_current()',
+  'p my_disk_count',
+  'report',
+];
+
 export const CRASHES: readonly Crash[] = [
   ledger('O0', 'O0', 'libaudit.so'),
   ...['O2', 'clang', 'dwarf2', 'dwarf64', 'lto'].map((build) => ledger(build, build)),
@@ -54,8 +71,19 @@ export const CRASHES: readonly Crash[] = [
   ledger('sup', 'O2', 'ledger-sup.sup'),
   ledger('link', 'O2', 'ledger-link.debug'),
   ledger('zlib', 'O2'),
+  ...MACHINES.map((name) => ({
+    program: `machine-${name}`,
+    core: `machine-${name}.core`,
+    commands: [...PROCESS, ...SYMBOLS],
+  })),
+  ...MACHINES.flatMap((name) => ['o', 'so'].map((kind) => ({ program: `machine-${name}.${kind}`, commands: SYMBOLS }))),
+  ...['assert-a', 'throw', 'handled'].map((kind) => ({
+    program: 'causes-O0',
+    core: `causes-O0-${kind}.core`,
+    commands: ['report'],
+  })),
   { program: 'ledger.o', commands: [...SYMBOLS, 'p accounts'] },
-  ...['signal', 'null-call'].map((kind) => ({
+  ...['signal', 'null-call', 'gcore'].map((kind) => ({
     program: 'stacks',
     core: `stacks-${kind}.core`,
     commands: [...PROCESS, ...SYMBOLS],

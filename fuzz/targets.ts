@@ -6,7 +6,10 @@ import { SymbolTable } from '../src/elf/symbol-table.js';
 import { lazy } from '../src/io/lazy.js';
 import { BufferSource } from '../src/io/source.js';
 import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
-import { CRASHES, EXPRESSIONS, type Crash } from './samples.js';
+import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.js';
+import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
+import { allCrashes } from './crashes.js';
+import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
 import { runCommands, type Workspace } from './workspace.js';
 
 export interface FuzzTarget {
@@ -15,6 +18,9 @@ export interface FuzzTarget {
   readonly share: number;
   run(random: Random): void;
 }
+
+const BLOCK = 64;
+const QUESTIONS_PER_CASE = 12;
 
 /** The parts of a file that a target damages. */
 type Regions = (elf: ElfFile) => Region[];
@@ -38,12 +44,8 @@ const headers: Regions = ({ header: { segmentTable, sectionTable } }) => [
     .map(({ offset, count, entrySize }) => ({ offset, size: count * entrySize })),
 ];
 
-/** Most of a process's memory is zeros that nothing reads. */
 const usedMemory: Regions = (elf) =>
-  segments(PT.LOAD)(elf).flatMap(({ offset, size }) => {
-    const blocks = Array.from({ length: Math.floor(size / 256) }, (_, i) => ({ offset: offset + i * 256, size: 256 }));
-    return blocks.filter((block) => elf.source.read(block.offset, block.size).some(Boolean));
-  });
+  segments(PT.LOAD)(elf).flatMap((region) => usedBlocks(elf.source.readAll(), region));
 
 const notesOwnedBy =
   (owner: string): Regions =>
@@ -54,7 +56,7 @@ const notesOwnedBy =
       .map(({ data }) => ({ offset: data.byteOffset - whole.byteOffset, size: data.length }));
   };
 
-/** Damages one file of a crash, opens the crash and asks it everything. */
+/** Damages one file of a crash, opens the crash and questions it. */
 function fileTarget(
   workspace: Workspace,
   name: string,
@@ -63,26 +65,65 @@ function fileTarget(
   regionsOf: Regions,
 ): FuzzTarget {
   const choices = lazy(() =>
-    CRASHES.flatMap((crash) =>
-      filesOf(crash)
-        .filter((file) => file !== undefined)
-        .map((file) => ({ crash, file, regions: regionsOf(elfOf(workspace, file)) })),
-    ).filter(({ regions }) => regions.length),
+    allCrashes(workspace)
+      .flatMap((crash) =>
+        filesOf(crash)
+          .filter((file) => file !== undefined)
+          .map((file) => ({ crash, file, regions: regionsOf(elfOf(workspace, file)) })),
+      )
+      .filter(({ regions }) => regions.length),
   );
   const run = (random: Random): void => {
     const { crash, file, regions } = random.pick(choices());
-    workspace.withFile(file, mutateBytes(workspace.bytesOf(file), regions, random), () => ask(workspace, crash));
+    workspace.withFile(file, mutateBytes(workspace.bytesOf(file), regions, random), () =>
+      ask(workspace, crash, random),
+    );
   };
   return { name, share, run };
 }
 
-function ask(workspace: Workspace, { program, core, commands }: Crash): void {
+/** Asks a random few of the questions, which lets a run try many more kinds of damage. */
+function ask(workspace: Workspace, { program, core, commands }: Crash, random: Random): void {
   const session = workspace.open(program, core);
   try {
-    runCommands(session, commands);
+    runCommands(
+      session,
+      commands.filter((_, index) => index === 0 || random.below(commands.length) < QUESTIONS_PER_CASE),
+    );
   } finally {
     session.close();
   }
+}
+
+/** The blocks that are not all zeros, which is what most of a dump is. */
+function usedBlocks(bytes: Buffer, { offset, size }: Region): Region[] {
+  const blocks = Array.from({ length: Math.floor(size / BLOCK) }, (_, i) => ({
+    offset: offset + i * BLOCK,
+    size: BLOCK,
+  }));
+  return blocks.filter((block) => bytes.subarray(block.offset, block.offset + BLOCK).some(Boolean));
+}
+
+/** Kernels of three releases and two architectures, dumped in each format. */
+function kernelDumps(workspace: Workspace): { crash: Crash; core: string; regions: Region[] }[] {
+  return ([{ release: '4.19' }, { release: '6.12' }, { isArm: true }] as const).flatMap((options, index) => {
+    const kernel = crashedKernel(options);
+    addModule(kernel, 'my_disk');
+    addLog(kernel, ['booting', 'Kernel panic - not syncing: test']);
+    if (!kernel.isArm) addOrc(kernel);
+    const [program, machine] = [`vmlinux-${index}`, kernel.snapshot()];
+    workspace.add(program, kernel.vmlinux());
+    const compressed = (['zlib', 'LZO', 'snappy'] as const).map((codec) => buildKdump(machine, { codec }));
+    return [buildElfDump(machine), ...compressed, flatten(compressed[0])].map((bytes, format) => {
+      const core = `vmcore-${index}-${format}`;
+      workspace.add(core, bytes);
+      return {
+        crash: { program, core, commands: KERNEL_COMMANDS },
+        core,
+        regions: usedBlocks(bytes, { offset: 0, size: bytes.length }),
+      };
+    });
+  });
 }
 
 function elfOf(workspace: Workspace, file: string): ElfFile {
@@ -90,7 +131,7 @@ function elfOf(workspace: Workspace, file: string): ElfFile {
 }
 
 function mangledNames(workspace: Workspace): string[] {
-  const tables = CRASHES.flatMap(
+  const tables = allCrashes(workspace).flatMap(
     ({ program }) => (program && SymbolTable.ofType(elfOf(workspace, program), SHT.SYMTAB)) || [],
   );
   return tables
@@ -101,6 +142,7 @@ function mangledNames(workspace: Workspace): string[] {
 export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
   const objects = ({ program, others = [] }: Crash): (string | undefined)[] => [program, ...others];
   const dump = ({ core }: Crash): (string | undefined)[] => [core];
+  const kernels = lazy(() => kernelDumps(workspace));
   const names = lazy(() => mangledNames(workspace));
   const sessions = EXPRESSIONS.map(({ program, core }) => lazy(() => workspace.open(program, core)));
   return [
@@ -118,6 +160,16 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     fileTarget(workspace, 'core notes', 4, dump, segments(PT.NOTE)),
     fileTarget(workspace, 'core memory', 4, dump, usedMemory),
     fileTarget(workspace, 'target descriptions', 2, dump, notesOwnedBy('GDB')),
+    {
+      name: 'kernel dumps',
+      share: 6,
+      run(random) {
+        const { crash, core, regions } = random.pick(kernels());
+        workspace.withFile(core, mutateBytes(workspace.bytesOf(core), regions, random), () =>
+          ask(workspace, crash, random),
+        );
+      },
+    },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
     {
       name: 'expressions',

@@ -96,11 +96,12 @@ export function locationsNamed(program: Program, text: string, fileName?: string
     parameters === undefined ||
     !die.linkageName ||
     squeeze(splitParameters(displayName(die.linkageName)).parameters) === squeeze(parameters);
-  const symbols: DebugSymbol[] = [];
-  for (const symbol of fileName === undefined ? findSymbols(program, name, 'value') : inFile(fileName)) {
-    if (symbols.length && symbol.module !== symbols[0].module) break;
-    if (fits(symbol)) symbols.push(symbol);
-  }
+  // Only the first module that has the name counts, and the others need not be indexed.
+  const inFirstModule = (): DebugSymbol[] => {
+    const [first] = findSymbols(program, name, 'value');
+    return first ? [...findSymbols(program, name, 'value', { only: first.module })] : [];
+  };
+  const symbols = (fileName === undefined ? inFirstModule() : inFile(fileName)).filter(fits);
   const located = symbols.flatMap((symbol) => locationOf(program, symbol) ?? []);
   const withCode = new Map(
     located.filter(({ address }) => address !== undefined).map((location) => [location.address, location]),

@@ -2,13 +2,17 @@ import { AT } from '../dwarf/constants.js';
 import { hex, toUnsigned } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
 import { codeAddressIn } from './address-space.js';
+import { memoize } from '../io/lazy.js';
 import { tailCallsBetween } from './calls.js';
+import type { CodeSite } from './code-site.js';
 import { Frame } from './frame.js';
 import { MachineFrame } from './machine-frame.js';
 import type { Thread } from './thread.js';
 
 /** A 64 MiB stack of the smallest frames has this many. */
 const MAX_FRAMES = 4_000_000;
+
+const STEPS_PER_MEMORY_CHECK = 64;
 
 const MAIN_NAMES: readonly (string | undefined)[] = ['main', 'main.main'];
 
@@ -19,6 +23,8 @@ export class Stack {
   private readonly frames: Frame[] = [];
   private last: MachineFrame | undefined;
   private isComplete = false;
+  private steps = 0;
+  private readonly lastSites = new Map<CodeSite, boolean>();
   /** Frames that did not move up the stack. Any cycle must pass through one of these again. */
   private readonly turningPoints = new Set<string>();
 
@@ -98,13 +104,15 @@ export class Stack {
   }
 
   private isLastShown(frame: MachineFrame): boolean {
-    const { program, isKernel } = this.thread.space;
     if (frame.pc === 0n && !frame.isInterrupted) return true;
-    const { site } = frame;
+    return memoize(this.lastSites, frame.site, this.isInEntryOrMain);
+  }
+
+  private readonly isInEntryOrMain = (site: CodeSite): boolean => {
+    const { program, memory, isKernel } = this.thread.space;
     if (isKernel || site.module?.kind !== 'executable') return false;
     const entry = site.module.object?.elf.header.entry;
-    if (entry && site.functionStart() === program.arch.functionEntry(site.module.runtime(entry), frame.memory))
-      return true;
+    if (entry && site.functionStart() === program.arch.functionEntry(site.module.runtime(entry), memory)) return true;
     if (this.goesPastMain) return false;
     const subprogram = site.subprogram();
     if (!subprogram) return MAIN_NAMES.includes(site.symbol()?.name.replace(/^\./, ''));
@@ -112,10 +120,13 @@ export class Stack {
       Boolean(subprogram.holder(AT.main_subprogram)) ||
       (MAIN_NAMES.includes(subprogram.name) && !subprogram.linkageName?.startsWith('_'));
     return attempt(isMain) ?? false;
-  }
+  };
 
   private damageAt(frame: MachineFrame, cfa: bigint): string | undefined {
     if (this.frames.length >= MAX_FRAMES) return `more than ${MAX_FRAMES} frames`;
+    // Damaged rules can climb for ever without reading anything.
+    const hasLeftMemory = ++this.steps % STEPS_PER_MEMORY_CHECK === 0 && !attempt(() => frame.memory.read(cfa - 1n, 1));
+    if (hasLeftMemory) return `the frame at ${hex(cfa)} is not in the dump (corrupt stack?)`;
     const inner = frame.callee?.step;
     // Signal handlers and split-stack calls run on stacks of their own.
     const mayJump = this.thread.space.isKernel || inner?.interruption || frame.step?.interruption;

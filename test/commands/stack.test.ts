@@ -118,6 +118,11 @@ describe('symbols and source', () => {
     ]);
   });
 
+  it('looks for no library to list a function of the program', () => {
+    const { run, warnings } = openCrash('ledger-O0');
+    expect([lineNumbers(run('list main'))[0], warnings]).toEqual([54, []]);
+  });
+
   it('finds moved sources, and shows their control characters as text', () => {
     const folder = dirname(scratchFile('moved/ledger.c', 'first \x1b[2J\r\n'));
     expect(program().run('directory', `set substitute-path /opt/fixtures ${folder}`, 'list 1,1')).toBe(

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Rebuilds the ledger-* and stacks* fixtures and the demo, on x86-64 with GCC, Clang, binutils and dwz.
+# Rebuilds the ledger-* and stacks* fixtures and the demo, on x86-64 with GCC, Clang, binutils, dwz and GDB.
 # The kernel's core_pattern must be "core". Addresses change with every run; the tests do not depend on them.
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")
@@ -46,6 +46,7 @@ cp ledger-O2 ledger-sup; cp ledger-O0 other; dwz -5 -m ledger-sup.sup -M ledger-
 bare=(gcc -g -nostdlib -static -fno-stack-protector -Wl,--build-id,-z,noseparate-code)
 "${bare[@]}" -O2 -o stacks stacks.c
 for kind in null-call overflow signal trampled; do crash stacks-$kind.core stacks $kind; done
+env -i gdb -batch -nx -ex 'set startup-with-shell off' -ex 'run null-call' -ex 'gcore stacks-gcore.core' ./stacks
 "${bare[@]}" -O0 -o shop shop.c
 crash shop.core shop
 

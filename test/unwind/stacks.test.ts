@@ -74,8 +74,8 @@ describe('backtraces', () => {
 });
 
 describe('hard stacks', () => {
-  it('finds the caller of a null pointer', () => {
-    expect(frameNames(openCrash('stacks', 'stacks-null-call.core').run('bt'))).toEqual(['??', 'call_null', 'main']);
+  it.each(['null-call', 'gcore'])('finds the caller of a null pointer in the %s core', (name) => {
+    expect(frameNames(openCrash('stacks', `stacks-${name}.core`).run('bt'))).toEqual(['??', 'call_null', 'main']);
   });
 
   it('crosses a signal frame to another stack', () => {
@@ -109,6 +109,14 @@ describe('hard stacks', () => {
     patchPointer(core, slot, slot + distance);
     const { run } = openFiles({ executable: fixture('ledger-O0'), core: scratchFile('bent.core', core) }, library());
     expect(run('bt').split('\n').at(-1)).toMatch(new RegExp(`^Backtrace stopped: .*(${reason})`));
+  });
+
+  it('ends when the rules climb without ever reading a return address', () => {
+    const program = fixtureBytes('stacks');
+    // In the CIE, "the return address is at CFA - 8" becomes "it is the same value".
+    program.set([0x08, 16], program.indexOf(Buffer.from([0x0c, 7, 8, 0x90, 1])) + 3);
+    const { run } = openFiles({ executable: scratchFile('climbing', program), core: fixture('stacks-overflow.core') });
+    expect(run('bt -1')).toMatch(/Backtrace stopped: the frame at 0x\w+ is not in the dump/);
   });
 
   it('falls back on frame pointers where there is no call frame information', () => {
