@@ -62,7 +62,7 @@ function signOf(isNegative: boolean, flags: string): string {
 }
 
 function convertInteger(value: Value, { flags, precision, length, letter }: Conversion, radix: number): Converted {
-  const bits = 8 * ({ '': 4, hh: 1, h: 2, ll: 8, j: 8, L: 8 }[length] ?? value.space.memory.pointerSize);
+  const bits = { '': 32, hh: 8, h: 16 }[length] ?? 64;
   const isSigned = letter === 'd' || letter === 'i';
   const integer = (isSigned ? BigInt.asIntN : BigInt.asUintN)(bits, integerOf(value));
   const digits = (integer < 0n ? -integer : integer)

@@ -45,8 +45,12 @@ export function classMembers(type: StructType, name: string, domain: Domain): De
   forEachSubobject(type, ({ symbol }) => {
     if (!symbol || found.length) return true;
     // Within a class, its own name is the class and not its constructor.
-    if (withoutTemplateArguments(symbol.die.name ?? '') === name && domain !== 'value') found = isInDomain(symbol.die, domain) ? [symbol] : [];
-    else found = namedAmong(symbol.die.children, name, domain).filter((die) => !isConstructor(die, symbol.die)).map((die) => ({ ...symbol, die }));
+    if (withoutTemplateArguments(symbol.die.name ?? '') === name && domain !== 'value')
+      found = isInDomain(symbol.die, domain) ? [symbol] : [];
+    else
+      found = namedAmong(symbol.die.children, name, domain)
+        .filter((die) => !isConstructor(die, symbol.die))
+        .map((die) => ({ ...symbol, die }));
     return found.length > 0;
   });
   return found;

@@ -1,9 +1,10 @@
-import { attempt, DebuggerError, type Warn } from '../io/errors.js';
+import { DebuggerError, type Warn } from '../io/errors.js';
 import { Memory } from '../io/memory.js';
 import { builtinTypes, VOID, type BuiltinTypes } from '../types/builtin-types.js';
 import { typeName } from '../types/type-name.js';
 import { arrayOf, bare, completed, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { wholeObject } from '../values/dynamic-object.js';
+import { pastDescriptor } from '../values/function-start.js';
 import type { PrintOptions } from '../values/print-options.js';
 import { findView } from '../values/printers/find-view.js';
 import { sliceElements } from '../values/rust-values.js';
@@ -202,12 +203,7 @@ export class Evaluator {
     }
     const object = decayed(value).dereference();
     if (bare(object.type).kind !== 'function' || this.typeOnly) return object;
-    const pointer = object.requireAddress();
-    return Value.at(
-      this.space,
-      object.type,
-      attempt(() => this.scope.program.arch.functionEntry(pointer, this.space.memory)) ?? pointer,
-    );
+    return Value.at(this.space, object.type, pastDescriptor(this.space, object.requireAddress()));
   }
 
   private binary({ operator, left, right }: Node<'binary'>): Value {

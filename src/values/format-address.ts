@@ -2,13 +2,15 @@ import { hex } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
 import type { Program } from '../symbols/program.js';
 import { functionSignature } from '../types/function-name.js';
-import { functionStart } from './function-start.js';
+import { functionStart, pastDescriptor } from './function-start.js';
 import type { PrintOptions } from './print-options.js';
 import type { AddressSpace } from './value.js';
 
 interface NamedAddress {
   readonly name: string;
   readonly address: bigint;
+  /** A code address may have a mark, such as the Thumb bit, that is not part of the offset. */
+  readonly isCode?: boolean;
 }
 
 function describedFunctionAt(program: Program, address: bigint): NamedAddress | undefined {
@@ -24,14 +26,16 @@ function namedAddressAt(program: Program, address: bigint): NamedAddress | undef
   if (!symbol?.minimal) return symbol;
   if (symbol.minimal.kind === 'data') return symbol.minimal.size > 0 ? symbol : undefined;
   const described = attempt(() => describedFunctionAt(program, address));
-  return !described || (symbol.address === address && described.address !== address) ? symbol : described;
+  const chosen = !described || (symbol.address === address && described.address !== address) ? symbol : described;
+  return { ...chosen, isCode: true };
 }
 
 /** `main+4`; undefined if the address is in no symbol. */
 export function symbolicAddress(program: Program, address: bigint): string | undefined {
   const symbol = namedAddressAt(program, address);
   if (!symbol) return undefined;
-  const offset = address - symbol.address;
+  const offset =
+    (symbol.isCode ? (program.arch.symbols.functionAddress?.(address) ?? address) : address) - symbol.address;
   return `${symbol.name}${offset > 0n ? '+' : ''}${offset || ''}`;
 }
 
@@ -46,16 +50,8 @@ export function addressText(
 }
 
 /** Where a function pointer is the address of a descriptor, both are shown: `@0x100d9f80: 0x10000a40 <f>`. */
-export function functionPointerText({ program, memory }: AddressSpace, pointer: bigint, options: PrintOptions): string {
-  const target = attempt(() => program.arch.functionEntry(pointer, memory)) ?? pointer;
-  // The pc and the link register have this type too, and they point straight at code.
-  const isElsewhere = target >> 1n !== pointer >> 1n;
-  const isCode = isElsewhere && (program.symbolAt(pointer)?.minimal?.kind === 'text' || !program.moduleAt(target));
-  const entry = isCode ? pointer : target;
-  const hasDescriptor = options.address && isElsewhere && !isCode;
-  const symbol = symbolicAddress(program, entry);
-  const text = [options.address && hex(hasDescriptor ? entry : pointer), symbol && `<${symbol}>`]
-    .filter(Boolean)
-    .join(' ');
-  return hasDescriptor ? `@${hex(pointer)}: ${text}` : text;
+export function functionPointerText(space: AddressSpace, pointer: bigint, options: PrintOptions): string {
+  const entry = pastDescriptor(space, pointer);
+  const text = addressText(space.program, entry, { address: options.address, symbol: true });
+  return options.address && entry !== pointer ? `@${hex(pointer)}: ${text}` : text;
 }

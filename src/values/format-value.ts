@@ -30,6 +30,11 @@ function checkValueSize(type: Type, { maxValueSize, language }: PrintOptions): v
   throw new DebuggerError(`${subject} requires ${size} bytes, which is more than max-value-size`);
 }
 
+function isSyntheticReference(value: Value): boolean {
+  const isComputed = bare(value.type).kind === 'reference' && value.address === undefined;
+  return isComputed && value.contents().gaps.at(0)?.reason === 'synthetic pointer';
+}
+
 class ValueFormatter implements Formatter {
   readonly openStatics = new Set<bigint>();
   private printed = 0;
@@ -73,7 +78,7 @@ class ValueFormatter implements Formatter {
     else {
       const printed = nesting.depth > MAX_TYPE_DEPTH ? TOO_DEEP : this.formatByPrinter(value, nesting);
       if (printed !== undefined) return printed;
-      if (options.summary) return '...';
+      if (options.summary) return isSyntheticReference(value) ? '<synthetic pointer>...' : '...';
     }
     const type = completed(value.type);
     if ('findDefinition' in type && type.findDefinition) return '<incomplete type>';

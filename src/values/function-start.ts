@@ -1,8 +1,16 @@
 import { entryAddress } from '../dwarf/lists.js';
+import { attempt } from '../io/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
+import type { AddressSpace } from './value.js';
 
 /** Where a function is entered in memory; undefined if it has no code of its own. */
 export function functionStart({ module, die }: DebugSymbol): bigint | undefined {
   const entry = entryAddress(die);
   return entry === undefined ? undefined : module.runtime(entry);
+}
+
+/** The code that a function pointer's descriptor names. A pointer straight to code is left as it is, Thumb bit and all. */
+export function pastDescriptor({ program, memory }: AddressSpace, pointer: bigint): bigint {
+  const entry = attempt(() => program.arch.functionEntry(pointer, memory)) ?? pointer;
+  return entry >> 1n === pointer >> 1n ? pointer : entry;
 }

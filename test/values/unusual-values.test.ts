@@ -14,7 +14,7 @@ import { Bytes } from '../support/bytes.js';
 import { buildDwarf, compileUnit, debugSections, die, ref, type DieSpec, type LANG } from '../support/die-builder.js';
 import { buildElf } from '../support/elf-builder.js';
 import { locatedAt } from '../support/index-builder.js';
-import { openFiles, scratchFile } from '../support/run.js';
+import { frameNames, openCrash, openFiles, scratchFile } from '../support/run.js';
 
 const arch = defaultArchitecture();
 const { int, unsignedInt, char } = builtinTypes(arch);
@@ -62,6 +62,12 @@ describe('missing parts', () => {
     expect([shown(pointer), shown(pointer.element(1))]).toEqual(['<synthetic pointer>', '2']);
   });
 
+  it('says in a summary that a reference was optimised away', () => {
+    const type: Type = { kind: 'reference', target: pair, size: 8, isRvalue: false };
+    const reference = Value.syntheticPointer(space, type, () => Value.absent(space, pair, 'optimized out'));
+    expect(formatValue(reference, { ...DEFAULT_PRINT_OPTIONS, summary: true })).toBe('<synthetic pointer>...');
+  });
+
   it('reads nothing for a summary', () => {
     expect(formatValue(Value.at(space, pair, 8n), { ...DEFAULT_PRINT_OPTIONS, summary: true })).toBe('...');
   });
@@ -75,6 +81,12 @@ it('counts the bits of a big-endian field from the top', () => {
     { name: 'b', type: int, bitOffset: 1, bitSize: 9 },
   );
   expect(shown(Value.ofBytes(big, type, Buffer.from([0xff, 0x40, 0, 0])))).toBe('{a = 1, b = -3}');
+});
+
+it('does not count the Thumb bit as an offset into a function', () => {
+  const { run, print } = openCrash('machine-thumb');
+  const name = frameNames(run('bt')).find((each) => /^\w+$/.test(each));
+  expect(print(`/a (long)${name} | 1`)).toMatch(new RegExp(`[13579bdf] <${name}>$`));
 });
 
 describe('unusual DWARF', () => {
