@@ -12,5 +12,7 @@ export function functionStart({ module, die }: DebugSymbol): bigint | undefined 
 /** The code that a function pointer's descriptor names. A pointer straight to code is left as it is, Thumb bit and all. */
 export function pastDescriptor({ program, memory }: AddressSpace, pointer: bigint): bigint {
   const entry = attempt(() => program.arch.functionEntry(pointer, memory)) ?? pointer;
-  return entry >> 1n === pointer >> 1n ? pointer : entry;
+  if (entry >> 1n === pointer >> 1n) return pointer;
+  // The pc and the link register have a function pointer's type too, and they point straight at code.
+  return program.symbolAt(pointer)?.minimal?.kind === 'text' || !program.moduleAt(entry) ? pointer : entry;
 }
