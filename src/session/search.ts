@@ -74,7 +74,7 @@ export function indexFiles(database: string, paths: readonly string[], options: 
   const named = new Set(paths);
   const writer = new DatabaseWriter(database, settingsOf(options), options.warn ?? ignore);
   try {
-    return Array.from(walkPaths(paths), ({ path, problem }) => {
+    return Array.from(walkPaths(paths, database), ({ path, problem }) => {
       const mayBeCompressed = named.has(path) || COMPRESSED_OBJECT.test(path);
       const open = (environment: SymbolEnvironment): ElfFile =>
         mayBeCompressed ? openUncompressed(path, environment) : environment.openElf(path);

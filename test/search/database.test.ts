@@ -46,6 +46,7 @@ describe('a database', () => {
     'ledger-mini',
     'ledger.o',
     'uncaught',
+    'kinds',
     'machine-thumb',
     'machine-ppc64',
   ])('answers as %s does, without it', (name) => {
@@ -169,7 +170,7 @@ describe('indexing', () => {
     expect(outcomes[0].key).toMatch(/^sha256:[0-9a-f]{64}$/);
   });
 
-  it('walks folders, and says why it passes a file over', () => {
+  it('walks folders, leaves its own database alone, and says why it passes a file over', () => {
     const folder = dirname(scratchFile('tree/cart', fixtureBytes('cart')));
     scratchFile('tree/core', fixtureBytes('ledger-O0.core'));
     scratchFile('tree/cut', fixtureBytes('ledger-O0').subarray(0, 5000));
@@ -180,7 +181,7 @@ describe('indexing', () => {
     symlinkSync('cart', join(folder, 'a-link'));
     symlinkSync('..', join(folder, 'deep', 'up'));
     symlinkSync('loop', join(folder, 'loop'));
-    const outcomes = index(newDatabase(), [folder]);
+    const outcomes = index(join(folder, 'symbols.db'), [folder]);
     expect(Object.fromEntries(outcomes.map(({ path, status, reason }) => [basename(path), reason ?? status]))).toEqual({
       cart: 'added',
       core: 'a core file',

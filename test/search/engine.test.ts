@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { FORM } from '../../src/dwarf/constants.js';
+import { SHF, STT } from '../../src/elf/constants.js';
 import { DebuggerError, searchFiles } from '../../src/index.js';
-import { buildDwarf, debugSections, die, LANG, raw, ref } from '../support/die-builder.js';
+import { buildDwarf, compileUnit, debugSections, die, LANG, raw, ref } from '../support/die-builder.js';
 import { buildElf, textSection } from '../support/elf-builder.js';
 import { fixture, ROOT, scratchFile } from '../support/run.js';
 import { finderOfFiles, ISOLATED, manyFunctions } from './support.js';
@@ -83,6 +84,21 @@ describe('a search by name', () => {
     const paths = [manyFunctions('z', 700), manyFunctions('a', 2)];
     const sorted = Array.from({ length: 700 }, (_, i) => `f${i}`).sort();
     expect(namesOf(finderOfFiles([...paths, paths[0]])({ prefix: 'f' }))).toEqual([...sorted, 'f0', 'f1']);
+  });
+
+  it('takes a function descriptor and its code for one function', () => {
+    const find = finderOfFiles([fixture('machine-ppc64')]);
+    const functions = find({ prefix: '', kind: 'function' }).filter(({ address }) => address);
+    expect(functions.length).toBeGreaterThan(3);
+    for (const found of functions) expect(find({ name: found.name.replace(/^\./, '') })).toEqual([found]);
+  });
+
+  it('gives a variable without a location the address of its ELF symbol', () => {
+    const dwarf = buildDwarf(compileUnit('a.c', 'c', die('variable', { name: 'environ', external: true })));
+    const sections = [{ name: '.data', address: 0x2000n, size: 8, flags: SHF.ALLOC }, ...debugSections(dwarf.sections)];
+    const symbols = [{ name: 'environ', value: 0x2000n, size: 8, type: STT.OBJECT, section: '.data' }];
+    const find = finderOfFiles([scratchFile('alias', buildElf({ sections, symbols }))]);
+    expect(find({ name: 'environ' })).toMatchObject([{ address: '0x2000', size: 8 }]);
   });
 
   it('reads a compressed file', () => {

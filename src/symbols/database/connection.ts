@@ -112,10 +112,12 @@ function startWriteAheadLog(database: Database): void {
 /** Makes the database if there is none. With the write-ahead log, searches go on while it is written. */
 export function openForWriting(path: string): Database {
   return connect(path, false, (database) => {
-    const isNew = !hasSchema(database, path);
+    // What is not ours is refused before anything is changed.
+    hasSchema(database, path);
     startWriteAheadLog(database);
     database.exec(`PRAGMA synchronous = FULL; PRAGMA cache_size = -${WRITER_CACHE_KIB}`);
-    if (isNew) database.transaction(() => hasSchema(database, path) || database.exec(SCHEMA)).immediate();
+    if (!hasSchema(database, path))
+      database.transaction(() => hasSchema(database, path) || database.exec(SCHEMA)).immediate();
   });
 }
 

@@ -45,7 +45,8 @@ function objectCondition(hasBuildId: boolean): string {
 /** CROSS JOIN fixes the order of the loops: by the indexes of names, or else in the order of the results. */
 const SYMBOL_SOURCES: Readonly<Record<PatternHint['kind'], string>> = {
   name: `symbols s CROSS JOIN objects o ON o.id = s.object_id WHERE s.id IN (
-    SELECT id FROM symbols WHERE base_name IN (@baseName, @linkageName) UNION
+    SELECT id FROM symbols WHERE base_name = @baseName AND instr(name, @text) UNION
+    SELECT id FROM symbols WHERE base_name = @linkageName AND linkage_name = base_name UNION
     SELECT id FROM symbols WHERE linkage_name <> base_name AND linkage_name BETWEEN @linkageName AND @linkageName || '/')`,
   text: `objects o CROSS JOIN symbols s ON o.id = s.object_id WHERE (instr(s.name, @text) OR instr(s.linkage_name, @text) = 1)`,
 };

@@ -3,7 +3,7 @@ import { SHF } from '../../elf/constants.js';
 import { memoize } from '../../io/lazy.js';
 import { compare, contains, type AddressRange } from '../../io/sorted.js';
 import type { ObjectFile } from '../object-file.js';
-import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
+import type { ElfSymbols } from './elf-symbols.js';
 import type { KeptUnits } from './kept-units.js';
 import { baseNameOf } from './linkage-names.js';
 import type { Extent, Location } from './symbol-source.js';
@@ -71,7 +71,7 @@ export class AddressLocator {
     const { start, end } = part;
     const { name, linkageName } = code.namesOf(part.node);
     const names = { linkageName: linkageName ?? undefined, baseName: baseNameOf(name ?? '') };
-    const symbol = name === null ? this.elfSymbolAt(start) : this.elfSymbols.twinOf(names, start);
+    const symbol = name === null ? this.elfSymbols.at(start) : this.elfSymbols.twinOf(names, start);
     return {
       name: name ?? symbol?.name ?? null,
       linkageName: symbol?.linkageName ?? linkageName,
@@ -82,15 +82,10 @@ export class AddressLocator {
     };
   }
 
-  private elfSymbolAt(address: bigint): ElfSymbol | undefined {
-    const minimal = this.object.minimalSymbols.at(address);
-    return minimal && new ElfSymbol(minimal);
-  }
-
   /** Addresses mostly come in rising order, so the last answer is kept for as far as it holds. */
   private elfExtentAt(address: bigint): Extent | undefined {
     if (this.lastElfSpan && contains(this.lastElfSpan, address)) return this.lastElfSpan.extent;
-    const symbol = this.elfSymbolAt(address);
+    const symbol = this.elfSymbols.at(address);
     if (!symbol) return undefined;
     const { address: start, size, section } = symbol.minimal;
     const extent = { ...symbol.record, address: start };

@@ -112,7 +112,12 @@ export class SymbolDescriber {
   private read({ entry, name, shortName, kind }: DwarfSymbol, die: Die): Description {
     this.units.useLineage(die);
     const { linkageName } = entry;
-    const place = kind === 'function' ? placeOfFunction(die) : kind === 'variable' ? placeOfVariable(die) : undefined;
+    const place =
+      kind === 'function'
+        ? placeOfFunction(die)
+        : kind === 'variable'
+          ? (placeOfVariable(die) ?? this.placeByName(entry))
+          : undefined;
     const baseName = place && withoutTemplateArguments(entry.canonicalName);
     const twin = baseName
       ? this.elfSymbols.twinOf({ linkageName, baseName }, place.value, place.isThreadLocal)
@@ -135,6 +140,12 @@ export class SymbolDescriber {
       line: source?.line || null,
     };
     return { record, twin };
+  }
+
+  /** GCC gives no location for a variable that is an alias of another, such as `environ`. */
+  private placeByName({ isPlaced, isStatic, linkageName, qualifiedName }: IndexEntry): Place | undefined {
+    const symbol = isPlaced || isStatic ? undefined : this.elfSymbols.globalVariable(linkageName ?? qualifiedName);
+    return symbol && { value: symbol.address, isThreadLocal: false };
   }
 }
 

@@ -17,14 +17,20 @@ import type { SymbolNames, SymbolRecord } from './symbol-source.js';
 const SPELT_IN_LINKAGE_NAMES = /^(?!basic_|allocator$|operator|(?:string|[io]+stream)$)[A-Za-z_]\w*$/;
 /** After this many lookups, demangling every symbol for a table costs less than more passes over them. */
 const LOOKUPS_BEFORE_TABLE = 8;
+/** Where there are function descriptors, they have the functions' names, and the code has the same after a dot. */
+const DESCRIPTORS = '.opd';
 
 /** Its name is demangled when it is first needed. */
 export class ElfSymbol implements SymbolNames {
   readonly linkageName: string;
   private sourceName: string | undefined;
 
-  constructor(readonly minimal: MinimalSymbol) {
-    this.linkageName = withoutVersion(minimal.linkageName);
+  constructor(
+    readonly minimal: MinimalSymbol,
+    hasDescriptors: boolean,
+  ) {
+    const isDotted = hasDescriptors && this.kind === 'function' && minimal.linkageName.startsWith('.');
+    this.linkageName = withoutVersion(minimal.linkageName.slice(isDotted ? 1 : 0));
   }
 
   get identity(): string {
@@ -61,8 +67,21 @@ export interface DwarfNames {
 /** The ELF symbols of an object, each once. */
 export class ElfSymbols {
   private lookups = 0;
+  private readonly hasDescriptors: boolean;
 
-  constructor(private readonly object: ObjectFile) {}
+  constructor(private readonly object: ObjectFile) {
+    this.hasDescriptors = object.elf.section(DESCRIPTORS) !== undefined;
+  }
+
+  at(address: bigint): ElfSymbol | undefined {
+    const minimal = this.object.minimalSymbols.at(address);
+    return minimal && new ElfSymbol(minimal, this.hasDescriptors);
+  }
+
+  /** The variable that other files would link to by this name. */
+  globalVariable(linkageName: string): MinimalSymbol | undefined {
+    return this.object.minimalSymbols.named(linkageName).find(({ isGlobal, kind }) => isGlobal && kind === 'data');
+  }
 
   /** In the order of their addresses. */
   get all(): readonly ElfSymbol[] {
@@ -75,7 +94,7 @@ export class ElfSymbols {
     let copy: ElfSymbol | undefined;
     for (const minimal of this.object.minimalSymbols.startingAt(value)) {
       if ((minimal.kind === 'tls') !== isThreadLocal) continue;
-      const symbol = new ElfSymbol(minimal);
+      const symbol = new ElfSymbol(minimal, this.hasDescriptors);
       if (symbol.linkageName === wanted) return symbol;
       const original = originalOf(symbol.linkageName);
       // GCC states no linkage name for what has internal linkage.
@@ -100,7 +119,8 @@ export class ElfSymbols {
     // .symtab and .dynsym may list one symbol with and without its version.
     const namesAtAddress = new Set<string>();
     for (const minimal of this.object.minimalSymbols) {
-      const symbol = new ElfSymbol(minimal);
+      if (minimal.section?.name === DESCRIPTORS) continue;
+      const symbol = new ElfSymbol(minimal, this.hasDescriptors);
       const previous = all.at(-1);
       if (previous?.minimal.address === minimal.address) namesAtAddress.add(previous.linkageName);
       else if (namesAtAddress.size) namesAtAddress.clear();

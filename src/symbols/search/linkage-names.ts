@@ -15,6 +15,7 @@ const CONSTRUCTOR_VARIANT = /(?<=[CD])[0-5](?=[EIB])/g;
 const PLT_SUFFIX = '@plt';
 /** `vtable for ns::C` is not something called `C` in some scope. */
 const SPECIAL_NAME = /^(?!operator )[A-Za-z-]+(?: [\w#-]+){0,3} (?:for|to) /;
+const RUST_TYPE_START = /^(?:[&*]|dyn |fn\(|unsafe |extern )/;
 const STANDARD_INLINE_NAMESPACES: readonly string[] = ['__cxx11', '__1', '__ndk1'];
 
 /** `stdout@GLIBC_2.2.5` gives `stdout`. */
@@ -52,8 +53,15 @@ export function sourceNameOf(symbol: string): string {
   return (demangledName(original) ?? original) + suffix;
 }
 
+/** Such as `&mut dyn core::fmt::Write`, which is one name although it has `::` in it. */
+export function isRustTypeExpression(name: string): boolean {
+  return RUST_TYPE_START.test(name);
+}
+
 export function componentsOf(name: string): string[] {
-  return name.includes(' ') && SPECIAL_NAME.test(name) ? [name] : splitQualifiedName(name);
+  return isRustTypeExpression(name) || (name.includes(' ') && SPECIAL_NAME.test(name))
+    ? [name]
+    : splitQualifiedName(name);
 }
 
 /** What names are looked up by: the last component, without its template arguments. */

@@ -7,8 +7,8 @@ import type { SymbolNames } from './symbol-source.js';
 
 /** How a source can narrow its symbols down before the pattern sees them. */
 export type PatternHint =
-  /** A match has this base name, or this linkage name with or without a copy's suffixes. */
-  | { readonly kind: 'name'; readonly baseName: string; readonly linkageName: string }
+  /** A match has the base name and the text in its name, or the linkage name with or without a copy's suffixes. */
+  | { readonly kind: 'name'; readonly baseName: string; readonly text: string; readonly linkageName: string }
   /** A match has this text in its name, or at the start of its linkage name. */
   | { readonly kind: 'text'; readonly text: string };
 
@@ -56,10 +56,16 @@ export function namePattern(text: string, isLoose: boolean): NamePattern {
       return wanted.includes(component) || (isLoose && wanted.includes(withoutTemplateArguments(component)));
     });
   };
+  const longestCertain = written
+    .filter((_, i) => spellings[i][0] === spellings[i][1])
+    .sort((a, b) => b.length - a.length)
+    .at(0);
   const baseName = baseNameOf(canonicalName(written[written.length - 1]));
-  return patternOf({ kind: 'name', baseName, linkageName: text }, (symbol) => {
+  return patternOf({ kind: 'name', baseName, text: longestCertain ?? '', linkageName: text }, (symbol) => {
     const { linkageName } = symbol;
     if (linkageName !== null && (linkageName === text || withoutCopySuffixes(linkageName) === text)) return true;
+    // Thousands of long names may share a base name, and this rules most out without splitting them.
+    if (!spellings.every((wanted) => wanted.some((spelling) => symbol.name.includes(spelling)))) return false;
     if (!isCalled(symbol.name) && !isCalled(symbol.shortName)) return false;
     return !wantedParameters || hasParameters(symbol, wantedParameters);
   });

@@ -6,7 +6,7 @@ import type { ObjectFile } from '../object-file.js';
 import { DwarfSymbol, SymbolDescriber, type Description } from './dwarf-symbols.js';
 import { ElfSymbol, type ElfSymbols } from './elf-symbols.js';
 import type { KeptUnits } from './kept-units.js';
-import { baseNameOf, originalOf, sourceNameOf, unifiedName } from './linkage-names.js';
+import { baseNameOf, isRustTypeExpression, originalOf, sourceNameOf, unifiedName } from './linkage-names.js';
 import { SYMBOL_KINDS } from './query.js';
 import type { SymbolFilter, SymbolRecord } from './symbol-source.js';
 
@@ -46,6 +46,10 @@ function distinct(records: SymbolRecord[]): SymbolRecord[] {
     seen.add(key).add(`${source} ${original}`).add(`${source} `);
     return isNew;
   });
+}
+
+function mayHaveTwin({ isPlaced, kind }: IndexEntry): boolean {
+  return isPlaced || kind === 'variable';
 }
 
 function definitions(entries: Iterable<IndexEntry>): DwarfSymbol[] {
@@ -89,7 +93,11 @@ export class SymbolCatalog {
 
   private candidates({ pattern, kinds }: SymbolFilter): Candidate[] {
     const { hint } = pattern;
-    const pool = hint.kind === 'name' ? this.mayBeCalled(hint.baseName, hint.linkageName) : this.everything();
+    // The index would split a Rust type's name at its `::`.
+    const pool =
+      hint.kind === 'name' && !isRustTypeExpression(hint.baseName)
+        ? this.mayBeCalled(hint.baseName, hint.linkageName)
+        : this.everything();
     const ofKind = pool.filter(({ kind }) => kinds.includes(kind));
     // Which records are repeats must not depend on the query, so all of a name are taken if one matches.
     const names = new Set(
@@ -130,9 +138,9 @@ export class SymbolCatalog {
       index.withLinkageName(name),
     );
     const unmangled = memoize(this.unmangledByBaseName, baseNameOf(sourceNameOf(original)), (baseName) =>
-      definitions(this.withBaseName(baseName).filter((entry) => entry.isPlaced && entry.linkageName === undefined)),
+      definitions(this.withBaseName(baseName).filter((entry) => mayHaveTwin(entry) && entry.linkageName === undefined)),
     );
-    return [definitions(mangled.filter(({ isPlaced }) => isPlaced)), unmangled];
+    return [definitions(mangled.filter(mayHaveTwin)), unmangled];
   }
 }
 
