@@ -52,11 +52,10 @@ export class JsonBytes {
     this.character(Character.CloseBracket);
   }
 
-  private object(fields: object): void {
+  private object<T extends object>(fields: T): void {
     this.character(Character.OpenBrace);
     const start = this.length;
-    let key: keyof typeof fields;
-    for (key in fields) {
+    for (const key in fields) {
       if (this.length > start) this.character(Character.Comma);
       this.string(key);
       this.character(Character.Colon);
