@@ -107,7 +107,7 @@ const FLAGS: readonly Flag[] = [
 export function describeFlags(): string[] {
   return FLAGS.map(
     ({ names: [name], value, summary }) =>
-      `  ${`${name.length > 3 && name !== 'batch' ? '--' : '-'}${name} ${value ?? ''}`.padEnd(16)}${summary}`,
+      `  ${`${name.length > 3 && name !== 'batch' ? '--' : '-'}${name} ${value ?? ''}`.padEnd(14)}  ${summary}`,
   );
 }
 
