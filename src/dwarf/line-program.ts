@@ -43,18 +43,22 @@ export class LineRows implements RowSink {
   }
 }
 
-const LNS = {
-  extended: 0,
-  copy: 1,
-  advance_pc: 2,
-  advance_line: 3,
-  set_file: 4,
-  negate_stmt: 6,
-  const_add_pc: 8,
-  fixed_advance_pc: 9,
-  set_prologue_end: 10,
-} as const;
-const LNE = { end_sequence: 1, set_address: 2, set_discriminator: 4 } as const;
+const enum LNS {
+  extended = 0,
+  copy = 1,
+  advance_pc = 2,
+  advance_line = 3,
+  set_file = 4,
+  negate_stmt = 6,
+  const_add_pc = 8,
+  fixed_advance_pc = 9,
+  set_prologue_end = 10,
+}
+const enum LNE {
+  end_sequence = 1,
+  set_address = 2,
+  set_discriminator = 4,
+}
 
 /**
  * The state machine of DWARF 5, 6.2.2. Sequences that end before any damage have reached `sink`. It is one loop over
