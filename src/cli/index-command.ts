@@ -3,6 +3,7 @@ import { renderText } from '../commands/text-output.js';
 import { DebuggerError, systemError } from '../io/errors.js';
 import { indexFiles } from '../session/search.js';
 import type { IndexOutcome } from '../symbols/search/plain-data.js';
+import { safeJson } from './json-output.js';
 import { FILE_FLAGS, fileOptionsOf, parseFlags, switchFlag, textFlag, type FlagTable } from './search-flags.js';
 import type { Subcommand } from './subcommands.js';
 
@@ -47,7 +48,7 @@ export const indexSubcommand: Subcommand = {
     flags.operands.forEach(checkExists);
     const isJson = flags.isOn('json');
     const onFile = (outcome: IndexOutcome): void => {
-      stdout.write(`${isJson ? JSON.stringify(outcome) : textOf(outcome)}\n`);
+      stdout.write(`${isJson ? safeJson(JSON.stringify(outcome)) : textOf(outcome)}\n`);
       stdout.flush();
     };
     const outcomes = indexFiles(database, flags.operands, { ...fileOptionsOf(flags), onFile });

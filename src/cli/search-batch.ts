@@ -1,8 +1,8 @@
 import { DebuggerError, messageOf } from '../io/errors.js';
-import { JsonBytes } from '../io/json-bytes.js';
 import { inBursts, MAX_LINE_LENGTH, streamLines } from '../io/line-stream.js';
 import type { SymbolSearch } from '../session/search.js';
 import type { SymbolQuery } from '../symbols/search/plain-data.js';
+import { JsonBytes } from './json-bytes.js';
 import { HeldAnswers } from './search-held-answers.js';
 import { OutputClosed, type StreamWriter } from './stream-writer.js';
 

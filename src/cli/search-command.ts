@@ -3,6 +3,7 @@ import { DebuggerError } from '../io/errors.js';
 import { searchDatabase, searchFiles, type SymbolSearch } from '../session/search.js';
 import type { InlineFrame, SymbolQuery, SymbolResult } from '../symbols/search/plain-data.js';
 import { checkedKinds, checkOptions, SUBJECTS, SYMBOL_KINDS } from '../symbols/search/query.js';
+import { safeJson } from './json-output.js';
 import { answerLines } from './search-batch.js';
 import {
   FILE_FLAGS,
@@ -82,7 +83,7 @@ function printResults(results: Iterable<SymbolResult>, flags: Flags, stdout: Str
   let isEmpty = true;
   try {
     for (const result of results) {
-      stdout.write(`${isJson ? JSON.stringify(result) : textOf(result, flags.operands.length !== 1)}\n`);
+      stdout.write(`${isJson ? safeJson(JSON.stringify(result)) : textOf(result, flags.operands.length !== 1)}\n`);
       isEmpty = false;
     }
   } finally {

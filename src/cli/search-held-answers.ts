@@ -1,4 +1,4 @@
-import { JsonBytes } from '../io/json-bytes.js';
+import { JsonBytes } from './json-bytes.js';
 import type { StreamWriter } from './stream-writer.js';
 
 const MAX_HELD_BYTES = 96 * 2 ** 20;

@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
+import { JsonBytes } from '../../src/cli/json-bytes.js';
+import { safeJson } from '../../src/cli/json-output.js';
 import { HeldAnswers } from '../../src/cli/search-held-answers.js';
-import { JsonBytes } from '../../src/io/json-bytes.js';
 import { MAX_LINE_LENGTH, streamLines } from '../../src/io/line-stream.js';
 import { decodeLines } from '../../src/io/text-file.js';
 import { buildElf, textSection } from '../support/elf-builder.js';
@@ -120,9 +121,9 @@ it('holds answers of any size, and says when it is full', () => {
 
 it('writes the bytes of what JSON.stringify gives', () => {
   const property = fc.property(fc.jsonValue({ stringUnit: 'binary' }), fc.json(), (first, second) => {
-    const value = [first, second, '\ud800'];
+    const value = [first, second, '\ud800', '\u2028'];
     const json = new JsonBytes(1).value(value);
-    expect(json.bytes.toString('utf8', 0, json.length)).toBe(JSON.stringify(value));
+    expect(json.bytes.toString('utf8', 0, json.length)).toBe(safeJson(JSON.stringify(value)));
   });
   fc.assert(property, { seed: 1 });
 });

@@ -1,3 +1,5 @@
+import { safeJson } from './json-output.js';
+
 const enum Character {
   Space = 0x20,
   Quote = 0x22,
@@ -33,7 +35,7 @@ export class JsonBytes {
     return this;
   }
 
-  /** What JSON.stringify gives for strings, numbers, booleans and null, and for plain objects and arrays of them. */
+  /** What JSON.stringify and `safeJson` give for strings, numbers, booleans and null, and for plain objects and arrays of them. */
   value(value: unknown): this {
     if (typeof value === 'string') this.string(value);
     else if (value === null) this.syntax('null');
@@ -81,7 +83,7 @@ export class JsonBytes {
   }
 
   private escapedString(text: string): void {
-    const json = JSON.stringify(text);
+    const json = safeJson(JSON.stringify(text));
     this.length += this.roomFor(json.length * MAX_BYTES_PER_CHARACTER).write(json, this.length);
   }
 
