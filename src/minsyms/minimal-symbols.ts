@@ -59,16 +59,17 @@ export class MinimalSymbols {
     this.tables = [...[elf, ...others].flatMap((file) => tableOf(file, SHT.SYMTAB)), ...tableOf(elf, SHT.DYNSYM)];
   }
 
-  /** Those whose address is wanted, in no order, and twice if two tables have them. The others cost almost nothing. */
-  *unsorted(isWanted: (address: bigint) => boolean): Generator<MinimalSymbol> {
+  /** Those that are wanted, in no order, and twice if two tables have them. The others cost almost nothing. */
+  *unsorted(isWanted: (kind: MinimalKind, address: bigint) => boolean): Generator<MinimalSymbol> {
     for (const [tableIndex, table] of this.tables.entries()) {
       for (let symbol = 1; symbol < table.count; symbol++) {
-        if (this.isListed(table, symbol) && isWanted(this.addressOf(table, symbol)))
-          yield this.symbol(tableIndex * TABLE_STRIDE + symbol);
+        if (!this.isListed(table, symbol)) continue;
+        const kind = kindOf(table.type(symbol), table.elf.sections.at(table.sectionIndex(symbol)));
+        if (isWanted(kind, this.addressOf(table, symbol))) yield this.symbol(tableIndex * TABLE_STRIDE + symbol);
       }
     }
-    for (const [i, { address }] of this.synthetic().entries())
-      if (isWanted(address)) yield this.symbol(syntheticRef(i));
+    const synthetic = this.synthetic().map((_, i) => this.symbol(syntheticRef(i)));
+    yield* synthetic.filter(({ kind, address }) => isWanted(kind, address));
   }
 
   /** All of them in address order, each once. */

@@ -8,6 +8,7 @@ import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../io/errors.js';
 import type { SafeRegex } from '../io/safe-regex.js';
 import { compare } from '../io/sorted.js';
+import type { MinimalKind } from '../minsyms/minimal-symbols.js';
 import type { Module } from '../symbols/module.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import { loadedSymbol, type DebugSymbol, type LoadedSymbol, type Program } from '../symbols/program.js';
@@ -190,12 +191,9 @@ function isDescribed({ index }: ObjectFile, { minimal, name }: OtherSymbol): boo
 
 function otherSymbolsOf(module: Module, object: ObjectFile, { kind, name }: ListingQuery): OtherSymbol[] {
   const { addressMap, debugElf, minimalSymbols } = object;
-  const wantsCode = kind === 'functions';
-  const ofKind: OtherSymbol[] = [];
-  for (const minimal of minimalSymbols.unsorted((address) => !wantsCode || !addressMap?.covers(address))) {
-    const isCode = minimal.kind === 'text' || minimal.kind === 'plt';
-    if (isCode === wantsCode) ofKind.push(loadedSymbol(module, minimal));
-  }
+  const isWanted = (own: MinimalKind, address: bigint): boolean =>
+    own === 'text' || own === 'plt' ? kind === 'functions' && !addressMap?.covers(address) : kind === 'variables';
+  const ofKind = Array.from(minimalSymbols.unsorted(isWanted), (minimal) => loadedSymbol(module, minimal));
   // GDB lists a separate debug file first, and only the stripped file has a PLT.
   const isLate = ({ minimal }: OtherSymbol): number => Number(debugElf !== undefined && minimal.kind === 'plt');
   const order = (a: OtherSymbol, b: OtherSymbol): number =>
