@@ -84,6 +84,16 @@ describe('batch mode', () => {
   });
 });
 
+it('says what to do when SQLite cannot be loaded, and debugs without it', () => {
+  const env = { ...process.env, NODE_OPTIONS: '--no-addons' };
+  const indexing = runCli(['index', fixture('stacks'), '--db', join(scratch, 'symbols.db')], { env });
+  expect(indexing).toMatchObject({ status: 1, stderr: expect.stringContaining('npm rebuild better-sqlite3') });
+  expect(runCli(['-batch', '-ex', 'p sizeof alternate', fixture('stacks')], { env })).toMatchObject({
+    stdout: '$1 = 32768\n',
+    stderr: '',
+  });
+});
+
 describe('command names', () => {
   const { run } = openFiles({});
 

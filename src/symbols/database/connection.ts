@@ -71,9 +71,22 @@ function checkPath(path: string, mustExist: boolean): void {
   if (status && !status.isFile()) throw new DatabaseError(path, 'not a regular file');
 }
 
+/** npm skips the build of the native part when install scripts are not allowed, and it is tied to one Node version. */
+function loadSqlite(): typeof import('better-sqlite3') {
+  try {
+    const Sqlite = loadModule<typeof import('better-sqlite3')>('better-sqlite3');
+    new Sqlite(':memory:').close();
+    return Sqlite;
+  } catch {
+    throw new DebuggerError(
+      'SQLite is not built for this Node. Allow the install script of better-sqlite3, and run "npm rebuild better-sqlite3".',
+    );
+  }
+}
+
 function connect(path: string, mustExist: boolean, prepare: (database: Database) => void): Database {
   checkPath(path, mustExist);
-  const Sqlite = loadModule<typeof import('better-sqlite3')>('better-sqlite3');
+  const Sqlite = loadSqlite();
   return explaining(path, () => {
     // Resolved, since SQLite gives names such as `:memory:` a meaning of their own.
     const database = new Sqlite(resolve(path), { fileMustExist: mustExist, timeout: PATIENCE_MS });
