@@ -1,13 +1,11 @@
 export { DebuggerError } from './io/errors.js';
-export type { FrameInfo, VariableInfo } from './session/frames.js';
-export type { LogRecordInfo, TaskInfo } from './session/kernel-info.js';
 export { openSession } from './session/library.js';
 export type { Backtrace, Session, SessionOptions, StackChoice, ThreadInfo } from './session/library.js';
-export type { ModuleInfo } from './session/modules.js';
 export type { DumpFileOptions, SymbolFileOptions } from './session/open-options.js';
+export type { FrameInfo, LogRecordInfo, ModuleInfo, TaskInfo, VariableInfo } from './session/plain-data.js';
 export { indexFiles, searchDatabase, searchFiles } from './session/search.js';
 export type { IndexOptions, SymbolSearch } from './session/search.js';
 export type { IndexOutcome, InlineFrame, SymbolKind, SymbolQuery, SymbolResult } from './symbols/search/plain-data.js';
-export type { ValueInfo } from './values/describe-value.js';
+export type { ValueInfo } from './values/value-info.js';
 export { reportCrash, reportFolder } from './session/report/index.js';
 export type * from './session/report/types.js';

@@ -1,11 +1,12 @@
 import { hex } from '../io/bytes.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
-import { describeLocals, type FrameInfo, type VariableInfo } from '../session/frames.js';
+import { describeLocals } from '../session/frames.js';
 import type { Location } from '../session/locations.js';
 import { frameWithArguments, variableFormat } from '../session/show-values.js';
 import { sourceFiles } from '../session/source-files.js';
 import type { Frame } from '../unwind/frame.js';
 import { styled, type Output, type Text } from './output.js';
+import type { FrameInfo, VariableInfo } from '../session/plain-data.js';
 
 /** Where `list` goes on from. Printing a frame moves it there. */
 export const listPosition = sessionState((): { around?: Location; shown?: Location & { last: number } } => ({}));

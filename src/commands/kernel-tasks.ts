@@ -1,12 +1,13 @@
 import { attempt, DebuggerError } from '../io/errors.js';
 import { listTasks, type Task } from '../kernel/tasks.js';
-import { describeTask, type TaskInfo } from '../session/kernel-info.js';
+import { describeTask } from '../session/kernel-info.js';
 import { requireKernel, type KernelThreads } from '../session/kernel-threads.js';
 import { evaluateInteger } from '../session/evaluate.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import type { Command, CommandContext } from './command.js';
 import { printFrame } from './frame-text.js';
 import { styled, type Output } from './output.js';
+import type { TaskInfo } from '../session/plain-data.js';
 
 const TASK_LIST = /^(?:all(?:\s+|$)|(?:\d+(?:\s+|$))+)/;
 

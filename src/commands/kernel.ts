@@ -5,13 +5,13 @@ import {
   describeKernelModule,
   describeLogRecord,
   type KernelCrashInfo,
-  type LogRecordInfo,
 } from '../session/kernel-info.js';
 import { requireKernel, type KernelThreads } from '../session/kernel-threads.js';
 import type { Command, CommandContext } from './command.js';
 import { taskCommands } from './kernel-tasks.js';
 import { walkCommand } from './kernel-walk.js';
 import { styled, type Output } from './output.js';
+import type { LogRecordInfo } from '../session/plain-data.js';
 
 /** What is said when a dump is opened, before the top frame. */
 export function printKernelCrash(threads: KernelThreads, out: Output): KernelCrashInfo {

@@ -2,7 +2,7 @@ import { splitParameters } from '../demangle/qualified-name.js';
 import { DebuggerError } from '../io/errors.js';
 import { SafeRegex } from '../io/safe-regex.js';
 import type { Debugger } from '../session/debugger.js';
-import { describeArguments, describeLocals, type FrameInfo } from '../session/frames.js';
+import { describeArguments, describeLocals } from '../session/frames.js';
 import { locationsNamed } from '../session/locations.js';
 import { evaluateInteger } from '../session/evaluate.js';
 import { frameSettings, variableFormat } from '../session/show-values.js';
@@ -14,6 +14,7 @@ import type { Command, CommandContext } from './command.js';
 import { frameDetailsCommand } from './frame-details.js';
 import { printFrame, printFrameLine, printVariables } from './frame-text.js';
 import { choiceKind, ON_OFF, settingCommands } from './setting.js';
+import type { FrameInfo } from '../session/plain-data.js';
 
 function countIn(session: Debugger, text: string): number {
   return /^[+-]?\d+$/.test(text) ? Number(text) : Number(evaluateInteger(session, text));

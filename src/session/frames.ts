@@ -1,39 +1,11 @@
-import type { UnwindMethod } from '../arch/unwinding.js';
 import { declarationOf } from '../dwarf/line-table.js';
 import { hex } from '../io/bytes.js';
 import { attempt, DebuggerError } from '../io/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
-import type { Frame, FrameKind } from '../unwind/frame.js';
+import type { Frame } from '../unwind/frame.js';
 import { localsOf, parametersOf, readEntryValue, readVariable } from '../unwind/variables.js';
 import type { Value } from '../values/value.js';
-
-export type VariableInfo = {
-  readonly name: string;
-  /** As it is printed, which may be `<optimized out>` or an error in angle brackets. */
-  readonly value: string;
-  /** What an argument was when the function was called, where the caller's debug information tells. */
-  readonly entryValue?: string;
-  /** Whether the argument still has its entry value. */
-  readonly isUnchanged?: boolean;
-  /** `file:line`, given when several variables in scope have this name. */
-  readonly declaredAt?: string;
-  readonly isShadowed?: boolean;
-};
-
-export type FrameInfo = {
-  readonly level: number;
-  readonly pc: string;
-  readonly kind: FrameKind;
-  /** How the frame was found, which says how far to trust it. */
-  readonly foundBy: UnwindMethod;
-  readonly function?: string;
-  readonly file?: string;
-  readonly line?: number;
-  /** The executable, library or kernel module that the code is in. */
-  readonly module?: string;
-  readonly arguments?: readonly VariableInfo[];
-  readonly locals?: readonly VariableInfo[];
-};
+import type { FrameInfo, VariableInfo } from './plain-data.js';
 
 export type ShowValue = (value: Value) => string;
 

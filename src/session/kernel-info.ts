@@ -4,23 +4,7 @@ import type { LogRecord } from '../kernel/log.js';
 import type { KernelModule } from '../kernel/modules.js';
 import type { Task } from '../kernel/tasks.js';
 import type { KernelThreads } from './kernel-threads.js';
-
-export type TaskInfo = {
-  readonly pid: number;
-  /** The ID of its process. */
-  readonly tgid: number;
-  /** Absent if the parent cannot be read. */
-  readonly parentPid?: number;
-  readonly name: string;
-  /** A letter, as in ps(1). */
-  readonly state: string;
-  /** The one that it is on, or was last on. */
-  readonly cpu: number;
-  readonly isOnCpu: boolean;
-  readonly isKernelThread: boolean;
-  /** Of its task_struct. */
-  readonly address: string;
-};
+import type { LogRecordInfo, TaskInfo } from './plain-data.js';
 
 export type KernelModuleInfo = {
   readonly name: string;
@@ -29,15 +13,6 @@ export type KernelModuleInfo = {
   readonly size: number;
   readonly referenceCount?: number;
   readonly users: readonly string[];
-};
-
-export type LogRecordInfo = {
-  /** Since boot. */
-  readonly seconds: number;
-  /** From 0 (emerg) to 7 (debug). */
-  readonly level: number;
-  readonly facility: number;
-  readonly text: string;
 };
 
 export type KernelCrashInfo = {

@@ -2,17 +2,20 @@ import { listTasks } from '../kernel/tasks.js';
 import { readLog } from '../kernel/log.js';
 import { attempt, DebuggerError } from '../io/errors.js';
 import type { Thread } from '../unwind/thread.js';
-import { describeValue, type ValueInfo } from '../values/describe-value.js';
+import { describeValue } from '../values/describe-value.js';
 import { formatValue } from '../values/format-value.js';
 import { Debugger } from './debugger.js';
 import { evaluate } from './evaluate.js';
-import { describeLocals, type FrameInfo } from './frames.js';
-import { describeLogRecord, describeTask, type LogRecordInfo, type TaskInfo } from './kernel-info.js';
+import { describeLocals } from './frames.js';
+import { describeLogRecord, describeTask } from './kernel-info.js';
 import { requireKernel } from './kernel-threads.js';
-import { describeModule, type ModuleInfo } from './modules.js';
-import { settingsOf, type DumpFileOptions } from './open-options.js';
+import { describeModule } from './modules.js';
+import type { DumpFileOptions } from './open-options.js';
 import { printOptions } from './print-settings.js';
 import { frameWithArguments, variableFormat } from './show-values.js';
+import type { ValueInfo } from '../values/value-info.js';
+import type { FrameInfo, LogRecordInfo, ModuleInfo, TaskInfo } from './plain-data.js';
+import { settingsOf } from './settings.js';
 
 export interface SessionOptions extends DumpFileOptions {
   /** The program or vmlinux. With a core of a process it is also looked for by path and build ID. */

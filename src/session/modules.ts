@@ -1,21 +1,7 @@
 import { hex } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
-import type { Module, ModuleKind } from '../symbols/module.js';
-
-export type ModuleInfo = {
-  readonly kind: ModuleKind;
-  /** As the dump names it. */
-  readonly name: string;
-  /** The file in use; absent if none was found, and then `problem` says why. */
-  readonly path?: string;
-  readonly problem?: string;
-  readonly buildId?: string;
-  readonly start?: string;
-  readonly end?: string;
-  readonly hasDebugInfo: boolean;
-  /** The separate file that the debug information is in. */
-  readonly debugFile?: string;
-};
+import type { Module } from '../symbols/module.js';
+import type { ModuleInfo } from './plain-data.js';
 
 /** This looks for the module's file and for its debug file. */
 export function describeModule(module: Module): ModuleInfo {

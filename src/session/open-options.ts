@@ -1,5 +1,3 @@
-import { defaultSymbolSettings, type SymbolSettings } from '../symbols/environment.js';
-
 /** How the library finds and indexes debug information. */
 export interface SymbolFileOptions {
   /** Where separate debug files are looked for. By default `/usr/lib/debug`. */
@@ -18,15 +16,4 @@ export interface DumpFileOptions extends SymbolFileOptions {
   readonly sysroot?: string;
   /** More folders in which to look for libraries and kernel modules. */
   readonly solibSearchPath?: readonly string[];
-}
-
-export function settingsOf(options: DumpFileOptions): SymbolSettings {
-  const defaults = defaultSymbolSettings();
-  return {
-    sysroot: options.sysroot ?? defaults.sysroot,
-    solibSearchPath: [...(options.solibSearchPath ?? defaults.solibSearchPath)],
-    debugFileDirectories: [...(options.debugFileDirectories ?? defaults.debugFileDirectories)],
-    jobs: options.jobs,
-    useCache: options.useCache ?? defaults.useCache,
-  };
 }

@@ -9,8 +9,9 @@ import type { IndexOutcome, SymbolQuery, SymbolResult } from '../symbols/search/
 import { checkQuery } from '../symbols/search/query.js';
 import { SearchedFiles } from '../symbols/search/searched-files.js';
 import type { SymbolSource } from '../symbols/search/symbol-source.js';
-import { settingsOf, type SymbolFileOptions } from './open-options.js';
+import type { SymbolFileOptions } from './open-options.js';
 import { openInput } from './open-target.js';
+import { settingsOf } from './settings.js';
 
 export interface SymbolSearch {
   /** A bad query is a DebuggerError. The results are worked out as they are drawn, and can be drawn once. */

@@ -2,8 +2,9 @@ import { formatValue } from '../values/format-value.js';
 import type { Value } from '../values/value.js';
 import type { Frame } from '../unwind/frame.js';
 import { sessionState, type Debugger } from './debugger.js';
-import { describeArguments, describeFrame, type FrameInfo, type ShowValue } from './frames.js';
+import { describeArguments, describeFrame, type ShowValue } from './frames.js';
 import { printSettings } from './print-settings.js';
+import type { FrameInfo } from './plain-data.js';
 
 export const frameSettings = sessionState(
   (): { arguments: 'all' | 'scalars' | 'none'; entryValues: 'default' | 'no' } => ({

@@ -5,11 +5,11 @@ import { memoize } from '../../io/lazy.js';
 import { compare } from '../../io/sorted.js';
 import type { Progress } from '../../symbols/environment.js';
 import { Debugger } from '../debugger.js';
-import { settingsOf } from '../open-options.js';
 import { isDump, openInput } from '../open-target.js';
 import { sourceFiles } from '../source-files.js';
 import { describeCrash, summariseCrash } from './report.js';
 import type { CrashGroup, CrashReport, FolderReport, ReportOptions } from './types.js';
+import { settingsOf } from '../settings.js';
 
 /** What the command line adds to the library's options. */
 export interface ReportHooks {
