@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { batch, textAddresses } from './inputs.js';
 
 const DRGN_SIZEOF = `import drgn, sys
@@ -8,7 +9,7 @@ print(drgn.sizeof(prog.type("struct task_struct")))`;
 const DRGN_BACKTRACE = `import drgn, sys
 prog = drgn.Program()
 prog.set_core_dump(sys.argv[2])
-prog.load_debug_info([sys.argv[1]])
+prog.load_debug_info([sys.argv[1], *sys.argv[3:]])
 print(prog.crashed_thread().stack_trace())
 print(prog["init_task"].comm)`;
 
@@ -53,6 +54,7 @@ export function comparisons(given, scratch) {
     `set debug-file-directory ${debugFolder}`,
   ];
   const sizeOfTask = [...batch('p sizeof(struct task_struct)'), vmlinux];
+  const modules = given.module ? [given.module] : [];
   const cxxType = given['cxx-type'] ?? 'RGWRados';
   return [
     vmlinux && {
@@ -68,8 +70,14 @@ export function comparisons(given, scratch) {
     vmlinux &&
       vmcore && {
         title: 'vmlinux and vmcore: `bt`, `p init_task.comm`',
-        args: [...batch('bt', 'p init_task.comm'), vmlinux, vmcore],
-        peers: peer('drgn', '-c', DRGN_BACKTRACE, vmlinux, vmcore),
+        args: [
+          '-iex',
+          `set solib-search-path ${modules.map(dirname)}`,
+          ...batch('bt', 'p init_task.comm'),
+          vmlinux,
+          vmcore,
+        ],
+        peers: peer('drgn', '-c', DRGN_BACKTRACE, vmlinux, vmcore, ...modules),
         answer: kernelAnswer,
       },
     vmlinux && likeGdb('vmlinux: `info functions`', [...batch('info functions'), vmlinux], listing),

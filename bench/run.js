@@ -10,6 +10,7 @@ import { scalingRows } from './scaling.js';
 const OPTIONS = {
   vmlinux: 'an x86-64 kernel with DWARF',
   vmcore: 'a dump of that kernel',
+  module: 'the file of a kernel module on the crashing stack',
   'cxx-debug': 'a large C++ debug file',
   'cxx-type': 'a class in it (RGWRados)',
   program: 'a dynamically linked program',

@@ -33,6 +33,11 @@ export interface UnwindInput {
 export type SavedRegister =
   { readonly at: bigint } | { readonly value: bigint } | { readonly inRegister: number } | 'lost';
 
+/** By DWARF number. A Map is one. */
+export interface SavedRegisters extends Iterable<[number, SavedRegister]> {
+  get(number: number): SavedRegister | undefined;
+}
+
 export interface UnwindStep {
   readonly method: UnwindMethod;
   /** The caller's stack pointer, unless `saved` gives that too. It identifies the frame that was unwound. */
@@ -40,7 +45,7 @@ export interface UnwindStep {
   /** The caller's program counter. */
   readonly pc: bigint;
   /** A register that is not listed keeps its value if the ABI preserves it, and is otherwise stale. */
-  readonly saved: ReadonlyMap<number, SavedRegister>;
+  readonly saved: SavedRegisters;
   /** Raw registers that have no DWARF number, such as flags, by name. Signal contexts hold these. */
   readonly savedByName?: ReadonlyMap<string, bigint>;
   /** All of the caller's registers, where a signal saved them. */

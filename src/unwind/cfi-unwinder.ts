@@ -1,7 +1,8 @@
-import type { SavedRegister, UnwindInput, UnwindStep } from '../arch/unwinding.js';
+import type { SavedRegister, SavedRegisters, UnwindInput, UnwindStep } from '../arch/unwinding.js';
 import { evaluateValue, type ExpressionHost } from '../dwarf/expression.js';
 import type { FrameRules, RegisterRule } from '../dwarf/frame-rules.js';
 import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
+import { memoize } from '../io/lazy.js';
 
 /** All that the rules can ask about a frame. */
 type RuleInput = Pick<UnwindInput, 'memory' | 'object' | 'register'>;
@@ -60,6 +61,38 @@ function apply(rule: RegisterRule, number: number, cfa: bigint, input: RuleInput
   }
 }
 
+/** Applies a rule when its register is asked for. Most never are, and a deep stack would hold a map for each frame. */
+class SavedByRules implements SavedRegisters {
+  constructor(
+    private readonly rules: ReadonlyMap<number, RegisterRule>,
+    private readonly cfa: bigint,
+    private readonly input: RuleInput,
+  ) {}
+
+  get(number: number): SavedRegister | undefined {
+    const rule = this.rules.get(number);
+    return rule && apply(rule, number, this.cfa, this.input);
+  }
+
+  *[Symbol.iterator](): Generator<[number, SavedRegister]> {
+    for (const [number, rule] of this.rules) yield [number, apply(rule, number, this.cfa, this.input)];
+  }
+}
+
+interface PreparedRules {
+  readonly byNumber: ReadonlyMap<number, RegisterRule>;
+  readonly hasExpressions: boolean;
+}
+
+const prepared = new WeakMap<FrameRules, PreparedRules>();
+
+function prepare({ registers }: FrameRules, canonical: (number: number) => number): PreparedRules {
+  return {
+    byNumber: new Map([...registers].map(([number, rule]) => [canonical(number), rule])),
+    hasExpressions: [...registers.values()].some((rule) => 'expression' in rule),
+  };
+}
+
 export function unwindByRules(
   rules: FrameRules,
   input: RuleInput,
@@ -68,9 +101,10 @@ export function unwindByRules(
   const { returnAddressColumn, isSignalFrame } = rules.cie;
   if (rules.registers.get(returnAddressColumn)?.kind === 'undefined') return 'outermost';
   const cfa = cfaOf(rules, input);
-  const saved = new Map<number, SavedRegister>();
-  for (const [number, rule] of rules.registers)
-    saved.set(canonical(number), apply(rule, canonical(number), cfa, input));
+  const { byNumber, hasExpressions } = memoize(prepared, rules, () => prepare(rules, canonical));
+  const onDemand = new SavedByRules(byNumber, cfa, input);
+  // An expression reads the frame's registers, which must not wait until that takes a walk through every callee.
+  const saved = hasExpressions ? new Map(onDemand) : onDemand;
   // A leaf function keeps its return address in the link register, and needs no rule for it.
   const link = saved.get(returnAddressColumn) ?? { inRegister: returnAddressColumn };
   if (link === 'lost') throw new AbsentError('not saved');

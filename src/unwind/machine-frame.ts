@@ -1,5 +1,5 @@
 import type { RegisterFile } from '../arch/registers.js';
-import type { UnwindInput, UnwindMethod, UnwindStep } from '../arch/unwinding.js';
+import type { Unwinder, UnwindInput, UnwindMethod, UnwindStep } from '../arch/unwinding.js';
 import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
 import type { Memory } from '../io/memory.js';
 import { codeAddressIn, type AddressSpace } from './address-space.js';
@@ -9,6 +9,9 @@ import { FrameRegisters } from './frame-registers.js';
 
 /** What unwinding a frame came to: its caller, the end of the stack, or the reason why it cannot go on. */
 export type Outcome = UnwindStep | 'outermost' | { readonly failure: string };
+
+/** Return addresses that have proved not to be signal trampolines, so that a recursion does not check each time. */
+const ordinaryReturnSites = new WeakSet<CodeSite>();
 
 /** One set of registers on a stack. Inlined functions share the machine frame of the function that they are in. */
 export class MachineFrame implements UnwindInput {
@@ -96,6 +99,13 @@ export class MachineFrame implements UnwindInput {
     return this.space.mayHoldCode?.(address) || codeSiteAt(this.space.program, address).module !== undefined;
   }
 
+  private standardUnwinders(cfi: Unwinder): Unwinder[] {
+    const { unwindersBeforeCfi, unwindersAfterCfi } = this.space.program.arch;
+    return !this.isInterrupted && ordinaryReturnSites.has(this.site)
+      ? [cfi]
+      : [...unwindersBeforeCfi, cfi, ...unwindersAfterCfi];
+  }
+
   private unwind(): Outcome {
     const { arch } = this.space.program;
     const cfi = (): UnwindStep | 'outermost' | undefined => {
@@ -103,12 +113,9 @@ export class MachineFrame implements UnwindInput {
       return rules && unwindByRules(rules, this, arch.dwarf.canonical);
     };
     try {
-      for (const unwinder of this.space.unwinders?.(cfi) ?? [
-        ...arch.unwindersBeforeCfi,
-        cfi,
-        ...arch.unwindersAfterCfi,
-      ]) {
+      for (const unwinder of this.space.unwinders?.(cfi) ?? this.standardUnwinders(cfi)) {
         const step = unwinder(this);
+        if (step && unwinder === cfi && !this.isInterrupted) ordinaryReturnSites.add(this.site);
         if (step) return step;
       }
       return { failure: 'there is no unwind information for this frame' };
