@@ -9,6 +9,19 @@ export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
 
 const VERSION_MARK = 0x40;
 
+/** Hashing every name costs about as much as this many passes, and most sessions ask for only a few. */
+const SEARCHES_BEFORE_HASHING = 16;
+/** Enough to tell names apart, and a bound on the work for a table whose strings have no ends. */
+const HASHED_LENGTH = 256;
+
+function hashOfName(bytes: Buffer, start: number): number {
+  const end = Math.min(bytes.length, start + HASHED_LENGTH);
+  let hash = 0;
+  for (let at = start; at < end && bytes[at] !== 0 && bytes[at] !== VERSION_MARK; at++)
+    hash = (Math.imul(hash, 31) + bytes[at]) | 0;
+  return hash;
+}
+
 /** A view of .symtab or .dynsym, read by symbol number so that no object is made for each symbol. */
 export class SymbolTable {
   readonly count: number;
@@ -19,6 +32,8 @@ export class SymbolTable {
   private readonly littleEndian: boolean;
   private readonly wide: boolean;
   private readonly entrySize: number;
+  private nameSearches = 0;
+  private nameHashes: Int32Array | undefined;
 
   constructor(
     readonly elf: ElfFile,
@@ -55,20 +70,31 @@ export class SymbolTable {
 
   /** The symbols with this name, which may be followed by `@` and a version. */
   withName(name: string): number[] {
-    const { strings, view, entrySize, littleEndian, count } = this;
     const wanted = Buffer.from(name);
-    const { length } = wanted;
     const found: number[] = [];
-    for (let symbol = 1; symbol < count; symbol++) {
-      const start = view.getUint32(symbol * entrySize, littleEndian);
-      if (start + length >= strings.length) continue;
-      const after = strings[start + length];
-      if (after !== 0 && after !== VERSION_MARK) continue;
-      let matched = 0;
-      while (matched < length && strings[start + matched] === wanted[matched]) matched++;
-      if (matched === length) found.push(symbol);
+    if (++this.nameSearches <= SEARCHES_BEFORE_HASHING) {
+      for (let symbol = 1; symbol < this.count; symbol++) if (this.hasName(symbol, wanted)) found.push(symbol);
+      return found;
+    }
+    this.nameHashes ??= new Int32Array(this.count).map((_, symbol) =>
+      hashOfName(this.strings, this.nameOffset(symbol)),
+    );
+    const hash = hashOfName(wanted, 0);
+    for (let at = this.nameHashes.indexOf(hash, 1); at >= 0; at = this.nameHashes.indexOf(hash, at + 1)) {
+      if (this.hasName(at, wanted)) found.push(at);
     }
     return found;
+  }
+
+  private hasName(symbol: number, wanted: Buffer): boolean {
+    const { strings } = this;
+    const { length } = wanted;
+    const start = this.nameOffset(symbol);
+    if (start + length >= strings.length) return false;
+    if (strings[start + length] !== 0 && strings[start + length] !== VERSION_MARK) return false;
+    let matched = 0;
+    while (matched < length && strings[start + matched] === wanted[matched]) matched++;
+    return matched === length;
   }
 
   /** The symbols whose values, in their low 32 bits, are at most `span` past `start`. It makes no bigint for the others. */

@@ -48,11 +48,13 @@ describe('MinimalSymbols', () => {
     expect(new Set(answers)).toEqual(new Set([name]));
   });
 
-  it('finds linkage, versioned and demangled names', () => {
+  it.each([0, 100])('finds linkage, versioned and demangled names after %i other searches', (earlier) => {
     const symbols = open();
+    for (let i = 0; i < earlier; i++) symbols.named(`other${i}`);
     expect(symbols.named('raise').map(({ linkageName }) => linkageName)).toEqual(['raise']);
     expect(symbols.named('stdout')[0].address).toBe(0x1020n);
     expect(symbols.namedInSource('net::Router::handle')[0].address).toBe(0x1040n);
+    expect(symbols.named('stdout@GLIBC_2.2.5')).toHaveLength(1);
     expect(symbols.named('aise')).toEqual([]);
   });
 });
