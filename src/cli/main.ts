@@ -39,8 +39,9 @@ async function exitStatus(): Promise<number> {
     stdout.flush();
     return status;
   } catch (error) {
-    if (error instanceof OutputClosed) return 0;
-    const problem = error instanceof DebuggerError ? error.message : `internal error: ${messageOf(error)}`;
+    if (error instanceof OutputClosed && !error.problem) return 0;
+    const isExpected = error instanceof DebuggerError || error instanceof OutputClosed;
+    const problem = isExpected ? error.message : `internal error: ${messageOf(error)}`;
     process.stderr.write(`tsdbg-core: ${renderText(problem)}\n`);
     return 1;
   }

@@ -1,11 +1,16 @@
 import { writeSync } from 'node:fs';
+import { systemError } from '../io/errors.js';
 import { sleep } from '../io/sleep.js';
 
 const FLUSH_AT = 65536;
 const RETRY_MS = 2;
 
-/** Whoever read our output has gone, as `head` does. There is nobody left to tell. */
-export class OutputClosed extends Error {}
+/** Nothing more can be written. With no `problem`, the reader has just gone, as `head` does, and there is nobody to tell. */
+export class OutputClosed extends Error {
+  constructor(readonly problem?: string) {
+    super(problem);
+  }
+}
 
 /** Buffered, blocking output. Commands are synchronous, so process.stdout would hold all of a long listing in memory. */
 export class StreamWriter {
@@ -38,7 +43,7 @@ export class StreamWriter {
       } catch (error) {
         const { code } = error as NodeJS.ErrnoException;
         if (code === 'EPIPE' || code === 'ECONNRESET') throw new OutputClosed();
-        if (code !== 'EAGAIN') throw error;
+        if (code !== 'EAGAIN') throw new OutputClosed(systemError('cannot write the output', error).message);
         // The pipe is full, and another process has made it non-blocking.
         sleep(RETRY_MS);
       }

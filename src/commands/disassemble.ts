@@ -1,6 +1,7 @@
 import type { SourcePosition } from '../dwarf/line-table.js';
 import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import type { AddressRange } from '../io/sorted.js';
 import type { Debugger } from '../session/debugger.js';
 import {
@@ -76,7 +77,7 @@ function sourcePrinter({ session, out }: CommandContext, instructions: readonly 
       first--;
     const lines = sourceFiles(session).read(file)?.lines;
     for (let number = lines ? first : line; number <= line; number++)
-      out.line(`${number}\t${lines?.at(number - 1) ?? `in ${file.name}`}`);
+      out.line(`${number}\t${lines?.at(number - 1) ?? `in ${oneLine(file.name)}`}`);
     last = position;
   };
 }

@@ -1,4 +1,5 @@
 import { hex } from '../io/bytes.js';
+import { oneLine } from '../io/escape.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
 import { describeLocals } from '../session/frames.js';
 import type { Location } from '../session/locations.js';
@@ -37,7 +38,7 @@ export function frameText(frame: Frame, info: FrameInfo): Text[] {
 
 export function printVariables(out: Output, variables: readonly VariableInfo[], indent = ''): void {
   for (const { name, value, declaredAt, isShadowed } of variables) {
-    const note = declaredAt === undefined ? '' : `\t<${declaredAt}${isShadowed ? ', shadowed' : ''}>`;
+    const note = declaredAt === undefined ? '' : `\t<${oneLine(declaredAt)}${isShadowed ? ', shadowed' : ''}>`;
     out.line(indent, styled('variable', name), ` = ${value.replaceAll('\n', `\n${indent}`)}`, note);
   }
 }
@@ -63,7 +64,7 @@ export function printFrame(session: Debugger, out: Output, frame: Frame): FrameI
   const text = source?.lines.at(position.line - 1);
   if (text !== undefined) out.line(`${position.line}\t${text}`);
   else if (source)
-    out.warn(`Line number ${position.line} out of range; ${source.path} has ${source.lines.length} lines.`);
-  else out.warn(`${position.line}\t${position.file.name}: No such file or directory`);
+    out.warn(`Line number ${position.line} out of range; ${oneLine(source.path)} has ${source.lines.length} lines.`);
+  else out.warn(`${position.line}\t${oneLine(position.file.name)}: No such file or directory`);
   return info;
 }

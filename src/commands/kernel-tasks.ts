@@ -1,4 +1,5 @@
 import { attempt, DebuggerError } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import { listTasks, type Task } from '../kernel/tasks.js';
 import { describeTask } from '../session/kernel-info.js';
 import { requireKernel, type KernelThreads } from '../session/kernel-threads.js';
@@ -41,7 +42,7 @@ function ps({ session, out }: CommandContext, args: string): void {
     out.line(
       row(isOnCpu ? '>' : ' ', [pid, parentPid, cpu], state),
       styled('address', address.padEnd(18)),
-      isKernelThread ? ` [${name}]` : ` ${name}`,
+      oneLine(isKernelThread ? ` [${name}]` : ` ${name}`),
     );
   }
   out.data(() => ({ tasks }));
@@ -56,7 +57,7 @@ function selectTask({ session, out }: CommandContext, args: string): void {
   const info = describeTask(threads, task);
   if (args) session.select(threads.threadOf(task));
   const where = info.isOnCpu ? `, on CPU ${info.cpu}` : '';
-  out.line(`[${args ? 'Switching to task' : 'Current task is'} ${info.pid} (${info.name})${where}]`);
+  out.line(`[${args ? 'Switching to task' : 'Current task is'} ${info.pid} (${oneLine(info.name)})${where}]`);
   const frame = args && session.frame ? printFrame(session, out, session.frame) : undefined;
   out.data(() => ({ ...info, frame }));
 }

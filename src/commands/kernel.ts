@@ -1,4 +1,5 @@
 import { DebuggerError } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import { readLog } from '../kernel/log.js';
 import {
   describeKernelCrash,
@@ -18,11 +19,11 @@ export function printKernelCrash(threads: KernelThreads, out: Output): KernelCra
   const crash = describeKernelCrash(threads);
   const { release, dumpFormat, oops, panicMessage, cpu, task } = crash;
   out.line(
-    `Dump of Linux ${release ?? '(release unknown)'} for ${threads.kernel.program.arch.name}, in ${dumpFormat} format.`,
+    `Dump of Linux ${oneLine(release ?? '(release unknown)')} for ${threads.kernel.program.arch.name}, in ${dumpFormat} format.`,
   );
   if (oops !== undefined) out.line(styled('error', oops));
   if (panicMessage !== undefined) out.line(styled('error', `Kernel panic - not syncing: ${panicMessage}`));
-  if (cpu !== undefined) out.line(`Crashed on CPU ${cpu}${task ? ` in pid ${task.pid} "${task.name}"` : ''}.`);
+  if (cpu !== undefined) out.line(`Crashed on CPU ${cpu}${task ? ` in pid ${task.pid} "${oneLine(task.name)}"` : ''}.`);
   else out.line('The dump does not record a crashed CPU.');
   return crash;
 }
@@ -61,8 +62,11 @@ function lsmod({ session, out }: CommandContext): void {
   const modules = requireKernel(session).kernel.modules.map(describeKernelModule);
   out.line(styled('title', `${'Address'.padEnd(18)} ${'Module'.padEnd(24)} ${'Size'.padStart(8)}  Used by`));
   for (const { address, name, size, referenceCount = '-', users } of modules) {
-    const usedBy = `${referenceCount} ${users.join(',')}`.trimEnd();
-    out.line(styled('address', address.padEnd(18)), ` ${name.padEnd(24)} ${String(size).padStart(8)}  ${usedBy}`);
+    const usedBy = `${referenceCount} ${oneLine(users.join(','))}`.trimEnd();
+    out.line(
+      styled('address', address.padEnd(18)),
+      ` ${oneLine(name.padEnd(24))} ${String(size).padStart(8)}  ${usedBy}`,
+    );
   }
   out.data(() => ({ modules }));
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { SourceFile } from '../dwarf/line-header.js';
 import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import { sessionState, type Debugger } from '../session/debugger.js';
 import { codeOfLine, lineCodeAt, locationsNamed, resolveLocation, type Location } from '../session/locations.js';
 import { evaluateInteger } from '../session/evaluate.js';
@@ -18,7 +19,10 @@ const listSettings = sessionState(() => ({ size: 10 }));
 function currentLocation(session: Debugger): Location {
   const { around, shown } = listPosition(session);
   const known = shown ?? around ?? session.frame?.position;
-  return known ?? locationsNamed(session.requireTarget().program, 'main')[0];
+  if (known) return known;
+  const { program, kernel } = session.requireTarget();
+  if (kernel) throw new DebuggerError('The selected frame has no source line. Name a function or FILE:LINE.');
+  return locationsNamed(program, 'main')[0];
 }
 
 function locate(session: Debugger, text: string, current = (): Location => currentLocation(session)): Location[] {
@@ -31,9 +35,10 @@ function locate(session: Debugger, text: string, current = (): Location => curre
 function printLines({ session, out }: CommandContext, file: SourceFile | undefined, first: number, last: number): void {
   if (!file) throw new DebuggerError('No line number information is available for it.');
   const source = sourceFiles(session).read(file);
-  if (!source) throw new DebuggerError(`${first}\t${file.name}: No such file or directory.`);
+  if (!source) throw new DebuggerError(`${first}\t${oneLine(file.name)}: No such file or directory.`);
   const count = source.lines.length;
-  if (first > count) throw new DebuggerError(`Line number ${first} out of range; ${file.name} has ${count} lines.`);
+  if (first > count)
+    throw new DebuggerError(`Line number ${first} out of range; ${oneLine(file.name)} has ${count} lines.`);
   const lines = source.lines.slice(first - 1, last);
   lines.forEach((text, index) => out.line(`${first + index}\t${text}`));
   listPosition(session).shown = { file, line: first, last: first + lines.length - 1 };
@@ -58,7 +63,7 @@ function list(context: CommandContext, args: string): void {
   if (shown && (args === '' || args === '+')) return printLines(context, shown.file, shown.last + 1, shown.last + size);
   if (shown && args === '-') {
     const end = (shown.line ?? 1) - 1;
-    if (end < 1) throw new DebuggerError(`Already at the start of ${shown.file?.name}.`);
+    if (end < 1) throw new DebuggerError(`Already at the start of ${oneLine(shown.file?.name ?? '??')}.`);
     return printLines(context, shown.file, Math.max(1, end - size + 1), end);
   }
   const range = RANGE.exec(args)
@@ -74,9 +79,10 @@ function list(context: CommandContext, args: string): void {
   for (const location of locations) {
     const { file, line, address } = location;
     const symbol = address === undefined ? undefined : session.requireTarget().program.symbolAt(address)?.name;
-    if (args.startsWith('*') && file) out.line(`${hex(address ?? 0n)} is in ${symbol ?? '??'} (${file.name}:${line}).`);
+    if (args.startsWith('*') && file)
+      out.line(`${hex(address ?? 0n)} is in ${oneLine(symbol ?? '??')} (${oneLine(file.name)}:${line}).`);
     else if (locations.length > 1)
-      out.line(`file: "${file?.name}", line number: ${line}, symbol: "${symbol ?? '???'}"`);
+      out.line(`file: "${oneLine(file?.name ?? '??')}", line number: ${line}, symbol: "${oneLine(symbol ?? '???')}"`);
     listAround(context, location);
   }
 }
@@ -91,7 +97,7 @@ function infoLine({ session, out }: CommandContext, args: string): void {
       return [];
     }
     const codes = address === undefined ? codeOfLine(program, file, line) : [lineCodeAt(program, address)];
-    if (!codes.length) out.line(`Line number ${line} is out of range for "${file.name}".`);
+    if (!codes.length) out.line(`Line number ${line} is out of range for "${oneLine(file.name)}".`);
     return codes
       .filter((code) => code !== undefined)
       .map((code) => {
@@ -99,7 +105,7 @@ function infoLine({ session, out }: CommandContext, args: string): void {
         const extent = hasCode
           ? `starts at address ${at(code.start)} and ends at ${at(code.end)}`
           : `is at address ${at(code.start)} but contains no code`;
-        out.line(`Line ${line} of "${file.name}" ${extent}.`);
+        out.line(`Line ${line} of "${oneLine(file.name)}" ${extent}.`);
         return { file: file.name, line, start: hex(code.start), end: hex(hasCode ? code.end : code.start) };
       });
   });
@@ -112,12 +118,12 @@ function infoSource({ session, out }: CommandContext): void {
   if (!file) return out.line('No current source file.');
   const unit = file === frame?.position?.file ? frame.function?.unit : undefined;
   const source = sourceFiles(session).read(file);
-  out.line(`Current source file is ${file.name}`);
-  if (unit?.compilationDirectory) out.line(`Compilation directory is ${unit.compilationDirectory}`);
-  if (source) out.line(`Located in ${resolve(source.path)}\nContains ${source.lines.length} lines.`);
+  out.line(`Current source file is ${oneLine(file.name)}`);
+  if (unit?.compilationDirectory) out.line(`Compilation directory is ${oneLine(unit.compilationDirectory)}`);
+  if (source) out.line(`Located in ${oneLine(resolve(source.path))}\nContains ${source.lines.length} lines.`);
   if (unit)
     out.line(
-      `Source language is ${unit.language}.\nProducer is ${unit.producer}.\nCompiled with DWARF ${unit.header.version} debugging format.`,
+      `Source language is ${unit.language}.\nProducer is ${oneLine(unit.producer)}.\nCompiled with DWARF ${unit.header.version} debugging format.`,
     );
   out.data(() => ({ file: file.name, path: source?.path, language: unit?.language, producer: unit?.producer }));
 }

@@ -1,3 +1,4 @@
+import { escapeControls, oneLine } from '../io/escape.js';
 import type { Output, Style, Text } from './output.js';
 
 export interface TextSink {
@@ -17,24 +18,11 @@ const COLOURS: Readonly<Record<Exclude<Style, 'verbatim'>, string>> = {
   dim: '2',
 };
 
-/** C0 and C1 controls, and the marks that reorder text on the screen. */
-const CONTROLS = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
-const CONTROLS_BUT_LAYOUT = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
-
-/** Much quicker to rule out than the two above. */
-const UNUSUAL = /[^ -~]/;
-const UNUSUAL_BUT_LAYOUT = /[^ -~\n\t]/;
-
-function escapeCharacter(character: string): string {
-  return [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
-}
-
 /** Text from a dump must not be able to drive the terminal. */
 export function renderText(part: Text, useColour = false): string {
-  if (typeof part === 'string')
-    return !UNUSUAL_BUT_LAYOUT.test(part) ? part : part.replace(CONTROLS_BUT_LAYOUT, escapeCharacter);
+  if (typeof part === 'string') return escapeControls(part);
   if (part.style === 'verbatim') return part.text;
-  const text = !UNUSUAL.test(part.text) ? part.text : part.text.replace(CONTROLS, escapeCharacter);
+  const text = oneLine(part.text);
   return useColour && text ? `\x1b[${COLOURS[part.style]}m${text}\x1b[0m` : text;
 }
 

@@ -1,6 +1,7 @@
 import { partialRegisters } from '../arch/index.js';
 import type { RegisterFile } from '../arch/registers.js';
 import { attempt, DebuggerError } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { Task } from '../kernel/tasks.js';
 import type { AddressSpace } from '../unwind/address-space.js';
@@ -81,7 +82,7 @@ export class KernelThreads {
 }
 
 function labelOf({ pid, name }: Task): string {
-  return `pid ${pid} "${name}"`;
+  return `pid ${pid} "${oneLine(name)}"`;
 }
 
 export function requireKernel(session: Debugger): KernelThreads {

@@ -1,5 +1,6 @@
 import { hex } from '../io/bytes.js';
 import { attempt } from '../io/errors.js';
+import { oneLine } from '../io/escape.js';
 import type { Program } from '../symbols/program.js';
 import { functionSignature } from '../types/function-name.js';
 import { functionStart, pastDescriptor } from './function-start.js';
@@ -46,7 +47,7 @@ export function addressText(
   shows: Pick<PrintOptions, 'address' | 'symbol'> = { address: true, symbol: true },
 ): string {
   const symbol = shows.symbol ? symbolicAddress(program, address) : undefined;
-  return [shows.address && hex(address), symbol && `<${symbol}>`].filter(Boolean).join(' ');
+  return [shows.address && hex(address), symbol && `<${oneLine(symbol)}>`].filter(Boolean).join(' ');
 }
 
 /** Where a function pointer is the address of a descriptor, both are shown: `@0x100d9f80: 0x10000a40 <f>`. */

@@ -135,3 +135,15 @@ test.each<KernelOptions>([{ release: '4.19' }, { release: '7.3' }, { isArm: true
     });
   },
 );
+
+test("a newline in a task's name does not start a line", () => {
+  const kernel = crashedKernel();
+  addTask(kernel, { pid: 9, comm: 'a\nb' });
+  const { run } = kernel.open();
+  for (const command of ['ps 9', 'task 9', 'task']) expect(run(command), command).toContain('a\\012b');
+  expect(run('thread')).toContain('pid 9 "a\\012b"');
+});
+
+test('list does not look for main in a kernel', () => {
+  expect(crashedKernel().open().run('list')).toContain('The selected frame has no source line.');
+});
