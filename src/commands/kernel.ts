@@ -25,6 +25,8 @@ export function printKernelCrash(threads: KernelThreads, out: Output): KernelCra
   if (panicMessage !== undefined) out.line(styled('error', `Kernel panic - not syncing: ${panicMessage}`));
   if (cpu !== undefined) out.line(`Crashed on CPU ${cpu}${task ? ` in pid ${task.pid} "${oneLine(task.name)}"` : ''}.`);
   else out.line('The dump does not record a crashed CPU.');
+  if (!threads.kernel.image.object)
+    out.line('Give the vmlinux of this build, with "file", for tasks, modules, variables and source lines.');
   return crash;
 }
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { CODECS } from '../support/dump-builder.js';
 import { frameNames, scratch, scratchFile } from '../support/run.js';
 import type { KernelOptions } from './fake-kernel.js';
-import { addModule, addOrc, crashedKernel, FakeStack } from './scenes.js';
+import { addKallsyms, addModule, addOrc, crashedKernel, FakeStack } from './scenes.js';
 
 /** The crash is in a function that the module my_disk called. */
 function crashThroughModule(options: KernelOptions = {}) {
@@ -79,4 +79,15 @@ test('a broken list of modules is read from both ends', () => {
   const { run, warnings } = kernel.open();
   expect(run('lsmod')).toMatch(/my_disk.*\n.* other/);
   expect(warnings).toEqual([expect.stringContaining('some modules may be missing. The list has a bad pointer')]);
+});
+
+test('without vmlinux, a stack that stops in a module says so, and the opening says what to give', () => {
+  const kernel = crashedKernel();
+  const disk = addModule(kernel, 'my_disk');
+  kernel.saveRegisters(1, 7, new FakeStack(kernel).registers(disk.text + 0x40n));
+  addOrc(kernel);
+  addKallsyms(kernel, 'base-relative');
+  const { run } = kernel.open({ vmlinux: null });
+  expect(run('bt')).toMatch(/in \?\? \(\)\nBacktrace stopped: there is no unwind information/);
+  expect(run('info kernel')).toContain('Give the vmlinux of this build');
 });

@@ -146,5 +146,8 @@ export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwind
       if (entry && !step) throw new DebuggerError('ORC has no rule for this code');
       return step;
     };
-  return (cfi) => [stopInUserSpace(REGISTER.sp), byTables(cfi), atEntry(kernel), byFramePointer];
+  // In a kernel with ORC, a zero in the frame pointer says nothing about where the stack ends.
+  const lastResort: Unwinder = (input) =>
+    valueOf(input, 'bp') === 0n && orcTableOf(kernel, kernel.image) ? undefined : byFramePointer(input);
+  return (cfi) => [stopInUserSpace(REGISTER.sp), byTables(cfi), atEntry(kernel), lastResort];
 }
