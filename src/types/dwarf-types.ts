@@ -4,6 +4,7 @@ import { demangle } from '../demangle/demangle.js';
 import { AT, ATE, FORM, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
+import { isSameInstance } from '../dwarf/template-instance.js';
 import { hex, toUnsigned } from '../io/bytes.js';
 import { lazy, memoize } from '../io/lazy.js';
 import type { Module } from '../symbols/module.js';
@@ -316,7 +317,8 @@ class TypeReader {
       const name = qualifiedName(die);
       for (const found of name === undefined ? [] : findSymbols(program, name, 'tag', { preferred: module })) {
         const isSameKind = isAggregateTag(found.die.tag) === isAggregateTag(die.tag);
-        if (isSameKind && !found.die.flag(AT.declaration)) return bare(typeOfSymbol(program, found));
+        const isDefinition = isSameKind && !found.die.flag(AT.declaration);
+        if (isDefinition && isSameInstance(die, found.die)) return bare(typeOfSymbol(program, found));
       }
       return undefined;
     };
