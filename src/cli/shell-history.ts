@@ -1,6 +1,7 @@
-import { appendFileSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { appendFileSync, renameSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
+import { makeFolders } from '../io/folders.js';
 import { attempt, systemError, type Warn } from '../io/errors.js';
 import { FileSource } from '../io/source.js';
 import { decodeLines } from '../io/text-file.js';
@@ -49,7 +50,7 @@ export class History {
     if (!this.isWritable || !line.trim() || line === lines.at(-1) || line.length > MAX_LINE_LENGTH) return;
     lines.push(line);
     try {
-      mkdirSync(dirname(path), { recursive: true, mode: PRIVATE_FOLDER });
+      makeFolders(dirname(path), PRIVATE_FOLDER);
       appendFileSync(path, `${line}\n`, { mode: PRIVATE_FILE });
       if (lines.length >= 2 * MAX_HISTORY_LINES) this.shorten();
     } catch (error) {

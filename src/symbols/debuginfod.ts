@@ -1,6 +1,6 @@
-import { mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { makeFolders } from '../io/folders.js';
 import { BlockingWorker } from '../io/blocking-worker.js';
 import { attempt, systemError } from '../io/errors.js';
 import { isRegularFile } from '../io/source.js';
@@ -29,7 +29,7 @@ function cacheFolder(): string {
 function download(client: Client, request: DownloadRequest, environment: SymbolEnvironment): boolean {
   const task = `Downloading ${request.url}`;
   try {
-    mkdirSync(dirname(request.path), { recursive: true });
+    makeFolders(dirname(request.path));
   } catch (error) {
     throw systemError(dirname(request.path), error);
   }

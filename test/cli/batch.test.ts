@@ -94,6 +94,11 @@ it('says what to do when SQLite cannot be loaded, and debugs without it', () => 
   });
 });
 
+it('does not hang on a cache folder that can never be made', () => {
+  const env = { ...process.env, TSDBG_CACHE_DIR: '/proc/nowhere/cache' };
+  expect(runCli(['-batch', '-ex', 'p sizeof alternate', fixture('stacks')], { env }).stdout).toBe('$1 = 32768\n');
+});
+
 describe('command names', () => {
   const { run } = openFiles({});
 

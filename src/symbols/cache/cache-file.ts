@@ -1,6 +1,7 @@
 import type { Database, Statement } from 'better-sqlite3';
-import { mkdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { renameSync, rmSync, utimesSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { makeFolders } from '../../io/folders.js';
 import { crc32 } from '../../io/crc32.js';
 import { loadModule } from '../../io/package-files.js';
 import { isRegularFile } from '../../io/source.js';
@@ -103,7 +104,7 @@ export class CacheWriter {
     if (bytes > cacheLimit()) return undefined;
     const database = quietly(() => {
       // Debug information may be private.
-      mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });
+      makeFolders(cacheFolder(), 0o700);
       const path = `${pathOf(key)}.${process.pid}-${Math.random().toString(36).slice(2)}${PARTIAL_SUFFIX}`;
       return new (loadModule<DatabaseClass>('better-sqlite3'))(path);
     });
