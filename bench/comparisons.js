@@ -16,7 +16,8 @@ print(prog["init_task"].comm)`;
 const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
 const lastNumber = (output) => /(\d+)\s*$/.exec(output)?.[1];
 const frames = (output) => matches(output, /^(#\d+ .*)$/gm).join('\n');
-const listing = (output) => output.replace(/\s+/g, ' ');
+/** Names only: GDB lists the parameters of an optimised copy in that copy's order. */
+const listing = (output) => matches(output, /([\w.]+)(?:\(.*)?$/gm).join();
 
 /** drgn words its frames differently and adds the kernel's own entry frames, so the outer part and the name are compared. */
 function kernelAnswer(output) {

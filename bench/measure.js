@@ -2,6 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+/** Of more than this only the end is kept, since a string has a largest size. */
+const MAX_KEPT_OUTPUT = 2 ** 27;
+
 export function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
@@ -22,5 +25,10 @@ export function measure(command, { input, scratch, env = {} }) {
   stdio.forEach((descriptor) => closeSync(descriptor));
   if (error) throw new Error('The benchmark needs GNU time on the PATH.', { cause: error });
   const kilobytes = Number(readFileSync(memoryPath, 'utf8').trim().split('\n').at(-1));
-  return { seconds, megabytes: kilobytes / 1024, output: readFileSync(outputPath, 'latin1') };
+  const bytes = readFileSync(outputPath);
+  return {
+    seconds,
+    megabytes: kilobytes / 1024,
+    output: bytes.toString('latin1', Math.max(0, bytes.length - MAX_KEPT_OUTPUT)),
+  };
 }

@@ -43,11 +43,15 @@ export function scalingRows(given, scratch) {
   const own = ['-iex', 'set debug-file-directory none'];
   return [
     given.vmlinux &&
-      row('Addresses through `search --stdin`', [100_000, 1_000_000], (queries) => ({
-        args: ['search', given.vmlinux, '--stdin'],
-        input: textAddresses(given.vmlinux, queries, scratch),
-        isRight: (output) => count(output, /\n/g) === queries,
-      })),
+      row('Addresses through `search --stdin`', [100_000, 1_000_000], (queries) => {
+        const input = textAddresses(given.vmlinux, queries, scratch);
+        const last = readFileSync(input, 'latin1').trimEnd().split('\n').at(-1);
+        return {
+          args: ['search', given.vmlinux, '--stdin'],
+          input,
+          isRight: (output) => output.includes(`{"query":"${last}","results":[{`),
+        };
+      }),
     row('Threads in `thread apply all bt`', [500, 5000], (threads) => ({
       args: [...own, ...batch('thread apply all bt'), ...crash(scratch, threads, 1)],
       isRight: (output) => count(output, / in wait_for_ever /g) === threads,

@@ -1,3 +1,6 @@
+import { canonicalName } from '../demangle/canonical-name.js';
+import { splitQualifiedName, withoutTemplateArguments } from '../demangle/qualified-name.js';
+import { instanceName } from '../dwarf/instance-names.js';
 import { buildUnitIndex } from '../dwarf/cooked-index/build.js';
 import { Flag } from '../dwarf/cooked-index/columns.js';
 import { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
@@ -120,7 +123,14 @@ function declarations(entries: readonly IndexEntry[]): Die[] {
 }
 
 function entriesIn(index: CookedIndex | undefined, name: string, domain: Domain): IndexEntry[] {
-  return index?.named(name).filter((entry) => isInDomain(entry, domain)) ?? [];
+  const named = (spelling: string): IndexEntry[] =>
+    index?.named(spelling).filter((entry) => isInDomain(entry, domain)) ?? [];
+  const entries = named(name);
+  if (entries.length || !name.includes('<')) return entries;
+  // With -gsimple-template-names, all instances of a template are listed under its bare name.
+  const wanted = canonicalName(name);
+  const instances = named(splitQualifiedName(name).map(withoutTemplateArguments).join('::'));
+  return instances.filter(({ die }) => die && attempt(() => instanceName(die)) === wanted);
 }
 
 const unitIndexes = new WeakMap<Unit, CookedIndex>();

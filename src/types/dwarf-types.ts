@@ -3,6 +3,7 @@ import type { FloatFormat } from '../arch/registers.js';
 import { demangle } from '../demangle/demangle.js';
 import { AT, ATE, FORM, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
+import { instanceName } from '../dwarf/instance-names.js';
 import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
 import { isSameInstance } from '../dwarf/template-instance.js';
 import { hex, toUnsigned } from '../io/bytes.js';
@@ -212,7 +213,7 @@ class TypeReader {
 
   private struct(symbol: DebugSymbol): StructType {
     const { die } = symbol;
-    const name = lazy(() => qualifiedName(die) ?? nameForLinkage(die));
+    const name = lazy(() => instanceName(die) ?? nameForLinkage(die));
     const layout = lazy(() => readLayout(die, this.read));
     return {
       kind: 'struct',

@@ -1,11 +1,13 @@
 import { describe, expect, it } from 'vitest';
+import { instanceName } from '../../src/dwarf/instance-names.js';
 import { isSameInstance } from '../../src/dwarf/template-instance.js';
+import { findInUnit } from '../../src/symbols/name-lookup.js';
 import { buildDwarf, compileUnit, die, dwarfFileOf, ref } from '../support/die-builder.js';
 
 const box = (label: string, argument: string) =>
   die(
     'structure_type',
-    { label, name: 'Box' },
+    { label, name: 'Box', byte_size: label.length },
     die('template_type_parameter', { type: ref(argument) }),
     die('structure_type', { label: `${label}::Inner`, name: 'Inner' }),
   );
@@ -34,6 +36,16 @@ describe('templates whose names leave out their arguments', () => {
     ),
   );
   const file = dwarfFileOf(sections);
+
+  it('spells the arguments out again, and finds an instance by them', () => {
+    const names = ['floats::Inner', 'nested ints', 'three', 'cycle'].map((label) =>
+      instanceName(file.dieAt(offsetOf(label))),
+    );
+    expect(names).toEqual(['Box<float>::Inner', 'Box<Box<int> >', 'Row<3>', 'Box']);
+    expect(findInUnit(file.units[0], 'Box<Box<float>>', 'type').map(({ offset }) => offset)).toEqual([
+      offsetOf('nested floats'),
+    ]);
+  });
 
   it.each([
     ['ints', 'ints again', true],
