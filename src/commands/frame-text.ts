@@ -49,7 +49,7 @@ export function printFrameLine(session: Debugger, out: Output, frame: Frame, wit
   out.line(`#${frame.level}`.padEnd(3), ' ', ...frameText(frame, info));
   if (!withLocals) return info;
   const locals = describeLocals(frame, variableFormat(session, frame));
-  if (!locals.length) out.line(frame.function ? 'No locals.' : 'No symbol table info available.');
+  if (!locals.length) out.line(frame.isDescribed ? 'No locals.' : 'No symbol table info available.');
   printVariables(out, locals, ' '.repeat(8));
   return { ...info, locals };
 }

@@ -67,7 +67,7 @@ function frameAtLevel(session: Debugger, text: string): Frame {
 
 function frameOfFunction(session: Debugger, text: string): Frame {
   if (!text) throw new DebuggerError('Missing function name argument');
-  const { stack, space } = session.requireFrame().thread;
+  const { stack, space } = session.requireFrame('No registers.').thread;
   const shortName = (frame: Frame): string => splitParameters(frame.name ?? '').name;
   // The names on the stack answer most requests without the index, and include inlined functions.
   for (const frame of stack) if (shortName(frame) === text || shortName(frame).endsWith(`::${text}`)) return frame;
@@ -116,7 +116,7 @@ function listVariables(kind: 'arguments' | 'locals'): Command['run'] {
     const all = kind === 'locals' ? describeLocals(frame, shown) : describeArguments(frame, shown, false);
     const variables = [...SafeRegex.posix(pattern).filter(all, ({ name }) => name)];
     if (!variables.length && !flags.has('-q')) {
-      out.line(frame.function ? `No ${pattern ? 'matching ' : ''}${kind}.` : 'No symbol table info available.');
+      out.line(frame.isDescribed ? `No ${pattern ? 'matching ' : ''}${kind}.` : 'No symbol table info available.');
     }
     printVariables(out, variables);
     out.data(() => ({ [kind]: variables }));

@@ -3,8 +3,8 @@ import { TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { callPositionOf, type SourcePosition } from '../dwarf/line-table.js';
 import { attempt } from '../io/errors.js';
-import { functionName } from '../symbols/function-names.js';
 import type { Module } from '../symbols/module.js';
+import { frameName } from './frame-name.js';
 import type { MachineFrame } from './machine-frame.js';
 import type { Thread } from './thread.js';
 
@@ -49,8 +49,13 @@ export class Frame {
   }
 
   get name(): string | undefined {
-    const die = this.function;
-    return (die && functionName(die)) ?? this.machine.site.symbol()?.name;
+    const { function: die, module } = this;
+    return (die && module && frameName(this.thread.space.program, { module, die })) ?? this.machine.site.symbol()?.name;
+  }
+
+  /** Whether there is debug information for the code, even if only lines. */
+  get isDescribed(): boolean {
+    return this.function !== undefined || this.position !== undefined;
   }
 
   /** The line being run. In a function that another is inlined into, that is the line of the call. */
