@@ -176,7 +176,9 @@ export class Scope implements NameOracle {
     const nearest = domains.includes('value') ? [program.executable, own] : [own, program.executable];
     for (const only of new Set([...nearest.filter((module) => module !== undefined), ...program.modules])) {
       for (const symbol of inTurn(queries, ({ name, domain }) => findSymbols(program, name, domain, { only }))) {
-        if (isSatisfying(symbol.die) || symbol.die.tag === TAG.subprogram) yield symbol;
+        // A variable that was declared `extern` is never some other file's static of that name.
+        const isUnrelated = lesser.length > 0 && symbol.die.tag === TAG.variable && !symbol.die.holder(AT.external);
+        if (!isUnrelated && (isSatisfying(symbol.die) || symbol.die.tag === TAG.subprogram)) yield symbol;
         else lesser.push(symbol);
       }
     }

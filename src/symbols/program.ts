@@ -70,13 +70,13 @@ export class Program {
     return known && { module, ...known };
   }
 
-  /** The ELF symbol with this linkage or demangled name. `preferred` is searched first. */
-  symbolNamed(name: string, preferred?: Module): LoadedSymbol | undefined {
+  /** The ELF symbol with this linkage or demangled name. With `user`, as that module's code sees it: its own, or another's global. */
+  symbolNamed(name: string, user?: Module): LoadedSymbol | undefined {
     const isLinkageName = /^[\w.$@]+$/.test(name);
-    for (const module of preferred ? new Set([preferred, ...this.list]) : this.list) {
+    for (const module of user ? new Set([user, ...this.list]) : this.list) {
       const symbols = module.object?.minimalSymbols;
       const minimal = (isLinkageName ? symbols?.named(name) : symbols?.namedInSource(name))?.at(0);
-      if (minimal) return loadedSymbol(module, minimal);
+      if (minimal && (minimal.isGlobal || (user ?? module) === module)) return loadedSymbol(module, minimal);
     }
     return undefined;
   }

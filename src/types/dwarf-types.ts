@@ -69,6 +69,11 @@ function constantCount(range: Die): number | undefined {
   return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
 }
 
+function byteSizeOf(die: Die): number | undefined {
+  const size = die.number(AT.byte_size);
+  return size !== undefined && size < 0 ? die.unit.fail('a type has a negative size') : size;
+}
+
 /** In C++, `typedef struct {...} name` gives the struct that name, which GCC records in mangled form. */
 function nameForLinkage({ linkageName }: Die): string | undefined {
   return linkageName && demangle(`_ZTS${linkageName}`)?.replace(/^typeinfo name for /, '');
@@ -101,7 +106,7 @@ class TypeReader {
         return target();
       },
     });
-    const size = die.number(AT.byte_size) ?? this.program.arch.pointerSize;
+    const size = byteSizeOf(die) ?? this.program.arch.pointerSize;
     const qualifier = QUALIFIERS[die.tag];
     if (qualifier) return withTarget({ kind: 'qualified', qualifier } as const);
     if (isAggregateTag(die.tag)) return this.struct(symbol);
@@ -219,7 +224,7 @@ class TypeReader {
       kind: 'struct',
       symbol,
       keyword: die.tag === TAG.union_type ? 'union' : die.tag === TAG.structure_type ? 'struct' : 'class',
-      size: die.number(AT.byte_size) ?? 0,
+      size: byteSizeOf(die) ?? 0,
       findDefinition: this.definitionFinder(die),
       get name() {
         return name();
@@ -240,7 +245,7 @@ class TypeReader {
     const { die } = symbol;
     const base = lazy(() => die.type && this.read(die.type));
     const members = lazy(() => die.children.filter(({ tag }) => tag === TAG.enumerator));
-    const size = die.number(AT.byte_size) ?? die.type?.number(AT.byte_size) ?? 4;
+    const size = byteSizeOf(die) ?? (die.type && byteSizeOf(die.type)) ?? 4;
     const signed = lazy(() => {
       const type = base();
       return type ? isSigned(bare(type)) : members().some((member) => (member.constant(AT.const_value) ?? 0n) < 0n);

@@ -74,7 +74,8 @@ function readExternal(die: Die, type: Type, where: LocationContext): Value {
   if (found) return Value.at(space, type, found.address);
   for (const definition of findSymbols(space.program, name, 'value', { preferred: where.module })) {
     const isPlaced = definition.die.has(AT.location) || definition.die.has(AT.const_value);
-    if (isPlaced) return read(definition.die, where.nested(undefined, definition.module));
+    if (isPlaced && definition.die.holder(AT.external))
+      return read(definition.die, where.nested(undefined, definition.module));
   }
   throw new DebuggerError(`Missing ELF symbol "${die.linkageName ?? name}".`);
 }
@@ -133,10 +134,14 @@ export function readEntryValue({ module, die }: DebugSymbol, frame: Frame): Valu
     const { space } = frame.thread;
     const request = entryRequestFor(die, frame);
     const type = typeOfSymbol(space.program, { module, die });
-    // The caller knows where a reference pointed, but not what was there then.
-    if (!request || bare(type).kind === 'reference') return undefined;
-    const { bits } = new LocationContext({ space, frame }, module, readInteger).entryValue(request);
-    return Value.ofInteger(space, type, bits);
+    if (!request) return undefined;
+    const where = new LocationContext({ space, frame }, module, readInteger);
+    const value = Value.ofInteger(space, type, where.entryValue(request).bits);
+    if (bare(type).kind !== 'reference') return value;
+    // Printing a reference shows what is there now, so it stands for the entry value only if that has not changed.
+    const now = value.referent();
+    const then = Value.ofInteger(space, now.type, where.entryValue({ ...request, isDereferenced: true }).bits);
+    return 'register' in request && now.bytes().equals(then.bytes()) ? value : undefined;
   });
 }
 

@@ -26,6 +26,8 @@ function build(pairOffset: number) {
       variable('bits', 'int', [LIT0 + 6, STACK_VALUE, BIT_PIECE, 2, 1, LIT0 + 1, STACK_VALUE, BIT_PIECE, 30, 0]),
       variable('pointer', 'int *', pointer(4)),
       variable('gone', 'int', []),
+      die('structure_type', { label: 'bad', name: 'bad', byte_size: -56 }),
+      variable('negative', 'bad', [LIT0, STACK_VALUE]),
       die('variable', { name: 'dropped', type: ref('int'), external: true }),
     ),
   );
@@ -43,8 +45,26 @@ it.each([
   ['*pointer', '9'],
   ['pointer[-1]', '5'],
   ['gone', '<optimized out>'],
+  ['negative', expect.stringContaining('a type has a negative size')],
   ['dropped', 'Missing ELF symbol "dropped".'],
   ['half.a + 1', 'value has been optimized out'],
 ])('p %s', (expression, expected) => {
-  expect(print(expression)).toBe(expected);
+  expect(print(expression)).toEqual(expected);
 });
+
+it.each([[{ declaration: true as const }], [{}]])(
+  "never takes another module's static for a global that was dropped (%j)",
+  (attributes) => {
+    const file = (name: string, variable: object) => {
+      const int = die('base_type', { label: 'int', name: 'int', byte_size: 4, encoding: ATE.signed });
+      const dwarf = buildDwarf(
+        compileUnit(name, 'c', int, die('variable', { name: 'handle', type: ref('int'), ...variable })),
+      );
+      return scratchFile(name, buildElf({ sections: debugSections(dwarf.sections) }));
+    };
+    const { run } = openFiles({ executable: file('user', { external: true, ...attributes }) });
+    expect(run(`add-symbol-file ${file('library', { const_value: 7 })}`, 'p handle')).toBe(
+      'Missing ELF symbol "handle".',
+    );
+  },
+);
