@@ -59,7 +59,10 @@ export class FileMemory extends Memory {
 
   readSome(address: bigint, length: number): Buffer {
     const module = this.program.moduleAt(address);
-    const bytes = module?.object && initialBytes(module.object, module.linked(address), length)?.bytes;
+    const object = module?.object;
+    // A position-independent file has its headers at address 0, where a null pointer must not find them.
+    const isInSection = module && object && (object.sectionAt(module.linked(address)) || !object.elf.sections.length);
+    const bytes = isInSection ? initialBytes(object, module.linked(address), length)?.bytes : undefined;
     if (!bytes?.length) throw new MemoryError(address);
     return bytes;
   }

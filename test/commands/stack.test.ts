@@ -89,6 +89,7 @@ describe('symbols and source', () => {
 
   it.each([
     ['info symbol &accounts[1]', /^accounts \+ 16 in section .data$/],
+    ['p *missing', /^Cannot access memory at address 0x0$/],
     ['info symbol 1', /^No symbol matches 1.$/],
     ['info address accounts', /^Symbol "accounts" is static storage at address 0x\w+.$/],
     ['info address main', /^Symbol "main" is a function at address 0x\w+.$/],
