@@ -30,7 +30,11 @@ const LONGEST_HEADER = 40;
 function headerCursor(source: ByteSource, offset: number, littleEndian: boolean): Cursor {
   // Not through the page cache, which would read and keep a page for each of thousands of units.
   const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(LONGEST_HEADER, source.size - offset)));
-  return new Cursor(bytes.length ? source.readInto(bytes, offset) : bytes, littleEndian, `${source.name}, unit at ${hex(offset)}`);
+  return new Cursor(
+    bytes.length ? source.readInto(bytes, offset) : bytes,
+    littleEndian,
+    `${source.name}, unit at ${hex(offset)}`,
+  );
 }
 
 /** DWARF 5, 7.5.1. */

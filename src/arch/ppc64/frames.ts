@@ -100,8 +100,8 @@ export function ppc64Signals(littleEndian: boolean): SignalFrameLayout {
   return {
     trampolines: [
       { code, locate: (sp, _, done) => sp + (done ? 0n : SIGNAL_FRAME_SIZE) + UC_GP_REGS, notes: savedNotes },
-// QEMU's user mode leaves the stack pointer alone, and 16 more bytes below the context.
-{ code: code.slice(1), locate: (sp) => sp + SIGNAL_FRAME_SIZE + 16n + UC_GP_REGS, notes: savedNotes },
+      // QEMU's user mode leaves the stack pointer alone, and 16 more bytes below the context.
+      { code: code.slice(1), locate: (sp) => sp + SIGNAL_FRAME_SIZE + 16n + UC_GP_REGS, notes: savedNotes },
     ],
     slots: generalSlots(),
     numbered: numbered('r#', 32),

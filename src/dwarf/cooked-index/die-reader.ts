@@ -9,7 +9,6 @@ import { PlanTables, type PlanTable } from './plan-tables.js';
 import { Field, Has, isLocated, Operation, Plan, Step } from './plans.js';
 import type { ScanSection, ScanUnit } from './scan-input.js';
 
-
 /** What a DIE takes from its origin. */
 const enum Inherited {
   Fields = Has.Name | Has.LinkageName | Has.File | Has.Line | Has.External | Has.EnumClass | Has.Exported | Has.Main,
@@ -227,7 +226,9 @@ export class DieReader {
     const code = this.cursor.uleb();
     this.attributesAt = this.cursor.position;
     if (code === 0) return 0;
-    return this.byCode.at(code) || this.table?.byLargeCode?.get(code) || this.fail(`no abbreviation has the code ${code}`);
+    return (
+      this.byCode.at(code) || this.table?.byLargeCode?.get(code) || this.fail(`no abbreviation has the code ${code}`)
+    );
   }
 
   private load(unit: ScanUnit): void {

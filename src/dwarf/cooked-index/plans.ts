@@ -264,7 +264,8 @@ export class PlanCompiler {
       if (field === Field.Sibling ? form === FORM.ref_addr : !isRead) field = Field.Ignored;
       if (field === Field.Sibling && form === FORM.ref4 && isFixed) siblingAt = total;
       if (field === Field.Name && form === FORM.strp && size === 4) nameAt = total;
-      if (field >= Field.File && field <= Field.Size) isRecognisable &&= this.setFixed(plan, field, total, size, operand);
+      if (field >= Field.File && field <= Field.Size)
+        isRecognisable &&= this.setFixed(plan, field, total, size, operand);
       const isStatedFlag = field >= Field.External && field < Field.Location && size !== 0;
       if (!isStatedFlag && (operand !== 0 || field < Field.External || field >= Field.Location)) fields |= 1 << field;
       if (field >= Field.External && !isStatedFlag) field = Field.Ignored;
