@@ -3,7 +3,7 @@ import { displayName } from '../src/demangle/demangle.js';
 import { PT, SHT } from '../src/elf/constants.js';
 import { ElfFile } from '../src/elf/elf-file.js';
 import { SymbolTable } from '../src/elf/symbol-table.js';
-import { lazy } from '../src/io/lazy.js';
+import { lazy } from '../src/util/lazy.js';
 import { BufferSource } from '../src/io/source.js';
 import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
 import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.js';

@@ -2,10 +2,10 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { execute } from '../src/commands/interpreter.js';
-import type { Output } from '../src/commands/output.js';
-import { attempt } from '../src/io/errors.js';
-import { packageRoot } from '../src/io/package-files.js';
+import { execute } from '../src/commands/interpreter/interpreter.js';
+import type { Output } from '../src/commands/interpreter/output.js';
+import { attempt } from '../src/util/errors.js';
+import { packageRoot } from '../src/util/package-files.js';
 import { Debugger } from '../src/session/debugger.js';
 
 const ignore = (): void => undefined;

@@ -21,10 +21,10 @@ const common = {
   outdir: 'dist',
 };
 
-/** The command's code as one function, and its bytecode. src/cli/launch.ts runs them. */
+/** The command's code as one function, and its bytecode. src/frontends/cli/launch.ts runs them. */
 async function buildProgram() {
   const options = { ...common, format: 'cjs', define: { 'import.meta.url': 'launcherUrl' }, write: false };
-  const { outputFiles } = await build({ ...options, entryPoints: ['src/cli/main.ts'] });
+  const { outputFiles } = await build({ ...options, entryPoints: ['src/frontends/cli/main.ts'] });
   // A script that comes from bytecode has no `import()` of its own.
   const body = outputFiles[0].text.replace(/\bimport\(/g, 'launcherImport(');
   const source = `(function (require, launcherImport, launcherUrl) {${body}})`;
@@ -38,7 +38,7 @@ async function buildProgram() {
 
 const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);
 await Promise.all([
-  build({ ...common, entryPoints: { cli: 'src/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...common, entryPoints: { cli: 'src/frontends/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({ ...common, entryPoints: { index: 'src/index.ts', ...Object.fromEntries(workers) } }),
 ]);
 await buildProgram();

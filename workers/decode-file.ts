@@ -1,4 +1,4 @@
 import { serveBlocking } from '../src/io/blocking-worker.js';
-import { decodeFile } from '../src/io/compressed/decode-file.js';
+import { decodeFile } from '../src/codecs/decode-file.js';
 
 serveBlocking(decodeFile);

@@ -1,6 +1,6 @@
 import { serveBlocking } from '../src/io/blocking-worker.js';
-import type { DecompressRequest } from '../src/io/decompress.js';
-import { decodeStream } from '../src/io/wasm-codecs.js';
+import type { DecompressRequest } from '../src/codecs/decompress.js';
+import { decodeStream } from '../src/codecs/wasm-codecs.js';
 
 const CHUNKS_PER_REPORT = 256;
 

@@ -1,4 +1,4 @@
 import { serveBlocking } from '../src/io/blocking-worker.js';
-import { runCapstone } from '../src/io/capstone.js';
+import { runCapstone } from '../src/arch/disassembly/capstone.js';
 
 serveBlocking(runCapstone);

@@ -1,4 +1,4 @@
 import { serveBlocking } from '../src/io/blocking-worker.js';
-import { runInflate } from '../src/io/stream-inflate.js';
+import { runInflate } from '../src/codecs/stream-inflate.js';
 
 serveBlocking(runInflate);

@@ -1,7 +1,7 @@
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Note } from '../elf/notes.js';
 import type { RelocationRules } from '../elf/relocations.js';
-import type { Warn } from '../io/errors.js';
+import type { Warn } from '../util/errors.js';
 import type { DataLayout, Memory } from '../io/memory.js';
 import type { SymbolRules } from '../minsyms/symbol-rules.js';
 import type { ChooseInstructionSet } from './instruction-sets.js';

@@ -1,6 +1,6 @@
 import type { ElfHeader } from '../elf/headers.js';
 import { fromInteger, toUnsigned } from '../io/bytes.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { lazy, memoize } from '../util/lazy.js';
 import { aarch64 } from './aarch64/aarch64.js';
 import type { Architecture } from './architecture.js';
 import { arm } from './arm/arm.js';

@@ -1,4 +1,4 @@
-import { lazy } from '../io/lazy.js';
+import { lazy } from '../util/lazy.js';
 import type { ThreadNotes } from './architecture.js';
 import { RegisterTable } from './register-table.js';
 import type { RegisterFile } from './registers.js';

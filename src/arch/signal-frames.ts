@@ -1,6 +1,6 @@
 import type { Note } from '../elf/notes.js';
 import { fromInteger } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import type { Slots } from './slots.js';
 import type { SavedRegister, UnwindInput, Unwinder, UnwindStep } from './unwinding.js';

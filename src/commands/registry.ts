@@ -1,35 +1,29 @@
-import { lazy } from '../io/lazy.js';
-import type { Command } from './command.js';
-import { CommandTree } from './command-tree.js';
-import { acceptedSettings, controlCommands } from './control.js';
-import { disassembleCommands } from './disassemble.js';
-import { examineCommand } from './examine.js';
-import { fileCommands } from './files.js';
-import { helpCommands } from './help.js';
-import { kernelCommands } from './kernel.js';
-import { liveCommands } from './live.js';
-import { maintenanceCommands } from './maintenance.js';
-import { pipeCommands } from './pipe.js';
-import { printCommands } from './print.js';
-import { printSettingCommands } from './print-settings.js';
-import { typeCommands } from './print-type.js';
-import { printfCommand } from './printf.js';
-import { memoryTagCommands } from './memory-tags.js';
-import { processCommands } from './process.js';
-import { rawMemoryCommands } from './raw-memory.js';
-import { registerCommands } from './registers.js';
-import { reportCommands } from './report.js';
-import { sourceCommands } from './source.js';
-import { stackCommands } from './stack.js';
-import { symbolCommands } from './symbol-info.js';
-import { symbolListCommands } from './symbol-lists.js';
-import { threadCommands } from './threads.js';
-
-export interface CommandFamily {
-  /** The heading in `help`. */
-  readonly title: string;
-  readonly commands: readonly Command[];
-}
+import { lazy } from '../util/lazy.js';
+import type { CommandFamily } from './interpreter/command.js';
+import { CommandTree } from './interpreter/command-tree.js';
+import { acceptedSettings, controlCommands } from './session/control.js';
+import { disassembleCommands } from './machine/disassemble.js';
+import { examineCommand } from './data/examine.js';
+import { fileCommands } from './session/files.js';
+import { helpCommands } from './session/help.js';
+import { kernelCommands } from './kernel/kernel.js';
+import { liveCommands } from './process/live.js';
+import { maintenanceCommands } from './symbols/maintenance.js';
+import { pipeCommands } from './session/pipe.js';
+import { printCommands } from './data/print.js';
+import { printSettingCommands } from './data/print-settings.js';
+import { typeCommands } from './data/print-type.js';
+import { printfCommand } from './data/printf.js';
+import { memoryTagCommands } from './machine/memory-tags.js';
+import { processCommands } from './process/process.js';
+import { rawMemoryCommands } from './machine/raw-memory.js';
+import { registerCommands } from './machine/registers.js';
+import { reportCommands } from './report/report.js';
+import { sourceCommands } from './symbols/source.js';
+import { stackCommands } from './stack/stack.js';
+import { symbolCommands } from './symbols/symbol-info.js';
+import { symbolListCommands } from './symbols/symbol-lists.js';
+import { threadCommands } from './stack/threads.js';
 
 export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: [...stackCommands, ...reportCommands] },

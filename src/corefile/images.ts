@@ -1,8 +1,8 @@
 import { PF, PT } from '../elf/constants.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { hasElfMagic, type Segment } from '../elf/headers.js';
-import { attempt } from '../io/errors.js';
-import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
+import { attempt } from '../util/errors.js';
+import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
 import { BufferSource } from '../io/source.js';
 import type { ProcessCore } from './process-core.js';
 

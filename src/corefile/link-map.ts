@@ -1,6 +1,6 @@
 import { DT } from '../elf/constants.js';
 import { hex } from '../io/bytes.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 
 /** The public part of the dynamic linker's struct link_map, which glibc and musl share. */

@@ -1,9 +1,9 @@
 import type { MemoryTagging } from '../arch/architecture.js';
 import type { Segment } from '../elf/headers.js';
 import { hex } from '../io/bytes.js';
-import { DebuggerError } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
-import { RangeTable, type AddressRange } from '../io/sorted.js';
+import { DebuggerError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
+import { RangeTable, type AddressRange } from '../util/sorted.js';
 import type { ProcessCore } from './process-core.js';
 import { CORE_IS_TRUNCATED } from './segment-memory.js';
 

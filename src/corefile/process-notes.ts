@@ -1,8 +1,8 @@
 import type { ElfFile } from '../elf/elf-file.js';
 import { cString } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt } from '../io/errors.js';
-import type { AddressRange } from '../io/sorted.js';
+import { attempt } from '../util/errors.js';
+import type { AddressRange } from '../util/sorted.js';
 
 const NT_PRPSINFO = 3;
 const NT_AUXV = 6;

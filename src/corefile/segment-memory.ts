@@ -1,9 +1,9 @@
 import { PT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Segment } from '../elf/headers.js';
-import { MemoryError } from '../io/errors.js';
+import { MemoryError } from '../util/errors.js';
 import { Memory } from '../io/memory.js';
-import { RangeTable, type AddressRange } from '../io/sorted.js';
+import { RangeTable, type AddressRange } from '../util/sorted.js';
 
 export interface LoadSegment extends AddressRange {
   readonly segment: Segment;

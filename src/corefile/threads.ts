@@ -2,8 +2,8 @@ import type { Architecture } from '../arch/architecture.js';
 import type { RegisterFile } from '../arch/registers.js';
 import type { Note } from '../elf/notes.js';
 import { Cursor } from '../io/cursor.js';
-import type { Warn } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import type { Warn } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
 
 const NT_PRSTATUS = 1;
 const NT_SIGINFO = 0x53494749;

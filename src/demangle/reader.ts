@@ -1,4 +1,4 @@
-import { lazy } from '../io/lazy.js';
+import { lazy } from '../util/lazy.js';
 
 /** Nesting, in grammar productions. */
 const MAX_DEPTH = 512;

@@ -1,7 +1,8 @@
 import type { Cursor } from '../io/cursor.js';
 import type { ByteSource } from '../io/source.js';
+import { AttributeSpecs } from './attribute-specs.js';
 import { AT, FORM } from './constants.js';
-import { formSize, skipForm, VARIABLE_SIZE, type Encoding } from './forms.js';
+import { skipForm, VARIABLE_SIZE, type Encoding } from './forms.js';
 import { parseOpenEnded } from './sections.js';
 
 /** The shape of a DIE. The arrays run in parallel, one entry for each attribute. */
@@ -20,22 +21,18 @@ const TYPICAL_TABLE_BYTES = 8192;
 const MAX_CODE = 2 ** 31;
 
 function readAbbreviation(cursor: Cursor, encoding: Encoding): Abbreviation {
-  const tag = cursor.uleb();
-  const hasChildren = cursor.u8() !== 0;
+  const specs = new AttributeSpecs(cursor, encoding);
   const attributes: number[] = [];
   const forms: number[] = [];
   const operands: number[] = [];
   let size = 0;
-  for (;;) {
-    const attribute = cursor.uleb();
-    const form = cursor.uleb();
-    if (attribute === 0 && form === 0) return { tag, hasChildren, attributes, forms, operands, size };
-    const own = formSize(form, encoding);
-    size = size === VARIABLE_SIZE || own === VARIABLE_SIZE ? VARIABLE_SIZE : size + own;
-    attributes.push(attribute);
-    forms.push(form);
-    operands.push(form === FORM.implicit_const ? cursor.sleb() : own);
+  while (specs.next()) {
+    size = size === VARIABLE_SIZE || specs.size === VARIABLE_SIZE ? VARIABLE_SIZE : size + specs.size;
+    attributes.push(specs.attribute);
+    forms.push(specs.form);
+    operands.push(specs.operand);
   }
+  return { tag: specs.tag, hasChildren: specs.hasChildren, attributes, forms, operands, size };
 }
 
 /** Abbreviations by code. Each is decoded when it is first used, since most questions need a few of hundreds. */
@@ -103,14 +100,21 @@ export function skipAttributes(cursor: Cursor, abbreviation: Abbreviation, encod
   }
 }
 
+/** From a four-byte DW_AT_sibling to where it leads, if that can be right. */
+export function followSiblingLink(cursor: Cursor): boolean {
+  const sibling = cursor.u32();
+  const isPossible = sibling > cursor.position && sibling <= cursor.data.length;
+  if (isPossible) cursor.position = sibling;
+  return isPossible;
+}
+
 /** From the attributes of a DIE to its next sibling, if it has a link that can be right. */
 export function jumpToSibling(cursor: Cursor, abbreviation: Abbreviation, encoding: Encoding): boolean {
   const index = abbreviation.attributes.lastIndexOf(AT.sibling);
   if (index < 0 || abbreviation.forms[index] !== FORM.ref4) return false;
   const start = cursor.position;
   skipAttributes(cursor, abbreviation, encoding, index);
-  const sibling = cursor.u32();
-  const isPossible = sibling > cursor.position && sibling <= cursor.data.length;
-  cursor.position = isPossible ? sibling : start;
-  return isPossible;
+  if (followSiblingLink(cursor)) return true;
+  cursor.position = start;
+  return false;
 }

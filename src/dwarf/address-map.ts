@@ -1,7 +1,7 @@
 import { alignUp } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
-import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
+import { attempt } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
+import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
 import { AT, TAG, UT } from './constants.js';
 import type { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';

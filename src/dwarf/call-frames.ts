@@ -1,9 +1,9 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt, type Warn } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { attempt, type Warn } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
 import type { DataLayout } from '../io/memory.js';
-import { contains, firstIndexWhere, RangeTable, type AddressRange } from '../io/sorted.js';
+import { contains, firstIndexWhere, RangeTable, type AddressRange } from '../util/sorted.js';
 import type { ByteSource } from '../io/source.js';
 import { sweepForFde } from './frame-sweep.js';
 import { readInitialLength } from './sections.js';

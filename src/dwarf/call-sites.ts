@@ -1,5 +1,5 @@
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import { AT, TAG } from './constants.js';
 import type { Die } from './die.js';
 import { sourceOf, type EntryRequest } from './expression.js';

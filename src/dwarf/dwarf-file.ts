@@ -1,14 +1,14 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt, FormatError, type Warn } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
-import { LruCache } from '../io/lru.js';
-import { firstIndexWhere } from '../io/sorted.js';
+import { attempt, FormatError, type Warn } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
+import { LruCache } from '../util/lru.js';
+import { firstIndexWhere } from '../util/sorted.js';
 import { stringAt, type ByteSource } from '../io/source.js';
 import { readAbbreviations, type AbbreviationTable } from './abbreviations.js';
 import { AT } from './constants.js';
 import type { Die } from './die.js';
-import { languageOf, type Language } from './language.js';
+import { ASSEMBLY, dialectOf, UNKNOWN, type Dialect } from './dialects.js';
 import type { DwarfSections, SectionName } from './sections.js';
 import { isTypeUnit, readUnitHeader, readUnitHeaders, type UnitHeader, type UnitSection } from './unit-header.js';
 import { Unit } from './unit.js';
@@ -74,8 +74,8 @@ export class DwarfFile {
   }
 
   /** For units that state none. */
-  get defaultLanguage(): Language {
-    return this.primary?.defaultLanguage ?? this.loadDefaultLanguage();
+  get defaultDialect(): Dialect {
+    return this.primary?.defaultDialect ?? this.loadDefaultDialect();
   }
 
   section(name: SectionName): ByteSource {
@@ -164,11 +164,11 @@ export class DwarfFile {
     return file;
   });
 
-  private readonly loadDefaultLanguage = lazy((): Language => {
+  private readonly loadDefaultDialect = lazy((): Dialect => {
     for (const unit of this.units.slice(0, UNITS_ASKED_FOR_LANGUAGE)) {
-      const language = languageOf(attempt(() => unit.root.number(AT.language)) ?? 0);
-      if (language !== 'unknown' && language !== 'asm') return language;
+      const dialect = dialectOf(attempt(() => unit.root.number(AT.language)) ?? 0);
+      if (dialect !== UNKNOWN && dialect !== ASSEMBLY) return dialect;
     }
-    return 'unknown';
+    return UNKNOWN;
   });
 }

@@ -1,5 +1,5 @@
 import { toUnsigned } from '../io/bytes.js';
-import { AbsentError, FormatError, type Absence } from '../io/errors.js';
+import { AbsentError, FormatError, type Absence } from '../util/errors.js';
 import { AT, ATE } from './constants.js';
 import type { Die } from './die.js';
 import { decodeOperations, type ExpressionEncoding, type Operation } from './operations.js';

@@ -59,7 +59,7 @@ class Speller {
 
 /** As `qualifiedName`, with the template arguments of classes put back where `-gsimple-template-names` left them out. */
 export function instanceName(die: Die): string | undefined {
-  const isClang = die.unit.language === 'c++' && !die.unit.producer.startsWith('GNU');
+  const isClang = die.unit.dialect.hasClasses && !die.unit.producer.startsWith('GNU');
   const plain = qualifiedName(die);
   const spelled = isClang && plain !== undefined ? new Speller().name(die) : undefined;
   return spelled === undefined || spelled === plain ? plain : canonicalName(spelled);

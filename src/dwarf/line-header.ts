@@ -1,6 +1,6 @@
 import { Cursor } from '../io/cursor.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import { FORM } from './constants.js';
 import { formSize, readFormNumber, skipForm, VARIABLE_SIZE, type Encoding } from './forms.js';

@@ -1,5 +1,5 @@
 import type { Cursor } from '../io/cursor.js';
-import type { AddressRange } from '../io/sorted.js';
+import type { AddressRange } from '../util/sorted.js';
 import type { LineHeader } from './line-header.js';
 
 export const ROW_IS_STATEMENT = 1;

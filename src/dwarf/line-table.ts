@@ -1,6 +1,6 @@
-import { attempt } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
-import { firstIndexWhere, RangeTable, type AddressRange } from '../io/sorted.js';
+import { attempt } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
+import { firstIndexWhere, RangeTable, type AddressRange } from '../util/sorted.js';
 import { AT } from './constants.js';
 import type { Die } from './die.js';
 import { readLineHeader, type LineHeader, type SourceFile } from './line-header.js';

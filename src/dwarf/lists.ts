@@ -1,5 +1,5 @@
 import type { Cursor } from '../io/cursor.js';
-import type { AddressRange } from '../io/sorted.js';
+import type { AddressRange } from '../util/sorted.js';
 import { AT, FORM } from './constants.js';
 import type { Die } from './die.js';
 import { parseOpenEnded, type SectionName } from './sections.js';

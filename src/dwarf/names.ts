@@ -1,7 +1,6 @@
 import { canonicalName } from '../demangle/canonical-name.js';
 import { AT, TAG } from './constants.js';
 import type { Die } from './die.js';
-import { hasScopedNames } from './language.js';
 
 export const ANONYMOUS_NAMESPACE = '(anonymous namespace)';
 
@@ -33,14 +32,14 @@ export function scopeOf(die: Die): Die | undefined {
 export function ownName(die: Die): string | undefined {
   const name = die.name ?? die.reference(AT.signature)?.name;
   if (name === undefined) return die.tag === TAG.namespace ? ANONYMOUS_NAMESPACE : undefined;
-  const { language } = die.unit;
-  return language === 'c++' || (language === 'c' && die.tag === TAG.base_type) ? canonicalName(name) : name;
+  const { hasClasses, isFlat } = die.unit.dialect;
+  return hasClasses || (isFlat && die.tag === TAG.base_type) ? canonicalName(name) : name;
 }
 
 /** The names of the enclosing namespaces and classes, outermost first. As in GDB, a function starts the list anew. */
 export function scopeNames(die: Die): string[] {
   const names: string[] = [];
-  if (!hasScopedNames(die.unit.language)) return names;
+  if (!die.unit.dialect.hasScopedNames) return names;
   let depth = 0;
   for (let scope = scopeOf(die); scope; scope = scopeOf(scope)) {
     if (scope.tag === TAG.subprogram || scope.tag === TAG.inlined_subroutine) break;

@@ -1,5 +1,5 @@
 import { Cursor } from '../io/cursor.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { lazy, memoize } from '../util/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import { DwarfFile, type DwarfOptions } from './dwarf-file.js';
 import type { DwarfSections, SectionName } from './sections.js';

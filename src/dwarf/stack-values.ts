@@ -1,4 +1,4 @@
-import { AbsentError, DebuggerError } from '../io/errors.js';
+import { AbsentError, DebuggerError } from '../util/errors.js';
 import type { OperationName } from './operations.js';
 
 /** The generic type is an address-sized integer whose sign depends on the operation (DWARF 5, 2.5.1). */

@@ -42,5 +42,5 @@ export function isSameInstance(first: Die, second: Die): boolean {
     const isNamed = ownName(a) !== undefined;
     return haveSameChildren(a, b) && (isNamed ? isSameType(scopeOf(a), scopeOf(b)) : isSameType(a.type, b.type));
   };
-  return first.unit.language !== 'c++' || isSameType(first, second);
+  return !first.unit.dialect.hasClasses || isSameType(first, second);
 }

@@ -1,6 +1,6 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt, type Warn } from '../io/errors.js';
+import { attempt, type Warn } from '../util/errors.js';
 import type { ByteSource } from '../io/source.js';
 import { UT } from './constants.js';
 import type { Encoding } from './forms.js';

@@ -1,15 +1,15 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt, FormatError } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
-import { firstIndexWhere } from '../io/sorted.js';
+import { attempt, FormatError } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
+import { firstIndexWhere } from '../util/sorted.js';
 import { stringAt, type ByteSource } from '../io/source.js';
 import { jumpToSibling, skipAttributes, type Abbreviation, type AbbreviationTable } from './abbreviations.js';
 import { AT, FORM } from './constants.js';
 import { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';
 import { isStringIndexForm, isStringTableForm, readFormNumber, type Encoding } from './forms.js';
-import { languageOf, type Language } from './language.js';
+import { dialectOf, type Dialect } from './dialects.js';
 import type { SectionName } from './sections.js';
 import type { UnitHeader } from './unit-header.js';
 
@@ -66,8 +66,12 @@ export class Unit {
     return this.root.string(AT.producer) ?? '';
   }
 
-  get language(): Language {
-    return this.ownLanguage() ?? this.importer?.ownLanguage() ?? this.file.defaultLanguage;
+  get language(): string {
+    return this.dialect.name;
+  }
+
+  get dialect(): Dialect {
+    return this.ownDialect() ?? this.importer?.ownDialect() ?? this.file.defaultDialect;
   }
 
   /** What range and location lists count from. */
@@ -233,9 +237,9 @@ export class Unit {
     return positions;
   }
 
-  private readonly ownLanguage = lazy((): Language | undefined => {
+  private readonly ownDialect = lazy((): Dialect | undefined => {
     const code = this.root.number(AT.language);
-    return code === undefined ? undefined : languageOf(code);
+    return code === undefined ? undefined : dialectOf(code);
   });
 
   private readonly loadBaseAddress = lazy((): bigint => (this.skeleton ?? this).root.address(AT.low_pc) ?? 0n);

@@ -1,9 +1,9 @@
 import { Cursor } from '../io/cursor.js';
-import { decompress, MAX_DEFLATE_RATIO, type Codec } from '../io/decompress.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { decompress, MAX_DEFLATE_RATIO, type Codec } from '../codecs/decompress.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { DataLayout } from '../io/memory.js';
 import { BufferSource, ByteSource, MAX_READ, type SharedSource } from '../io/source.js';
-import { inflateInWorker } from '../io/stream-inflate.js';
+import { inflateInWorker } from '../codecs/stream-inflate.js';
 import { SHF } from './constants.js';
 import type { Section } from './headers.js';
 

@@ -1,7 +1,7 @@
 import { stringReader } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { attempt, type Warn } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { attempt, type Warn } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
 import { FileSource, type ByteSource } from '../io/source.js';
 import { withoutCompression } from './compressed-section.js';
 import { ET, PN_XNUM, PT, SHF, SHN, SHT } from './constants.js';

@@ -1,5 +1,5 @@
 import { Cursor } from '../io/cursor.js';
-import { FormatError } from '../io/errors.js';
+import { FormatError } from '../util/errors.js';
 import type { DataLayout } from '../io/memory.js';
 import type { ByteSource } from '../io/source.js';
 

@@ -1,4 +1,4 @@
-import { loadModule } from '../io/package-files.js';
+import { loadModule } from '../util/package-files.js';
 
 interface Elfy {
   readonly constants: Record<'machine' | 'osabi', Readonly<Record<number, string | undefined>>>;

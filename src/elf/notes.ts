@@ -1,6 +1,6 @@
 import { alignUp, cString } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import type { Warn } from '../io/errors.js';
+import type { Warn } from '../util/errors.js';
 import { NT_GNU_BUILD_ID } from './constants.js';
 
 export interface Note {

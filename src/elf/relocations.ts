@@ -1,6 +1,6 @@
 import { fromInteger, toUnsigned } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
-import { FormatError } from '../io/errors.js';
+import { FormatError } from '../util/errors.js';
 import { SHT, STT } from './constants.js';
 import type { ElfFile } from './elf-file.js';
 import type { Section } from './headers.js';

@@ -1,4 +1,4 @@
-import { DebuggerError, type Warn } from '../io/errors.js';
+import { DebuggerError, type Warn } from '../util/errors.js';
 import type { BuiltinTypes } from '../types/builtin-types.js';
 import { bare, completed, isIntegral, isSigned, sizeOf } from '../types/type.js';
 import type { ArrayType, BareType, IntegerType, PointerType, Type } from '../types/type.js';

@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { asStruct, findBases, isSameClass, offsetOfPath, type MemberPath } from '../types/members.js';
 import { bare, completed, isIntegral, sizeOf, type BareType, type StructType, type Type } from '../types/type.js';
 import { wholeObject } from '../values/dynamic-object.js';
@@ -35,7 +35,7 @@ function dynamicPart(object: Value, wanted: StructType): Value | undefined {
 /** The same object as a base or a derived class; undefined if the classes are not related. */
 function relatedObject(object: Value, type: Type): Value | undefined {
   // Only C++ has bases, and completing a C struct might search the whole program for nothing.
-  if ([object.type, type].some((each) => bare(each).symbol?.die.unit.language !== 'c++')) return undefined;
+  if ([object.type, type].some((each) => !bare(each).symbol?.die.unit.dialect.hasClasses)) return undefined;
   const [from, to] = [asStruct(object.type), asStruct(type)];
   if (!from || !to) return undefined;
   const up = pathToBase(from, to);

@@ -22,9 +22,7 @@ export function isInDomain({ tag, unit }: Die, domain: Domain): boolean {
   if (domain === 'value') return VALUE_TAGS.includes(tag);
   if (domain === 'namespace') return tag === TAG.namespace;
   if (domain === 'tag') return isTag;
-  return isTag
-    ? unit.language !== 'c'
-    : [TAG.typedef, TAG.base_type, TAG.unspecified_type].some((each) => each === tag);
+  return isTag ? !unit.dialect.isFlat : [TAG.typedef, TAG.base_type, TAG.unspecified_type].some((each) => each === tag);
 }
 
 /** Those of a block's or class's declarations that have the name. Enumerators of plain enums count among them. */

@@ -1,6 +1,6 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { bare } from '../types/type.js';
-import type { Child, Printer, Shown, View } from '../values/printers/printer.js';
+import type { Child, Printer, Shown, View } from '../values/printer.js';
 import { Value } from '../values/value.js';
 import { compare } from './arithmetic.js';
 import { integerOf } from './conversions.js';

@@ -1,5 +1,5 @@
-import { DebuggerError } from '../io/errors.js';
-import { SafeRegex } from '../io/safe-regex.js';
+import { DebuggerError } from '../util/errors.js';
+import { SafeRegex } from '../util/safe-regex.js';
 import { builtinTypes } from '../types/builtin-types.js';
 import { bare, type Type } from '../types/type.js';
 import { formatValue } from '../values/format-value.js';

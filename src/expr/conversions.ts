@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isIntegral, type ComplexType, type Type } from '../types/type.js';
 import { decodeFloat, encodeFloat, isZero, ratio, truncated, type Real } from '../values/floats.js';

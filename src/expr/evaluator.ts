@@ -1,13 +1,12 @@
-import { DebuggerError, type Warn } from '../io/errors.js';
+import { DebuggerError, type Warn } from '../util/errors.js';
 import { Memory } from '../io/memory.js';
 import { builtinTypes, VOID, type BuiltinTypes } from '../types/builtin-types.js';
 import { typeName } from '../types/type-name.js';
 import { arrayOf, bare, completed, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { wholeObject } from '../values/dynamic-object.js';
 import { pastDescriptor } from '../values/function-start.js';
-import type { PrintOptions } from '../values/print-options.js';
-import { findView } from '../values/printers/find-view.js';
-import { sliceElements } from '../values/rust-values.js';
+import { languageOfType, type PrintOptions } from '../values/print-options.js';
+import { findView } from '../values/printer.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { arithmetic, compare, refuseStructs, unaryArithmetic } from './arithmetic.js';
 import { castAs } from './casts.js';
@@ -153,7 +152,7 @@ export class Evaluator {
   }
 
   private boolean(truth: boolean): Value {
-    const hasBool = ['c++', 'rust', 'go'].includes(this.environment.options.language ?? 'c');
+    const hasBool = this.environment.options.language?.hasBool;
     return Value.ofInteger(this.space, hasBool ? this.builtins.bool : this.builtins.int, BigInt(truth));
   }
 
@@ -295,7 +294,8 @@ export class Evaluator {
     }
     if (kind === 'int' && ['array', 'pointer'].includes(bare(index.referent().type).kind))
       return this.index(index.referent(), object);
-    const element = sliceElements(object)?.element(integerOf(index)) ?? this.container(object)?.subscript(index);
+    const slice = languageOfType(bare(object.type), this.environment.options)?.sliceElements?.(object);
+    const element = slice?.element(integerOf(index)) ?? this.container(object)?.subscript(index);
     if (element) return element;
     throw kind === 'struct'
       ? needsProcess()

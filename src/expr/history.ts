@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import type { Value } from '../values/value.js';
 
 /** The values that `print` has shown, and the convenience variables. */

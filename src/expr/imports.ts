@@ -2,7 +2,7 @@ import { splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { ownName, qualifiedName } from '../dwarf/names.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 
 /** `using namespace a`, `using a::b` or `namespace c = a`. */
 function spelledThrough(statement: Die, name: string): string | undefined {
@@ -16,7 +16,7 @@ function spelledThrough(statement: Die, name: string): string | undefined {
 
 /** The qualified names that `name` may stand for because of the using-declarations and aliases in a scope. */
 export function importedSpellings(scope: Die, name: string): string[] {
-  if (scope.unit.language !== 'c++') return [];
+  if (!scope.unit.dialect.hasClasses) return [];
   return scope.lineage
     .filter((link) => link === scope || scope.tag !== TAG.namespace)
     .flatMap((link) => link.children)

@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { parseEscapes, parseNumber } from './literals.js';
 import type { Literal } from './tree.js';
 

@@ -1,5 +1,5 @@
 import { fromInteger } from '../io/bytes.js';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { builtinTypes, type BuiltinTypes } from '../types/builtin-types.js';
 import { arrayOf, sizeOf, type Type } from '../types/type.js';
 import { ratio } from '../values/floats.js';

@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { ratio, scaled } from '../values/floats.js';
 import type { Literal, TextPiece } from './tree.js';
 

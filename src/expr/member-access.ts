@@ -1,15 +1,15 @@
 import { splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import { fromInteger, toSigned } from '../io/bytes.js';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { vtableSlot } from '../types/class-details.js';
 import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct, findBases, findMembers, offsetOf, type MemberPath } from '../types/members.js';
 import { declaration } from '../types/type-name.js';
 import { bare, type StructType } from '../types/type.js';
 import { readMethodPointer } from '../values/member-pointers.js';
-import { activeVariant } from '../values/rust-values.js';
 import { Value } from '../values/value.js';
+import { activeVariant } from '../values/variants.js';
 import { cast } from './casts.js';
 import { classMembers } from './class-scope.js';
 import { decayed } from './conversions.js';

@@ -1,13 +1,12 @@
 import { canonicalName } from '../demangle/canonical-name.js';
 import { splitParameters } from '../demangle/qualified-name.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import { builtinTypes, VOID } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import type { Type } from '../types/type.js';
 import { Value } from '../values/value.js';
 import { isInDomain, isInstanceField } from './class-scope.js';
 import { findMemberValue } from './member-access.js';
-import { muslErrnoAddress } from './musl-errno.js';
 import type { Meaning, Scope } from './scope.js';
 import { linkedValue, symbolValue, thisAs, unknownName } from './symbol-values.js';
 import type { Expression } from './tree.js';
@@ -36,7 +35,7 @@ function undeclaredValue(scope: Scope, name: string): Value {
   if (name === 'nullptr' || name === 'NULL') return Value.ofInteger(space, builtins.pointerTo(VOID), 0n);
   const linked = scope.program.symbolNamed(canonicalName(name.replace(/^::/, '')));
   if (linked) return linkedValue(scope, linked);
-  const errno = name === 'errno' && thread && muslErrnoAddress(thread);
+  const errno = name === 'errno' && thread?.library?.errnoAddress(thread);
   if (errno) return Value.at(space, builtins.int, errno);
   throw scope.find(name, ['namespace']) ? notAValue() : unknownName(scope, name);
 }

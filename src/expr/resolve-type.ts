@@ -1,4 +1,4 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { builtinTypes } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { arrayOf, bare, type Type } from '../types/type.js';

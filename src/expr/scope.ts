@@ -3,9 +3,8 @@ import { demangle } from '../demangle/demangle.js';
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { hasScopedNames } from '../dwarf/language.js';
 import { isAggregateTag, qualifiedName, scopeOf } from '../dwarf/names.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { lazy, memoize } from '../util/lazy.js';
 import { findInUnit, findSymbols, findUnitsByFileName, type Domain } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { builtinTypes } from '../types/builtin-types.js';
@@ -103,7 +102,7 @@ export class Scope implements NameOracle {
   private readonly enclosing = lazy((): Die[] => {
     const scopes: Die[] = [];
     let inner = this.context.frame?.function;
-    if (!inner || !hasScopedNames(inner.unit.language)) return scopes;
+    if (!inner || !inner.unit.dialect.hasScopedNames) return scopes;
     while (scopes.length < MAX_SCOPES && (inner = scopeOf(inner))) scopes.push(inner);
     return scopes;
   });

@@ -4,17 +4,16 @@ import type { Die } from '../dwarf/die.js';
 import { sourceOf } from '../dwarf/expression.js';
 import { isAggregateTag, qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { threadLocalAddress } from '../unwind/thread-local.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import { findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { LoadedSymbol } from '../symbols/program.js';
 import { builtinTypes, CODE } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct, findBases, isSameClass } from '../types/members.js';
 import { bare, type FunctionType, type StructType, type Type } from '../types/type.js';
-import { threadLocalAddress } from '../unwind/thread-local.js';
 import { readVariable } from '../unwind/variables.js';
 import { functionStart } from '../values/function-start.js';
-import { staticMember } from '../values/indirect-fields.js';
 import { Value } from '../values/value.js';
 import type { Meaning, Scope } from './scope.js';
 
@@ -73,7 +72,7 @@ export function symbolValue(scope: Scope, meaning: Meaning): Value {
     throw new DebuggerError(`No frame is currently executing in the block of "${die.name}".`);
   const isStaticMember = die.flag(AT.declaration) && isAggregateTag(die.parent?.tag ?? 0);
   const member = isStaticMember
-    ? attempt(() => staticMember(context.space, meaning.module, { die, type: typeOfSymbol(program, meaning) }))
+    ? attempt(() => Value.ofStaticMember(context.space, meaning.module, { die, type: typeOfSymbol(program, meaning) }))
     : undefined;
   return member ?? readVariable(meaning, { ...context, frame: frame ?? context.frame });
 }

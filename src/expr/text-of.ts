@@ -1,8 +1,7 @@
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { bare } from '../types/type.js';
 import { readString } from '../values/format-text.js';
-import { findView } from '../values/printers/find-view.js';
-import type { Printer } from '../values/printers/printer.js';
+import { findView, type Printer } from '../values/printer.js';
 import type { Value } from '../values/value.js';
 
 const MAX_TEXT_SIZE = 2 ** 24;

@@ -1,5 +1,6 @@
 import { canonicalName } from '../demangle/canonical-name.js';
-import { DebuggerError } from '../io/errors.js';
+import { CXX } from '../dwarf/dialects.js';
+import { DebuggerError } from '../util/errors.js';
 import { alignmentOf } from '../types/alignment.js';
 import { builtinTypes, VOID } from '../types/builtin-types.js';
 import { typeName } from '../types/type-name.js';
@@ -25,7 +26,7 @@ export function measure(space: AddressSpace, operator: 'sizeof' | 'alignof', ope
 
 /** The start of a type's std::type_info, as the Itanium C++ ABI fixes it. */
 export function typeInfoOf(space: AddressSpace, operand: Type): Value {
-  const name = canonicalName(typeName(bare(referred(operand)), { language: 'c++' }));
+  const name = canonicalName(typeName(bare(referred(operand)), { language: CXX }));
   const symbol = space.program.symbolNamed(`typeinfo for ${name}`);
   if (!symbol) throw new DebuggerError(`could not find typeinfo symbol for '${name}'`);
   const builtins = builtinTypes(space.program.arch);

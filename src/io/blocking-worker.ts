@@ -1,6 +1,6 @@
 import type { MessagePort, Worker } from 'node:worker_threads';
-import { DebuggerError, messageOf } from './errors.js';
-import { loadModule, workerPath } from './package-files.js';
+import { DebuggerError, messageOf } from '../util/errors.js';
+import { loadModule, workerPath } from '../util/package-files.js';
 
 type Threads = typeof import('node:worker_threads');
 

@@ -1,5 +1,5 @@
 import { toUnsigned } from './bytes.js';
-import { FormatError } from './errors.js';
+import { FormatError } from '../util/errors.js';
 
 /** The longest LEB128 that we accept: 128 bits, the widest constant that compilers emit. */
 const MAX_LEB_BYTES = 19;

@@ -1,5 +1,5 @@
 import { toUnsigned } from './bytes.js';
-import { MemoryError } from './errors.js';
+import { MemoryError } from '../util/errors.js';
 
 export interface DataLayout {
   readonly littleEndian: boolean;

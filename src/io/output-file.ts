@@ -11,8 +11,8 @@ import {
   writeSync,
   type Stats,
 } from 'node:fs';
-import { DebuggerError, FormatError, systemError } from './errors.js';
-import { withCleanup } from './interrupts.js';
+import { DebuggerError, FormatError, systemError } from '../util/errors.js';
+import { withCleanup } from '../util/interrupts.js';
 
 const STANDARD_STREAMS = 3;
 

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { asBuffer, hex } from './bytes.js';
-import { FormatError, systemError } from './errors.js';
-import { LruCache } from './lru.js';
+import { FormatError, systemError } from '../util/errors.js';
+import { LruCache } from '../util/lru.js';
 
 /** The most that one read may return. Node's buffers stop at 4 GiB and its reads at 2 GiB. */
 export const MAX_READ = 2 ** 31 - 1;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { systemError } from './errors.js';
+import { systemError } from '../util/errors.js';
 
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 

@@ -1,8 +1,8 @@
 import type { RegisterFile } from '../arch/registers.js';
 import { readThreads, type DumpedThread } from '../corefile/threads.js';
 import { parseNotes, type Note } from '../elf/notes.js';
-import { attempt, DebuggerError } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import { attempt, DebuggerError } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
 import type { Kernel } from './kernel.js';
 
 const MAX_CPUS = 8192;

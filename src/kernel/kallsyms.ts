@@ -1,8 +1,8 @@
 import { Cursor } from '../io/cursor.js';
-import { DebuggerError } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import { DebuggerError } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
 import type { Memory } from '../io/memory.js';
-import { compare, firstIndexWhere } from '../io/sorted.js';
+import { compare, firstIndexWhere } from '../util/sorted.js';
 import type { RuntimeSymbol } from '../symbols/module.js';
 import type { VmcoreInfo } from './vmcoreinfo.js';
 

@@ -1,8 +1,8 @@
 import type { KernelDump, LinearMapping } from '../corefile/kdump/kernel-dump.js';
-import { MemoryError } from '../io/errors.js';
-import { LruCache } from '../io/lru.js';
+import { MemoryError } from '../util/errors.js';
+import { LruCache } from '../util/lru.js';
 import { Memory } from '../io/memory.js';
-import { contains, RangeTable, type AddressRange } from '../io/sorted.js';
+import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
 import { translate, type PageTableFormat, type Translation } from './page-tables.js';
 
 /** Translations are kept for pages of the smallest size, whatever size the kernel uses. */

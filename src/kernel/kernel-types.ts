@@ -1,8 +1,8 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import type { Unit } from '../dwarf/unit.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { Program } from '../symbols/program.js';

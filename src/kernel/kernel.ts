@@ -1,6 +1,6 @@
 import type { KernelDump } from '../corefile/kdump/kernel-dump.js';
-import { attempt, DebuggerError, type Warn } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { attempt, DebuggerError, type Warn } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
 import { Module } from '../symbols/module.js';
 import type { ObjectFile } from '../symbols/object-file.js';

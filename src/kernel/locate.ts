@@ -1,6 +1,6 @@
 import type { KernelDump, LinearMapping } from '../corefile/kdump/kernel-dump.js';
-import { attempt, type Warn } from '../io/errors.js';
-import { contains } from '../io/sorted.js';
+import { attempt, type Warn } from '../util/errors.js';
+import { contains } from '../util/sorted.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import type { KernelArchitecture } from './kernel-architecture.js';
 import { KernelMemory, type PageTables } from './kernel-memory.js';

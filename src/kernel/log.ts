@@ -1,4 +1,4 @@
-import { attempt, DebuggerError } from '../io/errors.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { Kernel } from './kernel.js';
 
 export interface LogRecord {

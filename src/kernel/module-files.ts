@@ -1,9 +1,9 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ElfFile } from '../elf/elf-file.js';
-import { decompress, type Codec } from '../io/decompress.js';
-import { attempt, DebuggerError } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { decompress, type Codec } from '../codecs/decompress.js';
+import { attempt, DebuggerError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import { BufferSource, FileSource, isRegularFile } from '../io/source.js';
 import { buildIdObjection, pathsByBuildId, pathsFromDebuginfod, realDirectoryOf } from '../symbols/debug-files.js';
 import { hasDebugInfo } from '../symbols/dwarf-sections.js';

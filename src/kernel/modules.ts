@@ -1,6 +1,6 @@
-import { attempt, DebuggerError } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
-import { contains, type AddressRange } from '../io/sorted.js';
+import { attempt, DebuggerError } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
+import { contains, type AddressRange } from '../util/sorted.js';
 import { Module, type RuntimeSymbol } from '../symbols/module.js';
 import { ObjectFile } from '../symbols/object-file.js';
 import { bare } from '../types/type.js';

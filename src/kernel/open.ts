@@ -4,7 +4,7 @@ import type { KernelDump } from '../corefile/kdump/kernel-dump.js';
 import { ET } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import { machineName } from '../elf/names.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
 import { ObjectFile } from '../symbols/object-file.js';
 import { Program } from '../symbols/program.js';

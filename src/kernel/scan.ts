@@ -1,5 +1,5 @@
 import type { KernelDump } from '../corefile/kdump/kernel-dump.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 
 const CHUNK_SIZE = 2 ** 22;
 const SMALLEST_PAGE = 4096n;

@@ -1,4 +1,4 @@
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { Value } from '../values/value.js';
 import type { Kernel } from './kernel.js';
 import { salvageList } from './walks.js';

@@ -1,5 +1,5 @@
 import type { SavedRegister, Unwinder, UnwindInput } from '../arch/unwinding.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { Kernel } from './kernel.js';
 
 /** Both processors that we know keep the kernel in the upper half of the address space. */

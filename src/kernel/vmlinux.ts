@@ -1,7 +1,7 @@
 import { SHT } from '../elf/constants.js';
 import { buildIdOf, parseNotes } from '../elf/notes.js';
 import { cString } from '../io/bytes.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import type { VmcoreInfo } from './vmcoreinfo.js';

@@ -1,5 +1,5 @@
 import { hex } from '../io/bytes.js';
-import { attempt, DebuggerError, MemoryError, type Warn } from '../io/errors.js';
+import { attempt, DebuggerError, MemoryError, type Warn } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 
 /** As many as there can be process IDs. */

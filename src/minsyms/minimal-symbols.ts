@@ -4,9 +4,9 @@ import { ET, SHF, SHN, SHT, STB, STT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
 import { ABSOLUTE_SECTION, SymbolTable } from '../elf/symbol-table.js';
-import { attempt } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
-import { compare, firstIndexWhere } from '../io/sorted.js';
+import { attempt } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
+import { compare, firstIndexWhere } from '../util/sorted.js';
 import type { SymbolRules, SyntheticSymbol } from './symbol-rules.js';
 
 export type MinimalKind = 'text' | 'plt' | 'data' | 'tls' | 'absolute';

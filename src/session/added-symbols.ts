@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { ET } from '../elf/constants.js';
-import { DebuggerError, FormatError } from '../io/errors.js';
-import { contains } from '../io/sorted.js';
+import { DebuggerError, FormatError } from '../util/errors.js';
+import { contains } from '../util/sorted.js';
 import { Module } from '../symbols/module.js';
 import { ObjectFile } from '../symbols/object-file.js';
 import type { Debugger } from './debugger.js';

@@ -1,7 +1,8 @@
 import { AT, TAG } from '../dwarf/constants.js';
+import { C } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
 import type { Unit } from '../dwarf/unit.js';
-import { memoize } from '../io/lazy.js';
+import { memoize } from '../util/lazy.js';
 import type { Module } from '../symbols/module.js';
 import type { Program } from '../symbols/program.js';
 import { typeOfDie } from '../types/dwarf-types.js';
@@ -62,7 +63,7 @@ export class CPrototypes {
   }
 
   private spell(type: Die | undefined, name: string, known: Map<string, string>): string {
-    const write = (): string => declaration(typeOfDie(this.program, this.module, type), name, { language: 'c' });
+    const write = (): string => declaration(typeOfDie(this.program, this.module, type), name, { language: C });
     if (type && type.unit !== this.unit) [this.unit, this.shapes] = [type.unit, new Map()];
     const shape = memoize(this.shapes, type, shapeOf);
     return shape === undefined ? write() : memoize(known, shape, write);

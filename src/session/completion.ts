@@ -1,5 +1,5 @@
 import { TAG } from '../dwarf/constants.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { completeNames } from '../symbols/name-lookup.js';
 import type { Program } from '../symbols/program.js';
 import { declaredIn } from '../types/class-details.js';

@@ -4,12 +4,12 @@ import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ElfFile } from '../elf/elf-file.js';
 import { hasElfMagic } from '../elf/headers.js';
 import { BlockingWorker } from '../io/blocking-worker.js';
-import type { DecodeProgress, DecodeRequest, DecodeResult } from '../io/compressed/decode-file.js';
-import { compressionOf, type FileCodec } from '../io/compressed/formats.js';
-import { openScratchFile } from '../io/compressed/scratch-file.js';
-import { FormatError } from '../io/errors.js';
-import { withCleanup } from '../io/interrupts.js';
-import { memoize } from '../io/lazy.js';
+import type { DecodeProgress, DecodeRequest, DecodeResult } from '../codecs/decode-file.js';
+import { compressionOf, type FileCodec } from '../codecs/formats.js';
+import { openScratchFile } from '../io/scratch-file.js';
+import { FormatError } from '../util/errors.js';
+import { withCleanup } from '../util/interrupts.js';
+import { memoize } from '../util/lazy.js';
 import { FileSource, type ByteSource } from '../io/source.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
 

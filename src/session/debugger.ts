@@ -1,8 +1,8 @@
 import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ElfFile } from '../elf/elf-file.js';
-import { attempt, DebuggerError, FormatError, type Warn } from '../io/errors.js';
-import { withCleanup } from '../io/interrupts.js';
-import { memoize } from '../io/lazy.js';
+import { attempt, DebuggerError, FormatError, type Warn } from '../util/errors.js';
+import { withCleanup } from '../util/interrupts.js';
+import { memoize } from '../util/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import {
   defaultSymbolSettings,

@@ -2,10 +2,10 @@ import type { DecodedInstruction, InstructionSet, NameAddress } from '../arch/in
 import { codeRanges } from '../dwarf/lists.js';
 import { BlockingWorker } from '../io/blocking-worker.js';
 import { hex } from '../io/bytes.js';
-import type { CapstoneInstruction, CapstoneRequest } from '../io/capstone.js';
-import { attempt, DebuggerError, MemoryError } from '../io/errors.js';
+import type { CapstoneInstruction, CapstoneRequest } from '../arch/disassembly/capstone.js';
+import { attempt, DebuggerError, MemoryError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
-import type { AddressRange } from '../io/sorted.js';
+import type { AddressRange } from '../util/sorted.js';
 import type { Program } from '../symbols/program.js';
 import { codeSiteAt } from '../unwind/code-site.js';
 import type { Frame } from '../unwind/frame.js';

@@ -5,7 +5,7 @@ import { Evaluator } from '../expr/evaluator.js';
 import { ValueStore } from '../expr/history.js';
 import { parseExpression, parseExpressionList, parseTypeOrExpression } from '../expr/parser.js';
 import { Scope } from '../expr/scope.js';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { EmptyMemory } from '../io/memory.js';
 import { Program } from '../symbols/program.js';
 import { builtinTypes } from '../types/builtin-types.js';
@@ -13,16 +13,18 @@ import type { Type } from '../types/type.js';
 import { registerValue } from '../unwind/register-value.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { sessionState, type Debugger } from './debugger.js';
-import { kernelFunctions } from './kernel-functions.js';
+import { kernelFunctions } from '../kernel/kernel-functions.js';
 import { printOptions } from './print-settings.js';
-import { siginfoValue } from './siginfo.js';
+import { siginfoValue } from '../process/siginfo.js';
+import { requireKernel } from './require-kernel.js';
 
 /** The value history and the convenience variables. */
 export const valueStore = sessionState(() => new ValueStore());
 
 /** The functions that an expression can call as `$name(...)`. */
 export function convenienceFunctions(session: Debugger): readonly ConvenienceFunction[] {
-  return [...STANDARD_FUNCTIONS, ...kernelFunctions(session)];
+  const selection = { thread: session.thread, requireKernel: () => requireKernel(session) };
+  return [...STANDARD_FUNCTIONS, ...kernelFunctions(selection)];
 }
 
 /** With no file open, there is still arithmetic. */

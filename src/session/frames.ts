@@ -1,6 +1,7 @@
 import { declarationOf } from '../dwarf/line-table.js';
 import { hex } from '../io/bytes.js';
-import { attempt, DebuggerError } from '../io/errors.js';
+import { languageOf } from '../languages/index.js';
+import { attempt, DebuggerError } from '../util/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import type { Frame } from '../unwind/frame.js';
 import { localsOf, parametersOf, readEntryValue, readVariable } from '../unwind/variables.js';
@@ -31,9 +32,9 @@ export function describeArguments(frame: Frame, show: ShowValue, withEntryValues
 
 export function describeLocals(frame: Frame, show: ShowValue): VariableInfo[] {
   const all = localsOf(frame);
-  // In Rust a new `let` replaces the variable, and listing the old one would only confuse.
   const isReplaced = ({ die }: DebugSymbol, index: number): boolean =>
-    die.unit.language === 'rust' && all.findIndex((other) => other.die.name === die.name) < index;
+    Boolean(languageOf(die.unit.dialect).shadowingReplaces) &&
+    all.findIndex((other) => other.die.name === die.name) < index;
   const locals = all.filter((symbol, index) => !isReplaced(symbol, index));
   const names = locals.map(({ die }) => die.name ?? '');
   return locals.map((symbol, index) => {

@@ -1,9 +1,9 @@
 import { hex } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { LogRecord } from '../kernel/log.js';
 import type { KernelModule } from '../kernel/modules.js';
 import type { Task } from '../kernel/tasks.js';
-import type { KernelThreads } from './kernel-threads.js';
+import type { KernelThreads } from '../kernel/kernel-threads.js';
 import type { LogRecordInfo, TaskInfo } from './plain-data.js';
 
 export type KernelModuleInfo = {

@@ -1,5 +1,5 @@
 import type { Memory } from '../io/memory.js';
-import type { AddressRange } from '../io/sorted.js';
+import type { AddressRange } from '../util/sorted.js';
 
 const PIECE_SIZE = 2n ** 20n;
 

@@ -1,5 +1,5 @@
 import { hex } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { Module } from '../symbols/module.js';
 import type { ModuleInfo } from './plain-data.js';
 

@@ -3,7 +3,7 @@ import type { ElfFile } from '../elf/elf-file.js';
 import type { ByteSource } from '../io/source.js';
 import { openKernel } from '../kernel/open.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
-import { KernelThreads } from './kernel-threads.js';
+import { KernelThreads } from '../kernel/kernel-threads.js';
 import type { Target } from './target.js';
 
 export function openKernelTarget(

@@ -1,17 +1,15 @@
 import { isKernelDump } from '../corefile/kdump/open-dump.js';
 import { ProcessCore } from '../corefile/process-core.js';
-import { ET, PF } from '../elf/constants.js';
+import { ET } from '../elf/constants.js';
 import { ElfFile } from '../elf/elf-file.js';
-import { FormatError } from '../io/errors.js';
+import { openProcess } from '../process/open-process.js';
+import { FormatError } from '../util/errors.js';
 import { FileSource, type ByteSource } from '../io/source.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
 import { FileMemory } from '../symbols/file-memory.js';
 import { Module } from '../symbols/module.js';
 import { ObjectFile } from '../symbols/object-file.js';
-import { ProcessMemory } from '../symbols/process-memory.js';
-import { addProcessModules } from '../symbols/process-modules.js';
 import { Program } from '../symbols/program.js';
-import { Thread } from '../unwind/thread.js';
 import { uncompressed } from './compressed-input.js';
 import { openKernelTarget } from './open-kernel.js';
 import type { Target } from './target.js';
@@ -41,23 +39,6 @@ export function openProgram(executable: ElfFile, environment: SymbolEnvironment)
     threads: [],
     crashedThread: undefined,
   };
-}
-
-function openProcess(core: ProcessCore, executable: ElfFile | undefined, environment: SymbolEnvironment): Target {
-  const program = new Program(core.arch);
-  const masks = core.arch.addressMasks(core.elf.notes);
-  const memory = new ProcessMemory(core, program, masks, environment);
-  addProcessModules(core, program, memory, executable, environment);
-  const mayHoldCode = (address: bigint): boolean => {
-    const load = core.memory.segments.find(address);
-    return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;
-  };
-  const space = { program, memory, masks, mayHoldCode };
-  const threads = core.threads.map(
-    ({ id, siginfo, registers }, index) =>
-      new Thread(space, { number: index + 1, id, label: `LWP ${id}`, siginfo, registers }),
-  );
-  return { ...space, threads, crashedThread: threads.at(0), core };
 }
 
 export function openDump(source: ByteSource, executable: ElfFile | undefined, environment: SymbolEnvironment): Target {

@@ -1,29 +1,31 @@
-import type { Language } from '../dwarf/language.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { C, type Dialect } from '../dwarf/dialects.js';
+import { DEFAULT_PRINT_OPTIONS, languageOf } from '../languages/index.js';
+import type { Language } from '../languages/language.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { Program } from '../symbols/program.js';
 import { readVariable } from '../unwind/variables.js';
-import { DEFAULT_PRINT_OPTIONS, type PrintOptions } from '../values/print-options.js';
+import type { PrintOptions } from '../values/print-options.js';
 import { sessionState, type Debugger } from './debugger.js';
 
 /** What `set print` and `set language` have chosen. With no `language`, the selected frame's is used. */
 export const printSettings = sessionState((): { options: PrintOptions } => ({ options: DEFAULT_PRINT_OPTIONS }));
 
-const mainLanguages = new WeakMap<Program, Language | undefined>();
+const mainLanguages = new WeakMap<Program, Dialect | undefined>();
 
 /** A library has no `main`, and its first unit speaks for it. */
-function languageOfMain(program: Program): Language | undefined {
+function languageOfMain(program: Program): Dialect | undefined {
   const { executable } = program;
   const main = executable?.object?.minimalSymbols.named('main').at(0);
   const object = executable?.object;
-  return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : object?.dwarf?.units.at(0))?.full.language);
+  return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : object?.dwarf?.units.at(0))?.full.dialect);
 }
 
 /** The language in which expressions are read and types are named: the frame's, or else that of `main`. */
 export function currentLanguage(session: Debugger): Language {
   const program = session.target?.program;
-  const chosen = printSettings(session).options.language ?? session.frame?.function?.unit.language;
-  return chosen ?? (program && memoize(mainLanguages, program, languageOfMain)) ?? 'c';
+  const chosen = printSettings(session).options.language ?? session.frame?.function?.unit.dialect;
+  return languageOf(chosen ?? (program && memoize(mainLanguages, program, languageOfMain)) ?? C);
 }
 
 /** The options for `formatValue`. */

@@ -1,11 +1,12 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { FormatError, messageOf, systemError } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { DEFAULT_PRINT_OPTIONS } from '../languages/index.js';
+import { FormatError, messageOf, systemError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { Type } from '../types/type.js';
-import type { Printer } from '../values/printers/printer.js';
-import { userPrinter } from '../values/printers/user-printers.js';
+import type { Printer } from '../values/printer.js';
+import { userPrinter } from '../languages/user-printers.js';
 import { sessionState, type Debugger } from './debugger.js';
 import { Expressions } from './evaluate.js';
 import { printSettings } from './print-settings.js';
@@ -44,5 +45,8 @@ export async function loadPrinterModule(session: Debugger, path: string): Promis
   modules.delete(resolve(path));
   modules.set(resolve(path), printers);
   const settings = printSettings(session);
-  settings.options = { ...settings.options, printers: [...modules.values()].reverse().flat() };
+  settings.options = {
+    ...settings.options,
+    printers: [...[...modules.values()].reverse().flat(), ...DEFAULT_PRINT_OPTIONS.printers],
+  };
 }

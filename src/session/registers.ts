@@ -1,7 +1,7 @@
 import { holdsVector } from '../arch/register-types.js';
 import type { RegisterInfo, RegisterType } from '../arch/registers.js';
 import { hex, toUnsigned } from '../io/bytes.js';
-import { DebuggerError, MemoryError } from '../io/errors.js';
+import { DebuggerError, MemoryError } from '../util/errors.js';
 import type { Frame } from '../unwind/frame.js';
 import { findRegister, readRegister } from '../unwind/register-value.js';
 import { formatValue } from '../values/format-value.js';

@@ -1,3 +1,4 @@
+import { languageOf } from '../languages/index.js';
 import { formatValue } from '../values/format-value.js';
 import type { Value } from '../values/value.js';
 import type { Frame } from '../unwind/frame.js';
@@ -16,7 +17,7 @@ export const frameSettings = sessionState(
 /** Formats a frame's variables in that frame's language. */
 export function variableFormat(session: Debugger, frame: Frame, summary = false): ShowValue {
   const { options } = printSettings(session);
-  const language = options.language ?? frame.function?.unit.language;
+  const language = options.language ?? (frame.function && languageOf(frame.function.unit.dialect));
   return (value: Value) => formatValue(value, { ...options, language, summary });
 }
 

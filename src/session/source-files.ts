@@ -1,7 +1,7 @@
 import { basename, isAbsolute, join } from 'node:path';
 import type { SourceFile } from '../dwarf/line-header.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import { FileSource, isRegularFile } from '../io/source.js';
 import { decodeLines } from '../io/text-file.js';
 import { sessionState } from './debugger.js';

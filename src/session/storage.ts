@@ -3,7 +3,7 @@ import { sourceOf } from '../dwarf/expression.js';
 import { entryAddress, locationList } from '../dwarf/lists.js';
 import { decodeOperations, type Operation } from '../dwarf/operations.js';
 import { hex } from '../io/bytes.js';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { partialRegisters } from '../arch/index.js';

@@ -5,9 +5,10 @@ import type { Die } from '../dwarf/die.js';
 import { declarationOf, releaseWithLineTable } from '../dwarf/line-table.js';
 import { codeRanges } from '../dwarf/lists.js';
 import type { Unit } from '../dwarf/unit.js';
-import { attempt } from '../io/errors.js';
-import type { SafeRegex } from '../io/safe-regex.js';
-import { compare } from '../io/sorted.js';
+import { languageOf } from '../languages/index.js';
+import { attempt } from '../util/errors.js';
+import type { SafeRegex } from '../util/safe-regex.js';
+import { compare } from '../util/sorted.js';
 import type { MinimalKind } from '../minsyms/minimal-symbols.js';
 import type { Module } from '../symbols/module.js';
 import type { ObjectFile } from '../symbols/object-file.js';
@@ -64,23 +65,17 @@ function matching<T>(regex: SafeRegex | undefined, items: Iterable<T>, textOf: (
   return regex ? regex.filter(items, textOf) : items;
 }
 
-function declareInRust(type: Type, name: string): string {
-  if (type.kind !== 'function') return `${name}: ${typeName(type)}`;
-  const parameters = type.parameters.map((parameter) => typeName(parameter.type)).join(', ');
-  return `fn ${name}(${parameters})${type.returns.kind === 'void' ? '' : ` -> ${typeName(type.returns)}`}`;
-}
-
 /** A function's name already ends in its parameters in C++, and then only the return type is written around it. */
 function declareSymbol(type: Type, name: string, die: Die): string {
-  const { language } = die.unit;
-  if (language === 'rust') return declareInRust(type, name);
-  if (type.kind !== 'function' || language !== 'c++' || !name.includes('('))
+  const language = languageOf(die.unit.dialect);
+  if (language.declareSymbol) return language.declareSymbol(type, name);
+  if (type.kind !== 'function' || !language.hasClasses || !name.includes('('))
     return declaration(type, name, { language });
   return declaration(type.returns, name, { language });
 }
 
 function declareType(type: Type, name: string, die: Die): string {
-  const { language } = die.unit;
+  const language = languageOf(die.unit.dialect);
   if (die.tag === TAG.base_type || die.tag === TAG.unspecified_type) return name;
   if (type.kind !== 'typedef') return `${typeName(type, { language })};`;
   return `typedef ${typeName(qualified(bare(type), qualifiersOf(type)), { language })} ${name};`;
@@ -130,7 +125,7 @@ class ModuleListing {
 
   private describe(entry: IndexEntry, name: string, die: Die): Described | undefined {
     const { kind, isStatic } = entry;
-    const { language } = die.unit;
+    const language = languageOf(die.unit.dialect);
     const type = (): Type => typeOfSymbol(this.program, { module: this.module, die });
     if (kind === 'function' && !codeRanges(die).length) return undefined;
     // GDB takes a constant of an enum type for an enumerator.
@@ -138,7 +133,7 @@ class ModuleListing {
 
     let text = name;
     if (kind === 'type') text = declareType(type(), name, die);
-    else if (kind === 'function' && language === 'c') text = this.prototypes.declare(die, name);
+    else if (kind === 'function' && language.isFlat) text = this.prototypes.declare(die, name);
     else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
     if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
     const { file, line } = positionOf(die);

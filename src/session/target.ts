@@ -1,7 +1,7 @@
 import type { ProcessCore } from '../corefile/process-core.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import type { Thread } from '../unwind/thread.js';
-import type { KernelThreads } from './kernel-threads.js';
+import type { KernelThreads } from '../kernel/kernel-threads.js';
 
 /** What is being debugged: files alone, a process's core, or a kernel's dump. */
 export interface Target extends AddressSpace {

@@ -3,8 +3,8 @@ import { frameRulesAt, type FrameRules } from '../dwarf/frame-rules.js';
 import { PT, SHT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
-import { attempt } from '../io/errors.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { lazy, memoize } from '../util/lazy.js';
 import { debugSectionsOf, hasCodeAtZero, linkedSource, sectionsCalled } from './dwarf-sections.js';
 import type { ObjectFile } from './object-file.js';
 

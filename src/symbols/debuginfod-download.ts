@@ -1,6 +1,6 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { ElfFile } from '../elf/elf-file.js';
-import { attempt, messageOf } from '../io/errors.js';
+import { attempt, messageOf } from '../util/errors.js';
 
 export interface DownloadRequest {
   readonly url: string;

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { makeFolders } from '../io/folders.js';
 import { BlockingWorker } from '../io/blocking-worker.js';
-import { attempt, systemError } from '../io/errors.js';
+import { attempt, systemError } from '../util/errors.js';
 import { isRegularFile } from '../io/source.js';
 import type { DownloadRequest } from './debuginfod-download.js';
 import type { SymbolEnvironment } from './environment.js';

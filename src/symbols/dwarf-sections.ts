@@ -3,7 +3,7 @@ import { ET, SHF, SHT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
 import { relocatedBytes, type RelocationRules } from '../elf/relocations.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { BufferSource, type ByteSource } from '../io/source.js';
 
 /** A section's contents, with relocations applied if the file is a relocatable object. */

@@ -1,5 +1,5 @@
 import { ElfFile } from '../elf/elf-file.js';
-import type { Warn } from '../io/errors.js';
+import type { Warn } from '../util/errors.js';
 
 /** Where to look for files, and how to index them. */
 export interface SymbolSettings {

@@ -1,7 +1,7 @@
 import { PF, PT, SHF, SHT } from '../elf/constants.js';
 import { linkedSource } from './dwarf-sections.js';
-import { MemoryError } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { MemoryError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import { Memory } from '../io/memory.js';
 import type { Section } from '../elf/headers.js';
 import type { ByteSource } from '../io/source.js';

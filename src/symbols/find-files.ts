@@ -1,6 +1,6 @@
 import { readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import { firstAcceptable, pathsByBuildId, pathsFromDebuginfod } from './debug-files.js';
 import type { SymbolEnvironment } from './environment.js';

@@ -3,8 +3,8 @@ import type { Die } from '../dwarf/die.js';
 import type { DwarfFile } from '../dwarf/dwarf-file.js';
 import type { Unit } from '../dwarf/unit.js';
 import { fromInteger } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { ObjectFile } from './object-file.js';
 
 /** Below this size, indexing everything is quick enough. */
@@ -39,7 +39,7 @@ function search(object: ObjectFile, dwarf: DwarfFile, name: string): Die | undef
   const unit = unitHolding(dwarf, Buffer.concat([Buffer.of(location.length), location]));
   const isDefinition = (die: Die): boolean =>
     die.tag === TAG.variable && (die.block(AT.location)?.equals(location) ?? false) && die.name === name;
-  return unit?.language === 'c' ? unit.root.children.find(isDefinition) : undefined;
+  return unit?.dialect.isFlat ? unit.root.children.find(isDefinition) : undefined;
 }
 
 /**

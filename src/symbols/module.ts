@@ -1,7 +1,7 @@
 import type { Segment } from '../elf/headers.js';
-import { attempt, type Warn } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
-import type { AddressRange } from '../io/sorted.js';
+import { attempt, type Warn } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
+import type { AddressRange } from '../util/sorted.js';
 import type { ObjectFile } from './object-file.js';
 
 export type ModuleKind = 'executable' | 'library' | 'vdso' | 'kernel module' | 'added';

@@ -6,8 +6,8 @@ import { DwarfPackage } from '../dwarf/package.js';
 import { isTypeUnit } from '../dwarf/unit-header.js';
 import { splitIdOf, type Unit } from '../dwarf/unit.js';
 import type { ElfFile } from '../elf/elf-file.js';
-import { attempt } from '../io/errors.js';
-import { lazy } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
 import { cacheInflatedSections } from './cache/cached-sections.js';
 import {
   buildIdObjection,

@@ -1,7 +1,7 @@
 import type { Architecture } from '../arch/architecture.js';
 import { displayName } from '../demangle/demangle.js';
 import type { Die } from '../dwarf/die.js';
-import { RangeTable, type AddressRange } from '../io/sorted.js';
+import { RangeTable, type AddressRange } from '../util/sorted.js';
 import type { MinimalSymbol } from '../minsyms/minimal-symbols.js';
 import type { Module } from './module.js';
 

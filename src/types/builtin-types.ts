@@ -1,6 +1,6 @@
 import type { Architecture } from '../arch/architecture.js';
 import type { FloatFormat } from '../arch/registers.js';
-import { memoize } from '../io/lazy.js';
+import { memoize } from '../util/lazy.js';
 import type { BoolType, FloatType, FunctionType, IntegerType, PointerType, Type, VoidType } from './type.js';
 
 export const VOID: VoidType = { kind: 'void', name: 'void', size: 1 };

@@ -1,7 +1,7 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { evaluateValue, sourceOf } from '../dwarf/expression.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { typeOfDie } from './dwarf-types.js';
 import { findBases } from './members.js';

@@ -7,7 +7,7 @@ import { instanceName } from '../dwarf/instance-names.js';
 import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
 import { isSameInstance } from '../dwarf/template-instance.js';
 import { hex, toUnsigned } from '../io/bytes.js';
-import { lazy, memoize } from '../io/lazy.js';
+import { lazy, memoize } from '../util/lazy.js';
 import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
@@ -117,7 +117,7 @@ class TypeReader {
           symbol,
           littleEndian: BYTE_ORDERS[die.number(AT.endianity) ?? 0],
         };
-        return die.unit.language === 'rust' ? asNumber(type) : type;
+        return die.unit.dialect.hasNumericBytes ? asNumber(type) : type;
       }
       case TAG.pointer_type:
         return withTarget({ kind: 'pointer', size, symbol } as const);
@@ -204,7 +204,7 @@ class TypeReader {
       return {
         kind: 'array',
         symbol,
-        name: index === 0 && die.unit.language === 'go' ? die.name : undefined,
+        name: index === 0 && die.unit.dialect.namesDerivedTypes ? die.name : undefined,
         count,
         isVector,
         dynamicBound: isDynamic ? range : undefined,
@@ -302,7 +302,7 @@ class TypeReader {
       kind: 'function',
       symbol,
       size: 1,
-      isPrototyped: die.unit.language !== 'c' || (die.holder(AT.prototyped)?.flag(AT.prototyped) ?? false),
+      isPrototyped: !die.unit.dialect.isFlat || (die.holder(AT.prototyped)?.flag(AT.prototyped) ?? false),
       get isVariadic() {
         return declared().some(({ tag }) => tag === TAG.unspecified_parameters);
       },

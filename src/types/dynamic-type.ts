@@ -23,7 +23,7 @@ export function resolveDynamicType(type: Type, evaluate: EvaluateBound, depth = 
     return { ...type, element, count, dynamicBound: count === undefined ? type.dynamicBound : undefined };
   }
   // Go has pointer types that lead back to themselves, and no variable-length arrays.
-  if (!('target' in type) || type.symbol?.die.unit.language === 'go') return type;
+  if (!('target' in type) || type.symbol?.die.unit.dialect.namesDerivedTypes) return type;
   const target = resolveDynamicType(type.target, evaluate, depth + 1);
   return target === type.target ? type : { ...type, target };
 }

@@ -1,5 +1,6 @@
 import { canonicalName } from '../demangle/canonical-name.js';
 import { demangle } from '../demangle/demangle.js';
+import { CXX } from '../dwarf/dialects.js';
 import { qualifiedName } from '../dwarf/names.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { typeOfSymbol } from './dwarf-types.js';
@@ -16,7 +17,7 @@ export function methodQualifiers({ parameters }: FunctionType): Qualifier[] {
 /** `(char const*, int) const`, spelt as a demangled name would be. */
 export function parameterSignature(type: FunctionType): string {
   const declared = type.parameters.filter(({ isArtificial }) => !isArtificial);
-  const names = declared.map((parameter) => canonicalName(typeName(unqualified(parameter.type), { language: 'c++' })));
+  const names = declared.map((parameter) => canonicalName(typeName(unqualified(parameter.type), { language: CXX })));
   return [`(${[...names, ...(type.isVariadic ? ['...'] : [])].join(', ')})`, ...methodQualifiers(type)].join(' ');
 }
 
@@ -24,9 +25,10 @@ export function parameterSignature(type: FunctionType): string {
 export function functionSignature(program: Program, symbol: DebugSymbol): string | undefined {
   const { die } = symbol;
   const { linkageName } = die;
-  if (linkageName && die.unit.language !== 'rust') return demangle(linkageName, { returnType: false }) ?? linkageName;
+  if (linkageName && !die.unit.dialect.hasLossyLinkageNames)
+    return demangle(linkageName, { returnType: false }) ?? linkageName;
   const name = qualifiedName(die);
-  if (name === undefined || die.unit.language !== 'c++') return name;
+  if (name === undefined || !die.unit.dialect.hasClasses) return name;
   const type = typeOfSymbol(program, symbol);
   return type.kind === 'function' ? name + parameterSignature(type) : name;
 }

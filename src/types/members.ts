@@ -1,4 +1,4 @@
-import { memoize } from '../io/lazy.js';
+import { memoize } from '../util/lazy.js';
 import { checkTypeDepth, completed, type Field, type StructType, type Type } from './type.js';
 
 /** The way from a struct to one of its members: base classes and anonymous members, then the member itself. */

@@ -1,33 +1,31 @@
 import { canonicalName } from '../demangle/canonical-name.js';
 import { withoutTemplateArguments } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
+import { CXX } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
-import type { Language } from '../dwarf/language.js';
 import { ownName } from '../dwarf/names.js';
-import { DebuggerError } from '../io/errors.js';
-import { EmptyMemory } from '../io/memory.js';
+import { DebuggerError } from '../util/errors.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
-import { formatValue } from '../values/format-value.js';
-import { DEFAULT_PRINT_OPTIONS } from '../values/print-options.js';
-import { Value } from '../values/value.js';
 import { accessOf, declaredIn, templateArguments } from './class-details.js';
 import { typeOfSymbol } from './dwarf-types.js';
 import { methodQualifiers } from './function-name.js';
-import { asStruct, forEachSubobject } from './members.js';
+import { forEachSubobject } from './members.js';
 import { OFFSET_HEADING, OFFSET_MARGIN, OffsetColumn } from './offset-column.js';
 import { hasAbbreviation, shortName } from './short-names.js';
-import { declaration, parameterList, typeName, type NameStyle } from './type-name.js';
+import { declaration, parameterList, typeName, type NameStyle, type TypeSyntax } from './type-name.js';
 import { bare, checkTypeDepth, completed, unqualified } from './type.js';
 import type { Access, EnumType, Field, FlagsType, StructType, Type } from './type.js';
 
 /** The flags of `ptype` and `whatis`. */
 export interface DefinitionOptions {
-  readonly language: Language;
+  readonly language: TypeSyntax;
   /** No template parameters, typedefs or abbreviations stand in for names. */
   readonly isRaw: boolean;
   readonly showsMethods: boolean;
   readonly showsTypedefs: boolean;
   readonly offsets: 'decimal' | 'hex' | undefined;
+  /** Writes a template argument that is a value. */
+  constantText(type: Type, integer: bigint): string;
 }
 
 /** Where a definition is written. */
@@ -51,7 +49,7 @@ interface Member {
 const MAX_DEFINITIONS = 100_000;
 
 function aliasKey(type: Type): string {
-  return canonicalName(typeName(bare(type), { language: 'c++', resolvesTypedefs: true }));
+  return canonicalName(typeName(bare(type), { language: CXX, resolvesTypedefs: true }));
 }
 
 function isGenerated(die: Die | undefined): boolean {
@@ -65,17 +63,6 @@ function flagsDefinition({ name, size, fields }: FlagsType): string {
     return `    ${fieldType} ${field}${field && ' '}@${start}${start === end ? '' : `-${end}`};\n`;
   });
   return `flag ${name} {\n${lines.join('')}}`;
-}
-
-function rustDefinition({ name, keyword, fields, variantPart }: StructType): string {
-  const fieldText = (field: Field): string =>
-    `${field.name?.replace(/^__(?=\d)/, '')}: ${typeName(field.type, { language: 'rust' })}`;
-  const variantText = ({ field }: { field: Field }): string => {
-    const held = asStruct(field.type)?.fields ?? [];
-    return `${field.name}${held.length ? `{${held.map(fieldText).join(', ')}}` : ''}`;
-  };
-  const lines = variantPart ? variantPart.variants.map(variantText) : fields.map(fieldText);
-  return `${variantPart ? 'enum' : keyword} ${name} {\n${lines.map((line) => `  ${line},\n`).join('')}}`;
 }
 
 class DefinitionWriter {
@@ -105,9 +92,9 @@ class DefinitionWriter {
     checkTypeDepth(place.level);
     if (++this.written > MAX_DEFINITIONS) throw new DebuggerError('The type is too large to show.');
     if (type.kind === 'struct')
-      return this.options.language === 'rust' && !this.options.offsets
-        ? rustDefinition(type)
-        : this.struct(type, place);
+      return (
+        (this.options.offsets ? undefined : this.options.language.structDefinition?.(type)) ?? this.struct(type, place)
+      );
     if (type.kind === 'enum') return this.enumeration(type, place);
     return type.kind === 'flags' ? flagsDefinition(type) : undefined;
   }
@@ -117,7 +104,7 @@ class DefinitionWriter {
   }
 
   private enumeration(type: EnumType, { level }: Place): string {
-    const base = type.base && this.options.language !== 'c' ? `: ${typeName(bare(type.base))}` : undefined;
+    const base = type.base && !this.options.language.isFlat ? `: ${typeName(bare(type.base))}` : undefined;
     const lines = type.enumerators.map(({ name, value }) => `\n${this.margin(level + 1)}${name} = ${value}`);
     const head = ['enum', type.isScoped && 'class', type.name, base].filter(Boolean).join(' ');
     return `${head} {${lines.join(',')}\n${this.margin(level)}}`;
@@ -141,13 +128,13 @@ class DefinitionWriter {
     const outside = this.style({ ...outer, detail: -1 });
     const bindings = parameters.map(
       ({ name, type: bound, isValue, value }) =>
-        `${name} = ${isValue ? this.constant(bound, value) : typeName(bound, outside)}`,
+        `${name} = ${isValue ? (value === undefined ? '?' : this.options.constantText(bound, value)) : typeName(bound, outside)}`,
     );
     const bases = type.bases.map((base) =>
       [
         accessOf(base.die, type),
         base.location && 'virtual',
-        typeName(base.type, { ...withParameters, alias: undefined, language: 'c++' }),
+        typeName(base.type, { ...withParameters, alias: undefined, language: CXX }),
       ]
         .filter(Boolean)
         .join(' '),
@@ -170,11 +157,6 @@ class DefinitionWriter {
     const ending = column && !type.findDefinition ? column.after(' '.repeat(place.level * 4)) : '';
     const closer = this.margin(level, offsets && level === 0 ? 2 : 0);
     return `${head.filter(Boolean).join(' ')} {\n${body}${ending}${closer}}`;
-  }
-
-  private constant(type: Type, integer: bigint | undefined): string {
-    const space = { program: this.program, memory: new EmptyMemory(this.program.arch) };
-    return integer === undefined ? '?' : formatValue(Value.ofInteger(space, type, integer), DEFAULT_PRINT_OPTIONS);
   }
 
   private members(type: StructType, sections: readonly (readonly Member[])[], level: number): string {

@@ -1,12 +1,21 @@
-import type { Language } from '../dwarf/language.js';
+import { C, type Dialect } from '../dwarf/dialects.js';
 import { checkTypeDepth, unqualified } from './type.js';
-import type { ArrayType, FunctionType, Qualifier, Type } from './type.js';
+import type { ArrayType, FunctionType, Qualifier, StructType, Type } from './type.js';
 
 const QUALIFIER_ORDER: readonly Qualifier[] = ['const', 'volatile', 'restrict', '_Atomic'];
 
+/** How a language writes types. What it leaves out is written as in C and C++. */
+export interface TypeSyntax extends Dialect {
+  typeName?(type: Type, style: NameStyle): string;
+  /** What `ptype` shows of a struct. */
+  structDefinition?(type: StructType): string;
+  /** A function or variable in `info functions` and `info variables`. */
+  declareSymbol?(type: Type, name: string): string;
+}
+
 export interface NameStyle {
   /** Decides whether `struct` is written before a name. By default it is the language that defined each type. */
-  readonly language?: Language;
+  readonly language?: TypeSyntax;
   /** Looks through typedefs, as `ptype` does. */
   readonly resolvesTypedefs?: boolean;
   /** Writes the innermost type in place of its name, or gives undefined. */
@@ -19,14 +28,7 @@ export interface NameStyle {
 
 /** As in a cast: `const char *`, `int (*)[3]`. */
 export function typeName(type: Type, style: NameStyle = {}): string {
-  return style.language === 'rust' && !style.resolvesTypedefs ? rustName(type, style, 0) : declaration(type, '', style);
-}
-
-/** Rust writes arrays and pointers its own way. */
-function rustName(type: Type, style: NameStyle, depth: number): string {
-  checkTypeDepth(depth);
-  if (type.kind === 'array') return `[${rustName(type.element, style, depth + 1)}; ${type.count ?? '_'}]`;
-  return type.kind === 'pointer' ? `*mut ${rustName(type.target, style, depth + 1)}` : declaration(type, '', style);
+  return (style.resolvesTypedefs ? undefined : style.language?.typeName?.(type, style)) ?? declaration(type, '', style);
 }
 
 /** As in a declaration, with no semicolon: `int (*name)[3]`. */
@@ -44,8 +46,8 @@ export function parameterList(type: FunctionType, style: NameStyle = {}, forMeth
   return `(${names.join(', ')})`;
 }
 
-function languageOfType(type: Type, style: NameStyle): Language {
-  return style.language ?? type.symbol?.die.unit.language ?? 'c';
+function languageOfType(type: Type, style: NameStyle): Dialect {
+  return style.language ?? type.symbol?.die.unit.dialect ?? C;
 }
 
 function baseName(type: Type, style: NameStyle): string {
@@ -53,7 +55,7 @@ function baseName(type: Type, style: NameStyle): string {
   if (type.kind !== 'struct' && type.kind !== 'enum') return name ?? '?';
   const keyword = type.kind === 'enum' ? 'enum' : type.keyword;
   if (name === undefined) return `${keyword} {...}`;
-  return ['c', 'asm', 'unknown'].includes(languageOfType(type, style)) ? `${keyword} ${name}` : name;
+  return languageOfType(type, style).writesTagKeyword ? `${keyword} ${name}` : name;
 }
 
 function arraySuffix({ count, dynamicBound, isVector }: ArrayType): string {
@@ -72,7 +74,7 @@ function declare(outermost: Type, name: string, style: NameStyle, startDepth: nu
     return words.map((word) => (isCxx && word === 'restrict' ? '__restrict__' : word)).join(' ');
   };
   const addPointer = (sign: string, type: Type): void => {
-    const words = takeQualifiers(languageOfType(type, style) === 'c++');
+    const words = takeQualifiers(languageOfType(type, style).hasClasses);
     declarator = words ? `${sign} ${words}${declarator && ' '}${declarator}` : sign + declarator;
     isPointer = true;
   };

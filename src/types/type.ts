@@ -1,6 +1,6 @@
 import type { FloatFormat, RegisterFlag } from '../arch/registers.js';
 import type { Die } from '../dwarf/die.js';
-import { DebuggerError } from '../io/errors.js';
+import { DebuggerError } from '../util/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
 
 /**

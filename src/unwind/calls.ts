@@ -2,8 +2,8 @@ import { calleeOf, callSitesOf, listsAllTailCalls, targetExpressionOf, type Call
 import { AT } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { codeRanges, entryAddress } from '../dwarf/lists.js';
-import { attempt } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { Module } from '../symbols/module.js';
 import type { Program } from '../symbols/program.js';
 import { codeSiteAt, type CodeSite } from './code-site.js';

@@ -1,8 +1,8 @@
 import type { SavedRegister, SavedRegisters, UnwindInput, UnwindStep } from '../arch/unwinding.js';
 import { evaluateValue, type ExpressionHost } from '../dwarf/expression.js';
 import type { FrameRules, RegisterRule } from '../dwarf/frame-rules.js';
-import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
-import { memoize } from '../io/lazy.js';
+import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 
 /** All that the rules can ask about a frame. */
 type RuleInput = Pick<UnwindInput, 'memory' | 'object' | 'register'>;

@@ -2,8 +2,9 @@ import { canonicalName, isParsableName } from '../demangle/canonical-name.js';
 import { demangle } from '../demangle/demangle.js';
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { TAG } from '../dwarf/constants.js';
+import { CXX } from '../dwarf/dialects.js';
 import { ANONYMOUS_NAMESPACE, qualifiedName } from '../dwarf/names.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { methodQualifiers } from '../types/function-name.js';
@@ -17,24 +18,24 @@ function isFunctionScope(component: string): boolean {
 function nameInDwarf(program: Program, symbol: DebugSymbol): string | undefined {
   const { die } = symbol;
   const name = qualifiedName(die);
-  if (name === undefined || die.unit.language !== 'c++' || die.tag !== TAG.subprogram || isParsableName(name))
+  if (name === undefined || !die.unit.dialect.hasClasses || die.tag !== TAG.subprogram || isParsableName(name))
     return name;
   const type = typeOfSymbol(program, symbol);
   if (type.kind !== 'function') return name;
   // GDB leaves out the parameters of a pack, which come last.
   const packed = die.children.find(({ tag }) => tag === TAG.GNU_formal_parameter_pack)?.children.length ?? 0;
   const shown = { ...type, parameters: type.parameters.slice(0, type.parameters.length - packed) };
-  return [name + parameterList(shown, { language: 'c++' }, true), ...methodQualifiers(type)].join(' ');
+  return [name + parameterList(shown, { language: CXX }, true), ...methodQualifiers(type)].join(' ');
 }
 
 /** A function's name as a backtrace shows it: qualified, and without parameters where GDB can cut them off. */
 export function frameName(program: Program, symbol: DebugSymbol): string | undefined {
   const { die } = symbol;
   return attempt(() => {
-    const { language } = die.unit;
-    const linkageName = language === 'rust' ? undefined : die.linkageName;
+    const { hasClasses, hasLossyLinkageNames } = die.unit.dialect;
+    const linkageName = hasLossyLinkageNames ? undefined : die.linkageName;
     if (linkageName === undefined) return nameInDwarf(program, symbol);
-    if (language !== 'c++' && !linkageName.startsWith('_Z')) return linkageName;
+    if (!hasClasses && !linkageName.startsWith('_Z')) return linkageName;
     const demangled = demangle(linkageName, { returnType: false });
     if (demangled === undefined) return linkageName;
     const { name } = splitParameters(demangled);

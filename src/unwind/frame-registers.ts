@@ -1,7 +1,7 @@
 import type { RegisterFile, RegisterInfo } from '../arch/registers.js';
 import type { SavedRegister, UnwindStep } from '../arch/unwinding.js';
 import { fromInteger, toUnsigned } from '../io/bytes.js';
-import { AbsentError } from '../io/errors.js';
+import { AbsentError } from '../util/errors.js';
 import { floatType } from '../types/builtin-types.js';
 import { decodeFloat, encodeFloat } from '../values/floats.js';
 import type { AddressSpace } from './address-space.js';

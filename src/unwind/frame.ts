@@ -2,7 +2,7 @@ import type { UnwindMethod } from '../arch/unwinding.js';
 import { TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { callPositionOf, type SourcePosition } from '../dwarf/line-table.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { Module } from '../symbols/module.js';
 import { frameName } from './frame-name.js';
 import type { MachineFrame } from './machine-frame.js';

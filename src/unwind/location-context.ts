@@ -12,8 +12,8 @@ import {
 import { locationList } from '../dwarf/lists.js';
 import type { StackValue } from '../dwarf/stack-values.js';
 import { toUnsigned } from '../io/bytes.js';
-import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
-import { contains } from '../io/sorted.js';
+import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
+import { contains } from '../util/sorted.js';
 import type { Module } from '../symbols/module.js';
 import type { AddressSpace as ValueSpace } from '../values/value.js';
 import { callReturningPast, directTargetOf, enters, mayTailCallItself, type Call } from './calls.js';

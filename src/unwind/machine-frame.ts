@@ -1,6 +1,6 @@
 import type { RegisterFile } from '../arch/registers.js';
 import type { Unwinder, UnwindInput, UnwindMethod, UnwindStep } from '../arch/unwinding.js';
-import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
+import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import { codeAddressIn, type AddressSpace } from './address-space.js';
 import { cfaOf, unwindByRules } from './cfi-unwinder.js';

@@ -1,6 +1,6 @@
 import type { Piece, Place } from '../dwarf/expression.js';
 import { fromInteger, toUnsigned } from '../io/bytes.js';
-import { AbsentError } from '../io/errors.js';
+import { AbsentError } from '../util/errors.js';
 import { bare, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { extractBits, type Contents, type Gap } from '../values/contents.js';
 import type { Value } from '../values/value.js';

@@ -1,6 +1,6 @@
 import { pointer } from '../arch/register-types.js';
 import type { RegisterInfo } from '../arch/registers.js';
-import { AbsentError } from '../io/errors.js';
+import { AbsentError } from '../util/errors.js';
 import { typeOfRegister } from '../values/register-values.js';
 import { Value } from '../values/value.js';
 import type { Frame } from './frame.js';

@@ -1,8 +1,8 @@
 import { AT } from '../dwarf/constants.js';
 import { hex, toUnsigned } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { codeAddressIn } from './address-space.js';
-import { memoize } from '../io/lazy.js';
+import { memoize } from '../util/lazy.js';
 import { tailCallsBetween } from './calls.js';
 import type { CodeSite } from './code-site.js';
 import { Frame } from './frame.js';

@@ -1,6 +1,14 @@
 import type { RegisterFile } from '../arch/registers.js';
+import type { Module } from '../symbols/module.js';
 import type { AddressSpace } from './address-space.js';
 import { Stack } from './stack.js';
+
+/** What only the C library knows about its threads. */
+export interface ThreadLibrary {
+  threadLocalAddress(thread: Thread, module: Module, offset: bigint): bigint;
+  /** For a library in which errno has no symbol. */
+  errnoAddress(thread: Thread): bigint | undefined;
+}
 
 export interface ThreadOptions {
   /** What `thread N` selects it by, from 1. A kernel task that is on no CPU has 0. */
@@ -12,6 +20,7 @@ export interface ThreadOptions {
   readonly siginfo?: Buffer;
   /** Whether its program counter is a return address, as that of a kernel task that was switched out is. */
   readonly isInCall?: boolean;
+  readonly library?: ThreadLibrary;
   registers(): RegisterFile;
 }
 
@@ -35,6 +44,10 @@ export class Thread {
     this.label = options.label;
     this.siginfo = options.siginfo;
     this.isInCall = options.isInCall ?? false;
+  }
+
+  get library(): ThreadLibrary | undefined {
+    return this.options.library;
   }
 
   get registers(): RegisterFile {

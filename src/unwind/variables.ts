@@ -5,13 +5,13 @@ import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js'
 import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
-import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
+import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { resolveDynamicType } from '../types/dynamic-type.js';
 import { bare, sizeOf, type Type } from '../types/type.js';
-import { constantValue } from '../values/constant-value.js';
+import { constantBytes } from '../values/constant-bytes.js';
 import { Value } from '../values/value.js';
 import type { Frame } from './frame.js';
 import { expressionAt, LocationContext, type ReadContext } from './location-context.js';
@@ -101,7 +101,8 @@ function read(die: Die, where: LocationContext): Value {
   try {
     const holder = die.holder(AT.location);
     const pieces = holder && where.pieces(holder, AT.location);
-    const value = pieces ? fromPieces(pieces, type, where) : constantValue(space, type, die);
+    const constant = pieces ? undefined : constantBytes(space.memory, type, die);
+    const value = pieces ? fromPieces(pieces, type, where) : constant && Value.ofBytes(space, type, constant);
     const copy = value?.address === undefined ? undefined : copiedAddress(die, where);
     if (copy !== undefined) return Value.at(space, type, copy);
     if (!value && !holder && die.holder(AT.external)) return readExternal(die, type, where);

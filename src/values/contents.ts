@@ -1,5 +1,5 @@
 import { toUnsigned } from '../io/bytes.js';
-import { MemoryError, type Absence } from '../io/errors.js';
+import { MemoryError, type Absence } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import type { Type } from '../types/type.js';
 import type { Value } from './value.js';

@@ -1,5 +1,5 @@
 import { hex } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { shortName } from '../types/short-names.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isIntegral, MAX_TYPE_DEPTH } from '../types/type.js';
@@ -7,8 +7,7 @@ import { formatValue } from './format-value.js';
 import { textEncoding } from './format-text.js';
 import { errorText } from './formatter.js';
 import type { PrintOptions } from './print-options.js';
-import { findView } from './printers/find-view.js';
-import type { Child, Shown } from './printers/printer.js';
+import { findView, type Child, type Shown } from './printer.js';
 import type { Value } from './value.js';
 import type { ValueInfo } from './value-info.js';
 

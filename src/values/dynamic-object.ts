@@ -1,4 +1,4 @@
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, LoadedSymbol } from '../symbols/program.js';
 import { isDynamicClass } from '../types/class-details.js';

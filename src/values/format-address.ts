@@ -1,6 +1,6 @@
 import { hex } from '../io/bytes.js';
-import { attempt } from '../io/errors.js';
-import { oneLine } from '../io/escape.js';
+import { attempt } from '../util/errors.js';
+import { oneLine } from '../util/escape.js';
 import type { Program } from '../symbols/program.js';
 import { functionSignature } from '../types/function-name.js';
 import { functionStart, pastDescriptor } from './function-start.js';

@@ -1,4 +1,4 @@
-import { AbsentError, attempt, DebuggerError } from '../io/errors.js';
+import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
 import { asStruct } from '../types/members.js';
 import { isAggregate, type Field, type StructType } from '../types/type.js';
 import { functionPointerText } from './format-address.js';

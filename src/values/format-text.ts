@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { toUnsigned } from '../io/bytes.js';
-import { MemoryError } from '../io/errors.js';
+import { MemoryError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import { bare, type Type } from '../types/type.js';
 import { characterLimit, type PrintOptions } from './print-options.js';
+import type { Value } from './value.js';
 
 /** Text is UTF-8, UTF-16 or UTF-32 according to the size of its units. */
 export interface TextEncoding {
@@ -221,4 +222,9 @@ export function stringAt(
     literal: error ? `${literal}<error: ${error.message}>` : literal,
     size: text.length + (isTerminated ? width : 0),
   };
+}
+
+/** Text that has a length in place of a terminator, as a literal. */
+export function countedText({ space }: Value, address: bigint, length: number, options: PrintOptions): string {
+  return stringAt(space.memory, address, { prefix: '', width: 1, littleEndian: true }, options, length).literal;
 }

@@ -1,20 +1,19 @@
 import { hex } from '../io/bytes.js';
-import { AbsentError, DebuggerError } from '../io/errors.js';
+import { AbsentError, DebuggerError } from '../util/errors.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isAggregate, MAX_TYPE_DEPTH, sizeOf, unqualified } from '../types/type.js';
 import type { BareType, Type } from '../types/type.js';
 import { withDynamicType } from './dynamic-object.js';
 import { addressText } from './format-address.js';
 import { arrayText } from './format-array.js';
-import { foreignText } from './format-languages.js';
 import { formattedScalarText, scalarText } from './format-scalar.js';
 import { structText } from './format-struct.js';
 import { textEncoding } from './format-text.js';
 import { viewText } from './format-view.js';
 import { errorText, TOO_DEEP, type Formatter, type Nesting } from './formatter.js';
 import { memberPointerText } from './member-pointers.js';
-import type { PrintOptions } from './print-options.js';
-import { findView } from './printers/find-view.js';
+import { languageOfType, type PrintOptions } from './print-options.js';
+import { findView } from './printer.js';
 import type { Value } from './value.js';
 
 /** `print elements` bounds each container, but not containers of containers. This does, unless that is unlimited. */
@@ -85,7 +84,7 @@ class ValueFormatter implements Formatter {
     if (isAggregateValue && (nesting.depth >= nesting.maxDepth || this.isExhausted) && !this.isString(value, type))
       return TOO_DEEP;
     checkValueSize(value.type, options);
-    const foreign = foreignText(this, value, type, nesting);
+    const foreign = languageOfType(type, options)?.valueText?.(this, value, type, nesting);
     if (foreign !== undefined) return foreign;
     if (type.kind === 'array') return arrayText(this, value, type, nesting);
     if (type.kind !== 'struct') return this.simpleText(value, type, nesting);

@@ -1,7 +1,7 @@
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import { stringAt, textEncoding } from './format-text.js';
 import { deeper, errorText, newLine, TOO_DEEP, type Formatter, type Nesting } from './formatter.js';
-import type { Child, Shown, TextSpan, View } from './printers/printer.js';
+import type { Child, Shown, TextSpan, View } from './printer.js';
 
 function spanText({ first, length }: TextSpan, { options }: Formatter): string {
   const { memory } = first.space;

@@ -1,5 +1,5 @@
 import { entryAddress } from '../dwarf/lists.js';
-import { attempt } from '../io/errors.js';
+import { attempt } from '../util/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import type { AddressSpace } from './value.js';
 

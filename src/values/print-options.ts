@@ -1,6 +1,8 @@
-import type { Language } from '../dwarf/language.js';
+import type { Dialect } from '../dwarf/dialects.js';
 import type { DebugSymbol } from '../symbols/program.js';
-import type { Printer } from './printers/printer.js';
+import type { TypeSyntax } from '../types/type-name.js';
+import type { BareType, Type } from '../types/type.js';
+import type { Printer } from './printer.js';
 import type { Value } from './value.js';
 
 export const FORMAT_LETTERS = ['x', 'd', 'u', 'o', 't', 'a', 'c', 'f', 's', 'z'] as const;
@@ -28,7 +30,7 @@ export interface PrintOptions {
   readonly staticMembers: boolean;
   readonly symbol: boolean;
   readonly union: boolean;
-  /** The user's printers, which are tried before the built-in ones. */
+  /** In the order in which they are tried: the user's, then those of the languages' libraries. */
   readonly printers: readonly Printer[];
   /** Reads a variable in the selected thread, as a thread-local static member needs. */
   readonly readVariable?: (symbol: DebugSymbol) => Value;
@@ -36,30 +38,47 @@ export interface PrintOptions {
   /** Shows structs and arrays as `...` without reading them, as a backtrace does. */
   readonly summary?: boolean;
   /** The language in which types are named. */
-  readonly language?: Language;
+  readonly language?: ValueSyntax;
+  /** The language whose units are in this dialect. A value is shown as the language of its type has it. */
+  languageOf(dialect: Dialect): ValueSyntax;
 }
 
-export const DEFAULT_PRINT_OPTIONS: PrintOptions = {
-  address: true,
-  array: false,
-  arrayIndexes: false,
-  characters: 'elements',
-  elements: 200,
-  maxDepth: 20,
-  maxValueSize: 65536,
-  nibbles: false,
-  nullStop: false,
-  object: false,
-  pretty: false,
-  radix: 10,
-  rawValues: false,
-  repeats: 10,
-  sevenBitStrings: false,
-  staticMembers: true,
-  symbol: true,
-  union: true,
-  printers: [],
-};
+/** Where in the value being printed a part stands. */
+export interface Nesting {
+  /** Decides the indentation, and with `maxDepth` where `{...}` takes over. */
+  readonly depth: number;
+  readonly maxDepth: number;
+  /** A reference shows what it refers to, except as a member of a struct. */
+  readonly followsReferences: boolean;
+}
+
+/** What the code for each kind of value needs from the whole: it prints its parts through this. */
+export interface Formatter {
+  readonly options: PrintOptions;
+  /** The addresses of the static members that are being printed, which may contain themselves. */
+  readonly openStatics: Set<bigint>;
+  /** True once so many values have been printed that containers must stop. */
+  readonly isExhausted: boolean;
+  /** Any failure becomes part of the text. */
+  format(value: Value, nesting: Nesting): string;
+  /** What a printer makes of the value, if there is one for its type. */
+  formatByPrinter(value: Value, nesting: Nesting): string | undefined;
+}
+
+/** How a language's values differ from those of C. */
+export interface ValueSyntax extends TypeSyntax {
+  /** A comparison gives a `bool`, not an `int`. */
+  readonly hasBool?: boolean;
+  /** Undefined for a value that is written as in C. */
+  valueText?(formatter: Formatter, value: Value, type: BareType, nesting: Nesting): string | undefined;
+  /** The elements of a slice, as an array; undefined for any other value. */
+  sliceElements?(value: Value): Value | undefined;
+}
+
+/** The language that defined a type; undefined for a built-in type. */
+export function languageOfType(type: Type, options: PrintOptions): ValueSyntax | undefined {
+  return type.symbol && options.languageOf(type.symbol.die.unit.dialect);
+}
 
 export function characterLimit({ characters, elements }: PrintOptions): number {
   return characters === 'elements' ? elements : characters;

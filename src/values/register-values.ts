@@ -1,6 +1,6 @@
 import type { RegisterType } from '../arch/registers.js';
 import { sizeOfRegisterType } from '../arch/register-types.js';
-import { memoize } from '../io/lazy.js';
+import { memoize } from '../util/lazy.js';
 import { CODE, VOID } from '../types/builtin-types.js';
 import type { Field, Type } from '../types/type.js';
 

@@ -1,18 +1,14 @@
 import { fromInteger, toUnsigned } from '../io/bytes.js';
-import { AbsentError, DebuggerError, type Absence } from '../io/errors.js';
-import type { Memory } from '../io/memory.js';
-import type { Program } from '../symbols/program.js';
+import type { Module } from '../symbols/module.js';
+import { AbsentError, DebuggerError, type Absence } from '../util/errors.js';
 import { builtinTypes, type BuiltinTypes } from '../types/builtin-types.js';
 import { findMember, type MemberPath } from '../types/members.js';
 import { bare, completed, isSigned, sizeOf, type Field, type Type } from '../types/type.js';
+import type { AddressSpace } from './address-space.js';
 import { extractBits, gapsWithin, NO_GAPS, readContents, sliceContents, type Contents, type Gap } from './contents.js';
-import { staticMember, virtualBaseAddress } from './indirect-fields.js';
+import { findStaticMember, virtualBaseAddress } from './indirect-fields.js';
 
-/** Where values live: the symbols that name their addresses, and the memory that their pointers lead to. */
-export interface AddressSpace {
-  readonly program: Program;
-  readonly memory: Memory;
-}
+export type { AddressSpace };
 
 /** Whatever `set max-value-size` says, no more than this is read for one value. */
 const MAX_CONTENTS_SIZE = 2 ** 28;
@@ -44,6 +40,14 @@ export class Value {
   static ofInteger(space: AddressSpace, type: Type, integer: bigint): Value {
     const bytes = fromInteger(integer, checkedSize(type, MAX_INTEGER_SIZE), isLittleEndian(space, type));
     return new Value(space, type, undefined, { bytes, gaps: NO_GAPS });
+  }
+
+  static ofStaticMember(space: AddressSpace, module: Module | undefined, field: Pick<Field, 'die' | 'type'>): Value {
+    const found = findStaticMember(space, module, field);
+    if (!found) return Value.absent(space, field.type, 'optimized out');
+    return 'bytes' in found
+      ? Value.ofBytes(space, found.type, found.bytes)
+      : Value.at(space, found.type, found.address);
   }
 
   static absent(space: AddressSpace, type: Type, absence: Absence): Value {
@@ -179,9 +183,10 @@ export class Value {
 
   /** One of this struct's own fields or bases. */
   field(field: Field): Value {
-    if (field.isStatic) return staticMember(this.space, completed(this.type).symbol?.module, field);
+    if (field.isStatic) return Value.ofStaticMember(this.space, completed(this.type).symbol?.module, field);
     if (typeof this.source === 'string') return Value.absent(this.space, field.type, this.source);
-    if (field.location) return Value.at(this.space, field.type, virtualBaseAddress(this, field));
+    if (field.location)
+      return Value.at(this.space, field.type, virtualBaseAddress(this.space, this.requireAddress(), field));
     return field.bitSize ? this.bitField(field, field.bitSize) : this.part(field.type, Math.floor(field.bitOffset / 8));
   }
 

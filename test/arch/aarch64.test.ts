@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { announceTarget } from '../../src/commands/announce.js';
-import { TextOutput } from '../../src/commands/text-output.js';
-import { tagFaultOf } from '../../src/session/tag-fault.js';
+import { announceTarget } from '../../src/commands/session/announce.js';
+import { TextOutput } from '../../src/commands/interpreter/text-output.js';
+import { tagFaultOf } from '../../src/analysis/tag-fault.js';
 import { Bytes } from '../support/bytes.js';
 import type { NoteSpec, SegmentSpec } from '../support/elf-builder.js';
 import { counting, note, openMachineCore } from '../support/machine-core.js';

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { unwindByExidx } from '../../src/arch/arm/exidx.js';
 import { architectureOf, partialRegisters } from '../../src/arch/index.js';
 import type { UnwindInput } from '../../src/arch/unwinding.js';
-import { attempt, MemoryError } from '../../src/io/errors.js';
+import { attempt, MemoryError } from '../../src/util/errors.js';
 import { Memory } from '../../src/io/memory.js';
 import { Bytes } from '../support/bytes.js';
 import { elfOf } from '../support/elf-builder.js';

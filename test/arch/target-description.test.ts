@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseDescription } from '../../src/arch/tdesc/parse.js';
-import { attempt } from '../../src/io/errors.js';
+import { attempt } from '../../src/util/errors.js';
 import { Bytes } from '../support/bytes.js';
 import { counting, MACHINES, note, openMachineCore, squeezed, type MachineName } from '../support/machine-core.js';
 import { openCrash, scratchFile } from '../support/run.js';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { describeFlags } from '../../src/cli/options.js';
-import { SUBCOMMANDS } from '../../src/cli/subcommands.js';
-import type { Command } from '../../src/commands/command.js';
+import { describeFlags } from '../../src/frontends/cli/options.js';
+import { SUBCOMMANDS } from '../../src/frontends/cli/subcommands.js';
+import type { Command } from '../../src/commands/interpreter/command.js';
 import { commandFamilies, commandTree } from '../../src/commands/registry.js';
 
 const PAGES: Record<string, string> = {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { FlattenedSource } from '../../src/corefile/kdump/flattened.js';
 import { isKernelDump, openKernelDump } from '../../src/corefile/kdump/open-dump.js';
 import { ET } from '../../src/elf/constants.js';
-import { attempt } from '../../src/io/errors.js';
+import { attempt } from '../../src/util/errors.js';
 import { BufferSource } from '../../src/io/source.js';
 import { findInDump } from '../../src/kernel/scan.js';
 import { buildElfDump, buildFlattened, buildKdump, flatten, PAGE, type MachineSpec } from '../support/dump-builder.js';

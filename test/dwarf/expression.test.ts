@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ATE } from '../../src/dwarf/constants.js';
 import { evaluateLocation, evaluateValue, sourceOf } from '../../src/dwarf/expression.js';
-import { AbsentError } from '../../src/io/errors.js';
+import { AbsentError } from '../../src/util/errors.js';
 import { Bytes } from '../support/bytes.js';
 import { buildDwarf, die, dwarfFileOf, sectionOffset } from '../support/die-builder.js';
 

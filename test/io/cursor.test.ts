@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fromInteger, toSigned, toUnsigned } from '../../src/io/bytes.js';
 import { Cursor } from '../../src/io/cursor.js';
-import { FormatError } from '../../src/io/errors.js';
-import { LruCache } from '../../src/io/lru.js';
-import { RangeTable } from '../../src/io/sorted.js';
+import { FormatError } from '../../src/util/errors.js';
+import { LruCache } from '../../src/util/lru.js';
+import { RangeTable } from '../../src/util/sorted.js';
 import { decodeLines } from '../../src/io/text-file.js';
 import { sleb, uleb } from '../support/bytes.js';
 

@@ -3,8 +3,8 @@ import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { crc32Of, portableCrc32 } from '../../src/io/crc32.js';
-import { decompress } from '../../src/io/decompress.js';
+import { crc32Of, portableCrc32 } from '../../src/codecs/crc32.js';
+import { decompress } from '../../src/codecs/decompress.js';
 import { BufferSource, FileSource, openShared, stringAt } from '../../src/io/source.js';
 import { scratch, scratchFile } from '../support/run.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { panicIn } from '../../src/kernel/panic.js';
 import { describeKernelCrash } from '../../src/session/kernel-info.js';
-import { requireKernel } from '../../src/session/kernel-threads.js';
+import { requireKernel } from '../../src/session/require-kernel.js';
 import { runCli } from '../support/run.js';
 import { addLog, crashedKernel } from './scenes.js';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { mutateBytes, Random } from '../../fuzz/mutate.js';
 import { searchDatabase, searchFiles, type SymbolSearch } from '../../src/index.js';
-import { attempt } from '../../src/io/errors.js';
+import { attempt } from '../../src/util/errors.js';
 import { elfOf } from '../support/elf-builder.js';
 import { fixtureBytes, scratchFile } from '../support/run.js';
 import { index, ISOLATED } from './support.js';

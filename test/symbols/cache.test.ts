@@ -17,7 +17,7 @@ import { dumpIndex } from '../../src/dwarf/cooked-index/dump.js';
 import { FORM } from '../../src/dwarf/constants.js';
 import { SHF } from '../../src/elf/constants.js';
 import { BufferSource } from '../../src/io/source.js';
-import { inflateInWorker } from '../../src/io/stream-inflate.js';
+import { inflateInWorker } from '../../src/codecs/stream-inflate.js';
 import { cacheEntries } from '../../src/symbols/cache/cache-folder.js';
 import { defaultSymbolSettings, SymbolEnvironment } from '../../src/symbols/environment.js';
 import { ObjectFile } from '../../src/symbols/object-file.js';

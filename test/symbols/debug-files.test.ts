@@ -1,7 +1,7 @@
 import { copyFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { crc32Of } from '../../src/io/crc32.js';
+import { crc32Of } from '../../src/codecs/crc32.js';
 import { BufferSource } from '../../src/io/source.js';
 import { Bytes } from '../support/bytes.js';
 import { buildDwarf, compileUnit, debugSections, die } from '../support/die-builder.js';

@@ -1,8 +1,8 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import { DEFAULT_PRINT_OPTIONS } from '../../src/languages/index.js';
 import { evaluate } from '../../src/session/evaluate.js';
 import { printOptions, printSettings } from '../../src/session/print-settings.js';
 import { describeValue } from '../../src/values/describe-value.js';
-import { DEFAULT_PRINT_OPTIONS } from '../../src/values/print-options.js';
 import { openCrash } from '../support/run.js';
 import { withoutAddresses } from '../support/value-text.js';
 

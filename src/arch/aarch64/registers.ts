@@ -1,4 +1,4 @@
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 import type { ThreadNotes } from '../architecture.js';
 import { notePayload } from '../notes.js';
 import type { GeneralValues, RegisterLayout } from '../register-reader.js';

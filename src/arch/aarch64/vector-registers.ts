@@ -1,5 +1,5 @@
 import { fromInteger } from '../../io/bytes.js';
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 import { GENERAL, numbered, range, slice, VECTOR, type RegisterTable } from '../register-table.js';
 import * as types from '../register-types.js';
 import type { RegisterType } from '../registers.js';

@@ -1,7 +1,7 @@
 import { hex } from '../../io/bytes.js';
-import { AbsentError, DebuggerError } from '../../io/errors.js';
+import { AbsentError, DebuggerError } from '../../util/errors.js';
 import type { Memory } from '../../io/memory.js';
-import { firstIndexWhere } from '../../io/sorted.js';
+import { firstIndexWhere } from '../../util/sorted.js';
 import { range } from '../register-table.js';
 import type { SavedRegister, UnwindInput, UnwindStep } from '../unwinding.js';
 import { D0, LR, PC, registersIn, SP } from './instructions.js';

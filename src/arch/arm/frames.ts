@@ -1,6 +1,6 @@
 import type { Section } from '../../elf/headers.js';
 import type { Note } from '../../elf/notes.js';
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import type { Memory } from '../../io/memory.js';
 import { bits, matches } from '../fallback/instructions.js';
 import { endsWithDecodedCall, frameRecord, type FrameConventions } from '../fallback/unwinders.js';

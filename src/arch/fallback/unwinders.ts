@@ -1,5 +1,5 @@
-import { attempt } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { attempt } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import type { Memory } from '../../io/memory.js';
 import type { Architecture } from '../architecture.js';
 import { isTrampoline, signalUnwinder, type SignalFrameLayout } from '../signal-frames.js';

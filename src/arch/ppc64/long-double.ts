@@ -1,5 +1,5 @@
 import type { ElfFile } from '../../elf/elf-file.js';
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import type { FloatFormat } from '../registers.js';
 
 const FORMAT_VERSION = 0x41;

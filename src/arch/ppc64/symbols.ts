@@ -3,7 +3,7 @@ import type { ElfFile } from '../../elf/elf-file.js';
 import type { Section } from '../../elf/headers.js';
 import { readRelocations } from '../../elf/relocations.js';
 import { SymbolTable } from '../../elf/symbol-table.js';
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 import type { SyntheticSymbol } from '../../minsyms/symbol-rules.js';
 import { relocationTables, slotNames } from '../plt.js';
 

@@ -1,7 +1,7 @@
 import type { Note } from '../../elf/notes.js';
 import { cString } from '../../io/bytes.js';
-import { attempt, FormatError, type Warn } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { attempt, FormatError, type Warn } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import { RegisterTable } from '../register-table.js';
 import { holdsVector, sizeOfRegisterType } from '../register-types.js';
 import type { RegisterInfo } from '../registers.js';

@@ -1,6 +1,6 @@
 import type { XmlElement } from '@rgrove/parse-xml';
-import { FormatError, messageOf } from '../../io/errors.js';
-import { loadModule } from '../../io/package-files.js';
+import { FormatError, messageOf } from '../../util/errors.js';
+import { loadModule } from '../../util/package-files.js';
 import * as types from '../register-types.js';
 import type { RegisterFlag, RegisterType } from '../registers.js';
 

@@ -1,4 +1,4 @@
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import {
   clobber,
   ifOneOf,

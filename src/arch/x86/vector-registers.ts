@@ -1,5 +1,5 @@
 import { fromInteger } from '../../io/bytes.js';
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 import type { ThreadNotes } from '../architecture.js';
 import { notePayload, NT_FPREGSET } from '../notes.js';
 import {

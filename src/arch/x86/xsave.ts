@@ -1,7 +1,7 @@
 import type { Note } from '../../elf/notes.js';
 import { hex } from '../../io/bytes.js';
-import type { Warn } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import type { Warn } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import { notePayload } from '../notes.js';
 
 export const NT_X86_XSTATE = 0x202;

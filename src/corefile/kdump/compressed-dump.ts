@@ -1,9 +1,9 @@
 import { parseNotes } from '../../elf/notes.js';
 import { Cursor } from '../../io/cursor.js';
-import { attempt, FormatError, MemoryError, type Warn } from '../../io/errors.js';
-import { LruCache } from '../../io/lru.js';
+import { attempt, FormatError, MemoryError, type Warn } from '../../util/errors.js';
+import { LruCache } from '../../util/lru.js';
 import { Memory } from '../../io/memory.js';
-import type { AddressRange } from '../../io/sorted.js';
+import type { AddressRange } from '../../util/sorted.js';
 import type { ByteSource } from '../../io/source.js';
 import { readCompressedHeader, type CompressedHeader, type FilePart } from './compressed-header.js';
 import { MISSING, vmcoreinfoOf, type KernelDump } from './kernel-dump.js';

@@ -1,6 +1,6 @@
 import { alignUp, cString } from '../../io/bytes.js';
 import { Cursor } from '../../io/cursor.js';
-import { FormatError } from '../../io/errors.js';
+import { FormatError } from '../../util/errors.js';
 import type { DataLayout } from '../../io/memory.js';
 import type { ByteSource } from '../../io/source.js';
 

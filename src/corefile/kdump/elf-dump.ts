@@ -1,9 +1,9 @@
 import { ET, PT } from '../../elf/constants.js';
 import type { ElfFile } from '../../elf/elf-file.js';
 import type { Segment } from '../../elf/headers.js';
-import { attempt, MemoryError } from '../../io/errors.js';
+import { attempt, MemoryError } from '../../util/errors.js';
 import { Memory } from '../../io/memory.js';
-import { RangeTable, type AddressRange } from '../../io/sorted.js';
+import { RangeTable, type AddressRange } from '../../util/sorted.js';
 import { MISSING, vmcoreinfoOf, type KernelDump, type LinearMapping } from './kernel-dump.js';
 
 const NT_PRPSINFO = 3;

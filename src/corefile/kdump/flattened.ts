@@ -1,7 +1,7 @@
 import { hex } from '../../io/bytes.js';
 import { Cursor } from '../../io/cursor.js';
-import { FormatError, type Warn } from '../../io/errors.js';
-import { firstIndexWhere } from '../../io/sorted.js';
+import { FormatError, type Warn } from '../../util/errors.js';
+import { firstIndexWhere } from '../../util/sorted.js';
 import { ByteSource } from '../../io/source.js';
 
 const SIGNATURE = 'makedumpfile\0';

@@ -1,6 +1,6 @@
 import type { Note } from '../../elf/notes.js';
 import type { Memory } from '../../io/memory.js';
-import type { AddressRange } from '../../io/sorted.js';
+import type { AddressRange } from '../../util/sorted.js';
 
 /** Virtual addresses whose place in physical memory the dump's own headers give. */
 export interface LinearMapping extends AddressRange {

@@ -1,6 +1,6 @@
 import { ElfFile } from '../../elf/elf-file.js';
 import { hasElfMagic } from '../../elf/headers.js';
-import { attempt, FormatError, type Warn } from '../../io/errors.js';
+import { attempt, FormatError, type Warn } from '../../util/errors.js';
 import type { ByteSource } from '../../io/source.js';
 import { openCompressedDump } from './compressed-dump.js';
 import { isKdumpCompressed } from './compressed-header.js';

@@ -1,6 +1,6 @@
-import { decompress } from '../../io/decompress.js';
-import { decompressLzo } from '../../io/lzo.js';
-import { decompressSnappy } from '../../io/snappy.js';
+import { decompress } from '../../codecs/decompress.js';
+import { decompressLzo } from '../../codecs/lzo.js';
+import { decompressSnappy } from '../../codecs/snappy.js';
 
 export interface PageCodec {
   readonly name: string;

@@ -1,4 +1,4 @@
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 
 export interface Operator {
   symbol: string;

@@ -1,5 +1,5 @@
-import { attempt, type Warn } from '../../io/errors.js';
-import { loadModule } from '../../io/package-files.js';
+import { attempt, type Warn } from '../../util/errors.js';
+import { loadModule } from '../../util/package-files.js';
 import type { DwarfFile } from '../dwarf-file.js';
 import { isTypeUnit } from '../unit-header.js';
 import type { Unit } from '../unit.js';

@@ -1,6 +1,6 @@
 import { canonicalName } from '../../demangle/canonical-name.js';
 import { splitQualifiedName, withoutTemplateArguments } from '../../demangle/qualified-name.js';
-import { lazy, memoize } from '../../io/lazy.js';
+import { lazy, memoize } from '../../util/lazy.js';
 import type { ByteSource } from '../../io/source.js';
 import { TAG } from '../constants.js';
 import type { Unit } from '../unit.js';

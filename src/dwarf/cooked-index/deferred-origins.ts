@@ -1,5 +1,5 @@
-import { attempt, type Warn } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { attempt, type Warn } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import { FORM, TAG } from '../constants.js';
 import { MAX_ORIGIN_CHAIN } from '../die.js';
 import { Flag, MAX_SCOPE_DEPTH, NONE } from './columns.js';

@@ -1,6 +1,6 @@
 import { hex } from '../../io/bytes.js';
 import { Cursor } from '../../io/cursor.js';
-import { FormatError } from '../../io/errors.js';
+import { FormatError } from '../../util/errors.js';
 import { MAX_READ, type ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { MAX_ORIGIN_CHAIN } from '../die.js';

@@ -1,6 +1,6 @@
 import { hex } from '../../io/bytes.js';
-import { attempt } from '../../io/errors.js';
-import { compare, type AddressRange } from '../../io/sorted.js';
+import { attempt } from '../../util/errors.js';
+import { compare, type AddressRange } from '../../util/sorted.js';
 import { unitRanges } from '../address-map.js';
 import { tagName } from '../constants.js';
 import type { DwarfFile } from '../dwarf-file.js';

@@ -1,11 +1,11 @@
 import type { Cursor } from '../../io/cursor.js';
-import { attempt } from '../../io/errors.js';
-import { LruCache } from '../../io/lru.js';
+import { attempt } from '../../util/errors.js';
+import { IntList } from '../../util/int-list.js';
+import { LruCache } from '../../util/lru.js';
 import type { ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { formSize, readFormNumber, skipForm, type Encoding } from '../forms.js';
 import { LNCT_DIRECTORY_INDEX, LNCT_PATH, readLineHeaderStart } from '../line-header.js';
-import { IntList } from './columns.js';
 import { mixLow } from './fingerprints.js';
 import type { NameReader } from './name-reader.js';
 import type { ScanUnit } from './scan-input.js';

@@ -1,4 +1,4 @@
-import { IntList } from './columns.js';
+import { IntList } from '../../util/int-list.js';
 
 // A fingerprint is 64 bits, kept as two 32-bit halves that each take in every word, by different rules.
 

@@ -1,5 +1,5 @@
 import { canonicalName } from '../../demangle/canonical-name.js';
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import { TAG } from '../constants.js';
 import type { Die } from '../die.js';
 import type { Unit } from '../unit.js';

@@ -1,13 +1,13 @@
-import { attempt } from '../../io/errors.js';
-import { lazy } from '../../io/lazy.js';
+import { attempt } from '../../util/errors.js';
+import { lazy } from '../../util/lazy.js';
 import { TAG } from '../constants.js';
-import type { Language } from '../language.js';
+import type { Dialect } from '../dialects.js';
 import { isAggregateTag } from '../names.js';
 import type { Unit } from '../unit.js';
 import { Flag, type Columns } from './columns.js';
 
-export function languageFlagOf(language: Language | undefined): number {
-  return language === 'c' ? Flag.C : language === 'c++' ? Flag.Cxx : 0;
+export function languageFlagOf(language: Dialect | undefined): number {
+  return language?.isFlat ? Flag.C : language?.hasClasses ? Flag.Cxx : 0;
 }
 
 /** `flags` for an entry with this tag in a unit with this language. In C++ a class is the same in every unit. */
@@ -20,15 +20,19 @@ export function withLanguage(flags: number, tag: number, languageFlag: number): 
 /** What the scan found out about a unit. `imports` are unit numbers. */
 export interface UnitFacts {
   readonly unit: Unit;
-  readonly language: Language | undefined;
+  readonly language: Dialect | undefined;
   readonly imports: readonly number[];
+}
+
+function languageRank({ language }: UnitFacts): number {
+  return language?.hasClasses ? 1 : 0;
 }
 
 /** For each unit, the one that gives it its language. C++ goes first, since its rules also find what C's do. */
 function languageGivers(facts: readonly UnitFacts[]): (UnitFacts | undefined)[] {
   const givers = facts.map((own) => (own.language ? own : undefined));
   const stating = facts.filter(({ language }) => language);
-  for (const giver of stating.sort((a, b) => Number(b.language === 'c++') - Number(a.language === 'c++'))) {
+  for (const giver of stating.sort((a, b) => languageRank(b) - languageRank(a))) {
     const waiting = [giver];
     for (const { imports } of waiting) {
       for (const number of imports) {
@@ -49,7 +53,7 @@ export function inheritLanguages({ flags, tags, units }: Omit<Columns, 'stems'>,
     if (language) return () => 0;
     if (giver) unit.importer = giver.unit;
     // A skeleton states none either, but has no entries and so is never asked.
-    return lazy(() => languageFlagOf(giver?.language ?? attempt(() => unit.language)));
+    return lazy(() => languageFlagOf(giver?.language ?? attempt(() => unit.dialect)));
   });
   for (let entry = 0; entry < flags.length; entry++) {
     const languageFlag = inherited[units[entry]]();

@@ -1,4 +1,4 @@
-import type { Language } from '../language.js';
+import type { Dialect } from '../dialects.js';
 import { Flag, NONE, StringPool, type Columns } from './columns.js';
 import { ABSENT, FingerprintMap } from './fingerprints.js';
 import { scopeAt } from './origins.js';
@@ -82,7 +82,7 @@ export class Merger {
     return this.units[unit].result.problem !== undefined;
   }
 
-  languageOf(unit: number): Language | undefined {
+  languageOf(unit: number): Dialect | undefined {
     return this.units[unit].result.language;
   }
 

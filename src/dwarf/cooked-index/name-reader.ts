@@ -1,5 +1,5 @@
 import { Cursor } from '../../io/cursor.js';
-import { LruCache } from '../../io/lru.js';
+import { LruCache } from '../../util/lru.js';
 import { MAX_READ, type ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import { isStringIndexForm } from '../forms.js';

@@ -1,10 +1,10 @@
 import { Cursor } from '../../io/cursor.js';
-import { FormatError } from '../../io/errors.js';
-import { LruCache } from '../../io/lru.js';
+import { FormatError } from '../../util/errors.js';
+import { IntList } from '../../util/int-list.js';
+import { LruCache } from '../../util/lru.js';
 import type { ByteSource } from '../../io/source.js';
 import { FORM } from '../constants.js';
 import type { UnitHeader } from '../unit-header.js';
-import { IntList } from './columns.js';
 import { ABSENT, FingerprintMap, mixHigh, mixLow } from './fingerprints.js';
 import { PlanCompiler } from './plans.js';
 

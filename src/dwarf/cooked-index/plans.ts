@@ -1,7 +1,8 @@
 import type { Cursor } from '../../io/cursor.js';
+import { IntList } from '../../util/int-list.js';
+import { AttributeSpecs } from '../attribute-specs.js';
 import { AT, FORM, TAG } from '../constants.js';
-import { formSize, VARIABLE_SIZE, type Encoding } from '../forms.js';
-import { IntList } from './columns.js';
+import { VARIABLE_SIZE, type Encoding } from '../forms.js';
 
 /** The attributes that the index looks at. */
 export const enum Field {
@@ -244,22 +245,20 @@ export class PlanCompiler {
   /** Reads an abbreviation from its tag on, and returns where its plan starts. */
   compile(cursor: Cursor, encoding: Encoding): number {
     const plan = this.program.extend(Plan.Steps);
-    const tag = cursor.uleb();
+    const specs = new AttributeSpecs(cursor, encoding);
+    const { tag } = specs;
     const action = actionFor(tag);
     const isRead = action !== Action.Skip;
-    let fields = cursor.u8() ? Has.Children : 0;
+    let fields = specs.hasChildren ? Has.Children : 0;
     let total = 0;
     let isFixed = true;
     let siblingAt = -1;
     let nameAt = -1;
     let isRecognisable = true;
     let skip = 0;
-    for (;;) {
-      const attribute = cursor.uleb();
-      const form = cursor.uleb();
-      if (attribute === 0 && form === 0) break;
-      const operand = form === FORM.implicit_const ? cursor.sleb() : form;
-      const size = formSize(form, encoding);
+    while (specs.next()) {
+      const { attribute, form, size } = specs;
+      const operand = form === FORM.implicit_const ? specs.operand : form;
       let field: Field = attribute < this.fieldOf.length ? this.fieldOf[attribute] : Field.Ignored;
       if (field === Field.Sibling ? form === FORM.ref_addr : !isRead) field = Field.Ignored;
       if (field === Field.Sibling && form === FORM.ref4 && isFixed) siblingAt = total;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { MessagePort } from 'node:worker_threads';
-import { DebuggerError, messageOf, type Warn } from '../../io/errors.js';
-import { loadModule, workerPath } from '../../io/package-files.js';
+import { DebuggerError, messageOf, type Warn } from '../../util/errors.js';
+import { loadModule, workerPath } from '../../util/package-files.js';
 import type { SharedSource } from '../../io/source.js';
 import { openSharedUnits, shareUnits, type ScanUnit } from './scan-input.js';
 import { Scanner } from './scanner.js';

@@ -1,4 +1,4 @@
-import { memoize } from '../../io/lazy.js';
+import { memoize } from '../../util/lazy.js';
 import { openShared, type ByteSource, type SharedSource } from '../../io/source.js';
 import type { UnitHeader } from '../unit-header.js';
 

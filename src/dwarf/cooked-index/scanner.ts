@@ -1,7 +1,8 @@
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
+import { IntList } from '../../util/int-list.js';
 import { FORM, TAG } from '../constants.js';
-import { languageOf, type Language } from '../language.js';
-import { Flag, IntList, MAX_SCOPE_DEPTH, NONE, StringPool } from './columns.js';
+import { dialectOf, UNKNOWN, type Dialect } from '../dialects.js';
+import { Flag, MAX_SCOPE_DEPTH, NONE, StringPool } from './columns.js';
 import { DieReader } from './die-reader.js';
 import { FileIdentities } from './file-identities.js';
 import { ABSENT, FingerprintMap, mixHigh, mixLow } from './fingerprints.js';
@@ -33,7 +34,7 @@ export class Scanner {
   private unitNumber = 0;
   private addressSize = 0;
   private firstScope = 0;
-  private language: Language | undefined;
+  private language: Dialect | undefined;
   private languageFlag = 0;
   private hasScopes = false;
   private skims = false;
@@ -80,15 +81,15 @@ export class Scanner {
   private scanRoot(unit: ScanUnit, position: number): void {
     const { reader, names, files } = this;
     const { fields, values } = reader;
-    const stated = fields & Has.Language ? languageOf(values[Field.Language]) : undefined;
+    const stated = fields & Has.Language ? dialectOf(values[Field.Language]) : undefined;
     this.unitNumber = unit.number;
     this.addressSize = unit.header.addressSize;
     this.firstScope = this.scopes.length;
     this.language = stated;
     this.languageFlag = languageFlagOf(stated);
     // A partial unit that states no language may hold C++.
-    this.hasScopes = stated !== 'c' && stated !== 'go' && stated !== 'asm';
-    this.skims = stated === 'c' && unit.file.littleEndian && unit.file.mainStringsSize !== undefined;
+    this.hasScopes = !stated || stated === UNKNOWN || stated.hasScopedNames === true;
+    this.skims = stated?.isFlat === true && unit.file.littleEndian && unit.file.mainStringsSize !== undefined;
     this.isSkeleton = (fields & Has.Split) !== 0 && !unit.file.isSplit;
     if (this.isSkeleton || !(fields & Has.Children)) return;
 

@@ -1,4 +1,4 @@
-import type { Language } from '../language.js';
+import type { Dialect } from '../dialects.js';
 
 /** An entry as the scanner leaves it. Entries are numbered within their shard. */
 export const enum Row {
@@ -50,7 +50,7 @@ export interface UnitResult {
   readonly deferred: Span;
   readonly imports: readonly Reference[];
   /** Undefined if the unit states none. */
-  readonly language: Language | undefined;
+  readonly language: Dialect | undefined;
   /** Whether the DIEs are in a split unit. */
   readonly isSkeleton: boolean;
   /** Why a damaged unit has no entries. */

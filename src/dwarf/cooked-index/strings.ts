@@ -1,6 +1,6 @@
 import { canonicalName } from '../../demangle/canonical-name.js';
 import { asBuffer, cString } from '../../io/bytes.js';
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import { MAX_READ, stringAt, type ByteSource } from '../../io/source.js';
 import { TAG } from '../constants.js';
 import { ANONYMOUS_NAMESPACE } from '../names.js';

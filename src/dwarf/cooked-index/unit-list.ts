@@ -1,5 +1,5 @@
-import { attempt } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { attempt } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import { AT, FORM } from '../constants.js';
 import type { DwarfFile } from '../dwarf-file.js';
 import { isTypeUnit } from '../unit-header.js';

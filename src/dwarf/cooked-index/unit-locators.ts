@@ -1,5 +1,5 @@
-import { attempt } from '../../io/errors.js';
-import { lazy, memoize } from '../../io/lazy.js';
+import { attempt } from '../../util/errors.js';
+import { lazy, memoize } from '../../util/lazy.js';
 import type { DwarfFile } from '../dwarf-file.js';
 import { isTypeUnit } from '../unit-header.js';
 import type { Unit } from '../unit.js';

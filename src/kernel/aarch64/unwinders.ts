@@ -1,5 +1,5 @@
 import type { SavedRegister, Unwinder, UnwindInput, UnwindMethod, UnwindStep } from '../../arch/unwinding.js';
-import { attempt } from '../../io/errors.js';
+import { attempt } from '../../util/errors.js';
 import { offsetOf } from '../../types/members.js';
 import { codeSiteAt } from '../../unwind/code-site.js';
 import type { Kernel } from '../kernel.js';

@@ -1,6 +1,6 @@
-import { lazy } from '../../io/lazy.js';
+import { lazy } from '../../util/lazy.js';
 import type { Memory } from '../../io/memory.js';
-import { firstIndexWhere } from '../../io/sorted.js';
+import { firstIndexWhere } from '../../util/sorted.js';
 
 /** What an ORC entry's offsets count from. */
 export type OrcBase = 'previous sp' | 'ax' | 'dx' | 'di' | 'bp' | 'sp' | 'r10' | 'r13' | 'bp indirect' | 'sp indirect';

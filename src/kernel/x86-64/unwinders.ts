@@ -1,6 +1,6 @@
 import type { SavedRegister, Unwinder, UnwindInput, UnwindMethod, UnwindStep } from '../../arch/unwinding.js';
-import { AbsentError, attempt, DebuggerError } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { AbsentError, attempt, DebuggerError } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import type { Module } from '../../symbols/module.js';
 import { unwindByRules } from '../../unwind/cfi-unwinder.js';
 import { codeSiteAt } from '../../unwind/code-site.js';

@@ -1,4 +1,4 @@
-import { DebuggerError } from '../../io/errors.js';
+import { DebuggerError } from '../../util/errors.js';
 import type { Value } from '../../values/value.js';
 import type { KernelArchitecture } from '../kernel-architecture.js';
 import type { Kernel } from '../kernel.js';

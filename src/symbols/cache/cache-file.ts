@@ -2,8 +2,8 @@ import type { Database, Statement } from 'better-sqlite3';
 import { renameSync, rmSync, utimesSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { makeFolders } from '../../io/folders.js';
-import { crc32 } from '../../io/crc32.js';
-import { loadModule } from '../../io/package-files.js';
+import { crc32 } from '../../codecs/crc32.js';
+import { loadModule } from '../../util/package-files.js';
 import { isRegularFile } from '../../io/source.js';
 import { cacheFolder, cacheLimit, ENTRY_SUFFIX, PARTIAL_SUFFIX, trimCache } from './cache-folder.js';
 

@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { systemError } from '../../io/errors.js';
+import { systemError } from '../../util/errors.js';
 
 /** A file of the cache. Nothing else in the folder is ever counted or removed. */
 export interface CacheEntry {

@@ -6,7 +6,7 @@ import { CookedIndex } from '../../dwarf/cooked-index/cooked-index.js';
 import { locateUnits, unitFinder } from '../../dwarf/cooked-index/unit-locators.js';
 import type { DwarfFile } from '../../dwarf/dwarf-file.js';
 import type { ElfFile } from '../../elf/elf-file.js';
-import { packageVersion } from '../../io/package-files.js';
+import { packageVersion } from '../../util/package-files.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';
 import { identityOf, identityOfPath } from './file-identity.js';
 

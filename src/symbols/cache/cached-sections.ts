@@ -1,8 +1,8 @@
 import type { DwarfSections } from '../../dwarf/sections.js';
 import { CompressedSection } from '../../elf/compressed-section.js';
 import type { ElfFile } from '../../elf/elf-file.js';
-import { withCleanup } from '../../io/interrupts.js';
-import { LruCache } from '../../io/lru.js';
+import { withCleanup } from '../../util/interrupts.js';
+import { LruCache } from '../../util/lru.js';
 import { ByteSource } from '../../io/source.js';
 import type { Progress, SymbolEnvironment } from '../environment.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';

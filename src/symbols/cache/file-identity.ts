@@ -1,8 +1,8 @@
 import { fstatSync, statSync, type BigIntStats } from 'node:fs';
 import type { ElfFile } from '../../elf/elf-file.js';
-import { crc32Of } from '../../io/crc32.js';
-import { attempt } from '../../io/errors.js';
-import { memoize } from '../../io/lazy.js';
+import { crc32Of } from '../../codecs/crc32.js';
+import { attempt } from '../../util/errors.js';
+import { memoize } from '../../util/lazy.js';
 import { FileSource } from '../../io/source.js';
 
 /** A file this small can be read and then rewritten within one tick of the file system's clock. */

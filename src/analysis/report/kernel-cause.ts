@@ -1,0 +1,41 @@
+import type { Frame } from '../../unwind/frame.js';
+import type { Thread } from '../../unwind/thread.js';
+import { describeKernelCrash, type KernelCrashInfo } from '../../session/kernel-info.js';
+import type { KernelThreads } from '../../kernel/kernel-threads.js';
+import { nullDereference } from './faults.js';
+import { pendingUse } from './instruction.js';
+import type { Diagnosis } from './process-cause.js';
+import { framesFrom, isKernelPanicFrame } from './runtime-frames.js';
+import type { CrashCause } from './types.js';
+
+const MAX_PANIC_DEPTH = 64;
+
+/** Past the code that panics, and after an oops also past the exception's handlers. */
+function culprit(thread: Thread | undefined, isOops: boolean): Frame | undefined {
+  const frames = framesFrom(thread?.stack.at(0), MAX_PANIC_DEPTH);
+  const callers = frames.slice(frames.findLastIndex(isKernelPanicFrame) + 1);
+  return (isOops ? callers.find(({ machine }) => machine.isInterrupted) : undefined) ?? callers.at(0) ?? frames.at(0);
+}
+
+function oopsCause(message: string, { faultAddress: address }: KernelCrashInfo, frame: Frame | undefined): CrashCause {
+  const use = frame && address !== undefined ? pendingUse(frame) : {};
+  const access = address !== undefined && use.address === BigInt(address) ? use.access : undefined;
+  const isNull = address !== undefined && message.includes('NULL pointer dereference');
+  const asNull = isNull ? nullDereference(BigInt(address), access) : undefined;
+  if (asNull) return { ...asNull, summary: `Kernel oops. ${asNull.summary}`, message };
+  const kind = /stack guard page|Insufficient stack space/.test(message) ? 'stack-overflow' : 'kernel-oops';
+  return { kind, summary: `Kernel oops: ${message}`, message, address, access };
+}
+
+export function diagnoseKernel(threads: KernelThreads, thread: Thread | undefined): Diagnosis {
+  const crash = describeKernelCrash(threads);
+  const { oops, panicMessage: message } = crash;
+  const frame = culprit(thread, oops !== undefined);
+  const panic: CrashCause | undefined =
+    message === undefined ? undefined : { kind: 'kernel-panic', summary: `Kernel panic: ${message}`, message };
+  if (oops !== undefined) return { frame, cause: oopsCause(oops, crash, frame), followedBy: panic };
+  if (panic) return { frame, cause: panic };
+  return threads.crashed
+    ? { frame, cause: { kind: 'kernel-panic', summary: 'The kernel crashed, and its log does not say why.' } }
+    : { frame, cause: { kind: 'snapshot', summary: 'No crash was found: the dump shows no panic and no oops.' } };
+}

@@ -1,0 +1,111 @@
+import { DebuggerError } from '../../util/errors.js';
+import type { Debugger } from '../../session/debugger.js';
+import { frameWithArguments } from '../../session/show-values.js';
+import type { Thread } from '../../unwind/thread.js';
+import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
+import type { Command, CommandContext } from '../interpreter/command.js';
+import { frameText, printFrame } from './frame-text.js';
+import { styled, type Output } from '../interpreter/output.js';
+
+const THREAD_LIST = /^(?:\d+(?:-\d+)?(?:\s+|$))+/;
+
+function identityOf({ number, id, label }: Thread): { thread: number; id: number; label: string } {
+  return { thread: number, id, label };
+}
+
+/** The threads that a list such as `1 3-5` names, in its order. */
+function threadsIn(session: Debugger, list: string, onUnknown?: (number: string) => void): Thread[] {
+  const threads = session.target?.threads ?? [];
+  return list
+    .trim()
+    .split(/\s+/)
+    .flatMap((item) => {
+      const [first, last = first] = item.split('-').map(Number);
+      const found = threads.filter(({ number }) => number >= first && number <= last);
+      if (!found.length) onUnknown?.(item);
+      return found;
+    });
+}
+
+function subjectOf(out: Output, thread: Thread): Subject {
+  return {
+    thread,
+    identity: identityOf(thread),
+    printHeading: () => out.line('\n', styled('title', `Thread ${thread.number} (${thread.label}):`)),
+  };
+}
+
+function applyToThreads(context: CommandContext, args: string): void {
+  const { session, out } = context;
+  const all = /^a(?:ll?)?(?:\s+|$)(-ascending(?:\s+|$))?/.exec(args);
+  const list = all?.[0] ?? THREAD_LIST.exec(args)?.[0];
+  if (list === undefined)
+    throw new DebuggerError(args ? `Invalid thread ID: ${args}` : 'Please specify a thread ID list');
+  const every = session.target?.threads ?? [];
+  const threads = all
+    ? all.at(1)
+      ? every
+      : every.toReversed()
+    : threadsIn(session, list, (item) => out.warn(`Unknown thread ${item}`));
+  const subjects = threads.map((thread) => subjectOf(out, thread));
+  applyToEach(context, subjects, args.slice(list.length), all ? 'thread apply all' : 'thread apply');
+}
+
+function listThreads({ session, out }: CommandContext, args: string): void {
+  if (args && THREAD_LIST.exec(args)?.[0] !== args) throw new DebuggerError(`Invalid thread ID: ${args}`);
+  const threads = args ? threadsIn(session, args) : (session.target?.threads ?? []);
+  const width = threads.reduce((widest, { label }) => Math.max(widest, label.length), 17);
+  if (threads.length) out.line(styled('title', `  Id   ${'Target Id'.padEnd(width)} Frame `));
+  else out.line(args ? `No threads match '${args}'.` : 'No threads.');
+  const rows = threads.map((thread) => {
+    const frame = thread.stack.at(0);
+    const info = frame && frameWithArguments(session, frame);
+    const isSelected = thread === session.thread;
+    const where = frame && info ? frameText(frame, info) : ['<no registers>'];
+    out.line(`${isSelected ? '*' : ' '} ${String(thread.number).padEnd(4)} ${thread.label.padEnd(width)} `, ...where);
+    return { ...identityOf(thread), isSelected, frame: info };
+  });
+  out.data(() => ({ threads: rows }));
+}
+
+function selectThread({ session, out }: CommandContext, args: string): void {
+  if (!args) {
+    const { thread } = session;
+    if (!thread) throw new DebuggerError('No thread selected');
+    out.line(`[Current thread is ${thread.number} (${thread.label})]`);
+    return out.data(() => identityOf(thread));
+  }
+  if (!/^\d+$/.test(args)) throw new DebuggerError(`Invalid thread ID: ${args}`);
+  const thread = threadsIn(session, args).at(0);
+  if (!thread) throw new DebuggerError(`Unknown thread ${args}.`);
+  if (thread !== session.thread) session.select(thread);
+  out.line(`[Switching to thread ${thread.number} (${thread.label})]`);
+  const frame = session.frame && printFrame(session, out, session.frame);
+  out.data(() => ({ ...identityOf(thread), frame }));
+}
+
+export const threadCommands: readonly Command[] = [
+  {
+    name: 'info threads',
+    usage: '[ID…]',
+    summary: 'List the threads and where each is.',
+    examples: ['info threads', 'info threads 2-4'],
+    run: listThreads,
+  },
+  {
+    name: 'thread',
+    usage: '[ID]',
+    summary: 'Select a thread, or name the selected one.',
+    examples: ['thread 2'],
+    run: selectThread,
+  },
+  {
+    name: 'thread apply',
+    usage: 'all [-ascending]|ID… [-q] [-c] [-s] COMMAND',
+    summary: 'Run a command in several threads.',
+    details: APPLY_DETAILS,
+    examples: ['thread apply all bt', 'thread apply 1 3-5 -q p errno'],
+    completes: 'command',
+    run: applyToThreads,
+  },
+];

@@ -1,0 +1,236 @@
+import { resolve } from 'node:path';
+import type { SourceFile } from '../../dwarf/line-header.js';
+import { hex } from '../../io/bytes.js';
+import { DebuggerError } from '../../util/errors.js';
+import { oneLine } from '../../util/escape.js';
+import { sessionState, type Debugger } from '../../session/debugger.js';
+import { codeOfLine, lineCodeAt, locationsNamed, resolveLocation, type Location } from '../../session/locations.js';
+import { evaluateInteger } from '../../session/evaluate.js';
+import { sourceFiles } from '../../session/source-files.js';
+import { addressText } from '../../values/format-address.js';
+import { expandHome, splitWords } from '../interpreter/arguments.js';
+import type { Command, CommandContext } from '../interpreter/command.js';
+import { listPosition } from '../stack/frame-text.js';
+import { limitKind, settingCommands } from '../interpreter/setting.js';
+
+const listSettings = sessionState(() => ({ size: 10 }));
+
+/** The last line that was shown, else the selected frame's, else main's. */
+function currentLocation(session: Debugger): Location {
+  const { around, shown } = listPosition(session);
+  const known = shown ?? around ?? session.frame?.position;
+  if (known) return known;
+  const { program, kernel } = session.requireTarget();
+  if (kernel) throw new DebuggerError('The selected frame has no source line. Name a function or FILE:LINE.');
+  return locationsNamed(program, 'main')[0];
+}
+
+function locate(session: Debugger, text: string, current = (): Location => currentLocation(session)): Location[] {
+  return resolveLocation(session.requireTarget().program, text, {
+    current,
+    evaluateAddress: (e) => evaluateInteger(session, e),
+  });
+}
+
+function printLines({ session, out }: CommandContext, file: SourceFile | undefined, first: number, last: number): void {
+  if (!file) throw new DebuggerError('No line number information is available for it.');
+  const source = sourceFiles(session).read(file);
+  if (!source) throw new DebuggerError(`${first}\t${oneLine(file.name)}: No such file or directory.`);
+  const count = source.lines.length;
+  if (first > count)
+    throw new DebuggerError(`Line number ${first} out of range; ${oneLine(file.name)} has ${count} lines.`);
+  const lines = source.lines.slice(first - 1, last);
+  lines.forEach((text, index) => out.line(`${first + index}\t${text}`));
+  listPosition(session).shown = { file, line: first, last: first + lines.length - 1 };
+  out.data(() => ({ file: file.name, path: source.path, firstLine: first, lines }));
+}
+
+function listAround(context: CommandContext, { file, line = 1 }: Location): void {
+  const { size } = listSettings(context.session);
+  const first = Math.max(1, line - Math.floor(size / 2));
+  printLines(context, file, first, first + size - 1);
+}
+
+/** Splits `FIRST,LAST` at a comma that is not inside a C++ name. */
+const RANGE = /^([^,<(]*),(.*)$/;
+
+function list(context: CommandContext, args: string): void {
+  const { session, out } = context;
+  const { size } = listSettings(session);
+  const { shown } = listPosition(session);
+  if (args === '.') return listAround(context, session.frame?.position ?? currentLocation(session));
+  if (!shown && ['', '+', '-'].includes(args)) return listAround(context, currentLocation(session));
+  if (shown && (args === '' || args === '+')) return printLines(context, shown.file, shown.last + 1, shown.last + size);
+  if (shown && args === '-') {
+    const end = (shown.line ?? 1) - 1;
+    if (end < 1) throw new DebuggerError(`Already at the start of ${oneLine(shown.file?.name ?? '??')}.`);
+    return printLines(context, shown.file, Math.max(1, end - size + 1), end);
+  }
+  const range = RANGE.exec(args)
+    ?.slice(1)
+    .map((text) => text.trim());
+  if (range) {
+    const first = range[0] ? locate(session, range[0])[0] : undefined;
+    const last = range[1] ? locate(session, range[1], () => first ?? currentLocation(session))[0] : undefined;
+    const start = first?.line ?? Math.max(1, (last?.line ?? 1) - size + 1);
+    return printLines(context, (first ?? last)?.file, start, last?.line ?? start + size - 1);
+  }
+  const locations = locate(session, args);
+  for (const location of locations) {
+    const { file, line, address } = location;
+    const symbol = address === undefined ? undefined : session.requireTarget().program.symbolAt(address)?.name;
+    if (args.startsWith('*') && file)
+      out.line(`${hex(address ?? 0n)} is in ${oneLine(symbol ?? '??')} (${oneLine(file.name)}:${line}).`);
+    else if (locations.length > 1)
+      out.line(`file: "${oneLine(file?.name ?? '??')}", line number: ${line}, symbol: "${oneLine(symbol ?? '???')}"`);
+    listAround(context, location);
+  }
+}
+
+function infoLine({ session, out }: CommandContext, args: string): void {
+  const { program } = session.requireTarget();
+  const at = (address: bigint): string => addressText(program, address);
+  const locations = args ? locate(session, args) : [{ ...currentLocation(session), address: undefined }];
+  const results = locations.flatMap(({ file, line, address }) => {
+    if (!file || line === undefined) {
+      out.line(`No line number information available${address === undefined ? '' : ` for address ${at(address)}`}`);
+      return [];
+    }
+    const codes = address === undefined ? codeOfLine(program, file, line) : [lineCodeAt(program, address)];
+    if (!codes.length) out.line(`Line number ${line} is out of range for "${oneLine(file.name)}".`);
+    return codes
+      .filter((code) => code !== undefined)
+      .map((code) => {
+        const hasCode = address !== undefined || code.line === line;
+        const extent = hasCode
+          ? `starts at address ${at(code.start)} and ends at ${at(code.end)}`
+          : `is at address ${at(code.start)} but contains no code`;
+        out.line(`Line ${line} of "${oneLine(file.name)}" ${extent}.`);
+        return { file: file.name, line, start: hex(code.start), end: hex(hasCode ? code.end : code.start) };
+      });
+  });
+  out.data(() => ({ lines: results }));
+}
+
+function infoSource({ session, out }: CommandContext): void {
+  const { frame } = session;
+  const file = (listPosition(session).shown ?? frame?.position)?.file;
+  if (!file) return out.line('No current source file.');
+  const unit = file === frame?.position?.file ? frame.function?.unit : undefined;
+  const source = sourceFiles(session).read(file);
+  out.line(`Current source file is ${oneLine(file.name)}`);
+  if (unit?.compilationDirectory) out.line(`Compilation directory is ${oneLine(unit.compilationDirectory)}`);
+  if (source) out.line(`Located in ${oneLine(resolve(source.path))}\nContains ${source.lines.length} lines.`);
+  if (unit)
+    out.line(
+      `Source language is ${unit.language}.\nProducer is ${oneLine(unit.producer)}.\nCompiled with DWARF ${unit.header.version} debugging format.`,
+    );
+  out.data(() => ({ file: file.name, path: source?.path, language: unit?.language, producer: unit?.producer }));
+}
+
+function showDirectories({ session, out }: CommandContext): void {
+  const { directories } = sourceFiles(session);
+  out.line(
+    `Source directories searched: ${[...directories.map((folder) => resolve(folder)), '$cdir', '$cwd'].join(':')}`,
+  );
+  out.data(() => ({ directories }));
+}
+
+export const sourceCommands: readonly Command[] = [
+  {
+    name: 'list',
+    aliases: ['l'],
+    usage: '[LOCATION[,LOCATION]|-|.]',
+    summary: 'Print source lines.',
+    details: 'A location is LINE, FILE:LINE, FUNCTION, FILE:FUNCTION or *ADDRESS. With none, the listing goes on.',
+    examples: ['list', 'list main', 'list server.c:10,30'],
+    completes: 'function',
+    repeat: 'bare',
+    run: list,
+  },
+  {
+    name: 'info line',
+    usage: '[LOCATION]',
+    summary: 'Print the addresses of the code for a source line.',
+    examples: ['info line main', 'info line *$pc'],
+    completes: 'function',
+    run: infoLine,
+  },
+  {
+    name: 'info source',
+    usage: '',
+    summary: 'Describe the current source file.',
+    examples: ['info source'],
+    run: infoSource,
+  },
+  {
+    name: 'directory',
+    aliases: ['dir', 'set directories'],
+    usage: '[DIR…]',
+    summary: 'Look for source files in these folders first; with none, forget them all.',
+    examples: ['directory ~/src/server'],
+    completes: 'file',
+    repeat: 'never',
+    run(context, args) {
+      const { directories } = sourceFiles(context.session);
+      const added = splitWords(args)
+        .flatMap((word) => word.split(':'))
+        .filter(Boolean)
+        .map(expandHome);
+      directories.splice(0, args ? 0 : directories.length, ...added);
+      if (context.session.isInteractive) showDirectories(context);
+    },
+  },
+  {
+    name: 'show directories',
+    usage: '',
+    summary: 'Show where source files are looked for.',
+    examples: ['show directories'],
+    run: showDirectories,
+  },
+  {
+    name: 'set substitute-path',
+    usage: 'FROM TO',
+    summary: 'Look in TO for source files that were recorded under FROM.',
+    examples: ['set substitute-path /build/server ~/src/server'],
+    completes: 'file',
+    run({ session }, args) {
+      const words = splitWords(args);
+      if (words.length !== 2 || !words[0])
+        throw new DebuggerError('Incorrect usage: "set substitute-path" takes FROM and TO.');
+      sourceFiles(session).substitutions.set(words[0].replace(/(.)\/+$/, '$1'), expandHome(words[1]));
+    },
+  },
+  {
+    name: 'unset substitute-path',
+    usage: '[FROM]',
+    summary: 'Forget one path substitution, or all.',
+    examples: ['unset substitute-path'],
+    run({ session }, args) {
+      const { substitutions } = sourceFiles(session);
+      const from = splitWords(args).at(0);
+      if (from === undefined) substitutions.clear();
+      else if (!substitutions.delete(from)) throw new DebuggerError(`No substitution rule defined for \`${from}'`);
+    },
+  },
+  {
+    name: 'show substitute-path',
+    usage: '',
+    summary: 'Show the path substitutions.',
+    examples: ['show substitute-path'],
+    run({ session, out }) {
+      const rules = [...sourceFiles(session).substitutions].map(([from, to]) => ({ from, to }));
+      out.line('List of all source path substitution rules:');
+      for (const { from, to } of rules) out.line(`  \`${from}' -> \`${to}'.`);
+      out.data(() => ({ rules }));
+    },
+  },
+  ...settingCommands({
+    name: 'listsize',
+    summary: 'how many lines "list" prints',
+    kind: limitKind(0),
+    get: (session) => listSettings(session).size,
+    set: (session, size) => (listSettings(session).size = size),
+    describe: (size) => `Number of source lines listed by default is ${size}.`,
+  }),
+];

@@ -1,0 +1,87 @@
+import { statSync } from 'node:fs';
+import { execute } from '../../commands/interpreter/interpreter.js';
+import { ReportPrinter } from '../../commands/report/report-text.js';
+import { TextOutput } from '../../commands/interpreter/text-output.js';
+import { DebuggerError } from '../../util/errors.js';
+import { reportOnCore, reportOnFolder, type ReportHooks } from '../../api/report-files.js';
+import type { ReportOptions } from '../../analysis/report/types.js';
+import { safeJson } from './json-output.js';
+import {
+  FILE_FLAGS,
+  fileOptionsOf,
+  parseFlags,
+  switchFlag,
+  textFlag,
+  type Flags,
+  type FlagTable,
+} from './subcommand-flags.js';
+import { StreamWriter } from './stream-writer.js';
+import type { Subcommand } from './subcommand.js';
+import { openProgressLine, wantsColour } from './terminal.js';
+
+const flagTable = (): FlagTable => ({
+  json: switchFlag('Print the report as JSON'),
+  full: switchFlag('Leave nothing out to fit the screen'),
+  sysroot: textFlag("The folder that stands for the crashed machine's root"),
+  'solib-search-path': textFlag('Also look for libraries and kernel modules here; may be repeated'),
+  directory: { ...textFlag('Look for source files here; may be repeated'), alias: 'd' },
+  iex: textFlag('Run a "set" command before opening the files; may be repeated'),
+  ...FILE_FLAGS,
+});
+
+/** As for the main command, a long flag may have one dash. yargs would take `-iex` for three flags. */
+function withTwoDashes(argv: readonly string[], table: FlagTable): string[] {
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const isLong = (word: string): boolean => Object.hasOwn(table, /^-([a-z-]+)(=|$)/.exec(word)?.[1] ?? '');
+  return argv.map((word, index) => (index < end && isLong(word) ? `-${word}` : word));
+}
+
+function optionsOf(flags: Flags, executable: string | undefined): ReportOptions {
+  const { debugFileDirectories, jobs, useCache } = fileOptionsOf(flags);
+  return {
+    executable,
+    sysroot: flags.text('sysroot'),
+    solibSearchPath: flags.texts('solib-search-path').flatMap((list) => list.split(':').filter(Boolean)),
+    sourceDirectories: flags.texts('directory').toReversed(),
+    debugFileDirectories,
+    jobs,
+    useCache,
+  };
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+export const reportSubcommand: Subcommand = {
+  name: 'report',
+  usage: '[OPTIONS] [PROGRAM] CORE|FOLDER',
+  summary: 'Say on one screen what crashed and why, or group a folder of cores by signature.',
+  async run(argv, stdout) {
+    const table = flagTable();
+    const flags = await parseFlags(this, table, withTwoDashes(argv, table), stdout);
+    if (!flags) return 0;
+    const [path, executable, extra] = flags.operands.toReversed();
+    if (path === undefined || extra !== undefined) throw new DebuggerError(`Usage: tsdbg-core report ${this.usage}`);
+    const stderr = new StreamWriter(2);
+    const hooks: ReportHooks = {
+      progress: openProgressLine(stderr)?.report,
+      prepare(session) {
+        // Standard output is the report's alone.
+        const aside = new TextOutput(stderr, stderr);
+        for (const line of flags.texts('iex')) void execute(session, aside, line);
+        stderr.flush();
+      },
+    };
+    const report = (isFolder(path) ? reportOnFolder : reportOnCore)(path, optionsOf(flags, executable), hooks);
+    const printer = new ReportPrinter(new TextOutput(stdout, stderr, wantsColour()), flags.isOn('full'));
+    if (flags.isOn('json')) stdout.write(`${safeJson(JSON.stringify(report, undefined, 2))}\n`);
+    else if (report.type === 'folder') printer.folder(report);
+    else printer.crash(report);
+    return report.type === 'folder' && !report.groups.length ? 1 : 0;
+  },
+};

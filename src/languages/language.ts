@@ -1,0 +1,20 @@
+import type { ValueSyntax } from '../values/print-options.js';
+import type { Printer } from '../values/printer.js';
+
+/** Why a language's runtime ended the program. */
+export interface Panic {
+  readonly kind: 'rust-panic';
+  readonly summary: string;
+}
+
+/** All that is particular to one language. Each lower layer declares the part that it uses, and this joins them. */
+export interface Language extends ValueSyntax {
+  /** For the types of its standard library. */
+  readonly printer?: Printer;
+  /** A variable replaces an earlier one of its name for good, so listing both would only confuse. */
+  readonly shadowingReplaces?: boolean;
+  /** Whether a function, by its plain name and source file, belongs to the runtime or the standard library. */
+  isRuntimeCode?(name: string, file: string): boolean;
+  /** `called` has the plain names of the functions on an aborting stack. */
+  panicIn?(called: readonly string[]): Panic | undefined;
+}

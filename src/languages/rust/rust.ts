@@ -1,0 +1,19 @@
+import { RUST } from '../../dwarf/dialects.js';
+import type { Language } from '../language.js';
+import { rustText } from './format.js';
+import { isRustRuntime, rustPanic } from './runtime.js';
+import { declareInRust, rustDefinition, rustName } from './type-syntax.js';
+import { sliceElements } from './values.js';
+
+export const rust: Language = {
+  ...RUST,
+  typeName: rustName,
+  structDefinition: rustDefinition,
+  declareSymbol: declareInRust,
+  hasBool: true,
+  valueText: rustText,
+  sliceElements,
+  shadowingReplaces: true,
+  isRuntimeCode: isRustRuntime,
+  panicIn: rustPanic,
+};

@@ -1,0 +1,40 @@
+import type { ProcessCore } from '../corefile/process-core.js';
+import { PF } from '../elf/constants.js';
+import type { ElfFile } from '../elf/elf-file.js';
+import type { SymbolEnvironment } from '../symbols/environment.js';
+import { Program } from '../symbols/program.js';
+import type { AddressSpace } from '../unwind/address-space.js';
+import { Thread, type ThreadLibrary } from '../unwind/thread.js';
+import { muslErrnoAddress } from './musl-errno.js';
+import { ProcessMemory } from './process-memory.js';
+import { addProcessModules } from './process-modules.js';
+import { findThreadLocal } from './thread-local.js';
+
+export interface Process extends AddressSpace {
+  readonly core: ProcessCore;
+  readonly threads: readonly Thread[];
+  readonly crashedThread: Thread | undefined;
+}
+
+const library: ThreadLibrary = { threadLocalAddress: findThreadLocal, errnoAddress: muslErrnoAddress };
+
+export function openProcess(
+  core: ProcessCore,
+  executable: ElfFile | undefined,
+  environment: SymbolEnvironment,
+): Process {
+  const program = new Program(core.arch);
+  const masks = core.arch.addressMasks(core.elf.notes);
+  const memory = new ProcessMemory(core, program, masks, environment);
+  addProcessModules(core, program, memory, executable, environment);
+  const mayHoldCode = (address: bigint): boolean => {
+    const load = core.memory.segments.find(address);
+    return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;
+  };
+  const space = { program, memory, masks, mayHoldCode };
+  const threads = core.threads.map(
+    ({ id, siginfo, registers }, index) =>
+      new Thread(space, { number: index + 1, id, label: `LWP ${id}`, siginfo, registers, library }),
+  );
+  return { ...space, threads, crashedThread: threads.at(0), core };
+}
