@@ -21,6 +21,12 @@ const common = {
   outdir: 'dist',
 };
 
+async function sealed(bytecode) {
+  const { outputFiles } = await build({ ...common, write: false, entryPoints: ['src/frontends/cli/bytecode.ts'] });
+  const { sealBytecode } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  return sealBytecode(createRequire(import.meta.url), bytecode);
+}
+
 /** The command's code as one function, and its bytecode. src/frontends/cli/launch.ts runs them. */
 async function buildProgram() {
   const options = { ...common, format: 'cjs', define: { 'import.meta.url': 'launcherUrl' }, write: false };
@@ -33,7 +39,7 @@ async function buildProgram() {
   // Bytecode is accepted only under the flags that are set when it is saved.
   setFlagsFromString('--lazy');
   writeFileSync('dist/program.cjs', source);
-  writeFileSync('dist/program.bytecode', script.createCachedData());
+  writeFileSync('dist/program.bytecode', await sealed(script.createCachedData()));
 }
 
 const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);

@@ -1,15 +1,16 @@
 // The `tsdbg-core` command. Compiling the program would take longer than most questions do, so the build leaves V8's
-// bytecode beside it. V8 ignores that under another version of Node, and then compiles as usual.
+// bytecode beside it. Under any other Node, the program is compiled as usual.
 import { createRequire } from 'node:module';
+import { readBytecode } from './bytecode.js';
 
 type Program = (load: NodeJS.Require, importModule: (name: string) => Promise<unknown>, url: string) => void;
 
 // Importing a built-in module evaluates all of its lazy parts; requiring it does not.
 const load = createRequire(import.meta.url);
-const { existsSync, readFileSync } = load('node:fs') as typeof import('node:fs');
+const { readFileSync } = load('node:fs') as typeof import('node:fs');
 const { Script } = load('node:vm') as typeof import('node:vm');
 
 const [source, bytecode] = ['program.cjs', 'program.bytecode'].map((name) => new URL(name, import.meta.url));
-const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
+const cachedData = readBytecode(load, bytecode);
 const script = new Script(readFileSync(source, 'utf8'), { filename: 'tsdbg-core', cachedData });
 (script.runInThisContext() as Program)(load, (name) => import(name), import.meta.url);
