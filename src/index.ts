@@ -8,4 +8,15 @@ export type { IndexOptions, SymbolSearch } from './api/search.js';
 export type { IndexOutcome, InlineFrame, SymbolKind, SymbolQuery, SymbolResult } from './search/plain-data.js';
 export type { ValueInfo } from './values/value-info.js';
 export { reportCrash, reportFolder } from './api/report.js';
+export type {
+  Deadlock,
+  LockInfo,
+  LockKind,
+  LockName,
+  LockReport,
+  LockThread,
+  LockWait,
+  LockWaiter,
+} from './analysis/locks/types.js';
+export type { HeapArena, HeapGroup, HeapObjects, HeapPlace, HeapSummary } from './analysis/heap/types.js';
 export type * from './analysis/report/types.js';

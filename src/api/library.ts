@@ -1,3 +1,7 @@
+import { inspectHeap } from '../analysis/heap/heap.js';
+import type { HeapObjects, HeapPlace, HeapSummary } from '../analysis/heap/types.js';
+import { describeLocks } from '../analysis/locks/locks.js';
+import type { LockReport } from '../analysis/locks/types.js';
 import { listTasks } from '../kernel/tasks.js';
 import { readLog } from '../kernel/log.js';
 import { requireKernel } from '../session/require-kernel.js';
@@ -60,6 +64,13 @@ export interface Session {
   evaluate(expression: string, options?: StackChoice & { readonly frame?: number }): ValueInfo;
   /** A copy of all the bytes, or an error that names the first one that the dump lacks. */
   readMemory(address: bigint | string, length: number): Uint8Array;
+  /** What threads or tasks wait for, and the deadlocks among them. */
+  locks(): LockReport;
+  /** Of a process's heap or a kernel's slabs. */
+  heap(): HeapSummary;
+  /** By C++ class or slab cache; with a name, that one and its addresses. */
+  heapObjects(name?: string): HeapObjects;
+  heapPlace(address: bigint | string): HeapPlace;
   /** Of a kernel. */
   tasks(): TaskInfo[];
   kernelLog(): LogRecordInfo[];
@@ -97,11 +108,15 @@ function valueOf(session: Debugger, expression: string): ValueInfo {
   return describeValue(value, options, formatValue(value, options));
 }
 
-function readMemory(session: Debugger, address: bigint | string, length: number): Uint8Array {
+function addressOf(address: bigint | string): bigint {
   if (!/^(0x[0-9a-f]+|\d+)$/i.test(String(address))) throw new DebuggerError(`"${address}" is not an address.`);
+  return BigInt(address);
+}
+
+function readMemory(session: Debugger, address: bigint, length: number): Uint8Array {
   if (!Number.isInteger(length) || length < 0 || length > MAX_READ)
     throw new DebuggerError(`The length must be from 0 to ${MAX_READ}.`);
-  return Uint8Array.from(session.requireTarget().memory.read(BigInt(address), length));
+  return Uint8Array.from(session.requireTarget().memory.read(address, length));
 }
 
 /** Opens a program, a dump or both. Throws a DebuggerError if either cannot be used. */
@@ -132,7 +147,11 @@ export function openSession(options: SessionOptions): Session {
       if (frame && !thread.stack.at(frame)) throw new DebuggerError(`No frame at level ${frame}.`);
       return session.withSelection(thread, frame ?? 0, () => valueOf(session, expression));
     },
-    readMemory: (address, length) => readMemory(session, address, length),
+    readMemory: (address, length) => readMemory(session, addressOf(address), length),
+    locks: () => describeLocks(target),
+    heap: () => inspectHeap(session).summary(),
+    heapObjects: (name) => inspectHeap(session).objects(name),
+    heapPlace: (address) => inspectHeap(session).locate(addressOf(address)),
     tasks() {
       const threads = requireKernel(session);
       return listTasks(threads.kernel).flatMap(

@@ -5,6 +5,8 @@ import { acceptedSettings, controlCommands } from './session/control.js';
 import { disassembleCommands } from './machine/disassemble.js';
 import { examineCommand } from './data/examine.js';
 import { fileCommands } from './session/files.js';
+import { heapCommands } from './analysis/heap.js';
+import { lockCommands } from './analysis/locks.js';
 import { helpCommands } from './session/help.js';
 import { kernelCommands } from './kernel/kernel.js';
 import { liveCommands } from './process/live.js';
@@ -36,6 +38,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
   { title: 'Source', commands: sourceCommands },
   { title: 'Process', commands: processCommands },
+  { title: 'Locks and the heap', commands: [...lockCommands, ...heapCommands] },
   { title: 'Kernel', commands: kernelCommands },
   { title: 'Files', commands: fileCommands },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },

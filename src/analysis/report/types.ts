@@ -1,4 +1,6 @@
 import type { DumpFileOptions } from '../../session/open-options.js';
+import type { HeapPlace, HeapSummary } from '../heap/types.js';
+import type { LockReport } from '../locks/types.js';
 
 // Public, and described by docs/report.schema.json. Addresses are hexadecimal strings, and what is unknown is absent.
 
@@ -23,6 +25,7 @@ export type CauseKind =
   | 'abort'
   | 'signal'
   | 'snapshot'
+  | 'deadlock'
   | 'kernel-oops'
   | 'kernel-panic'
   | 'unknown';
@@ -42,6 +45,8 @@ export type CrashCause = {
   readonly allocationTag?: number;
   readonly senderPid?: number;
   readonly senderUid?: number;
+  /** The freed chunk that the faulting pointer was read from, or the damaged one behind an abort. */
+  readonly chunk?: HeapPlace;
 };
 
 export type CrashSignature = {
@@ -116,6 +121,10 @@ export type CrashReport = {
   readonly stack?: ReportStack;
   readonly location?: CrashLocation;
   readonly instruction?: ReportInstruction;
+  /** Set if threads wait for locks in a dump of a hang. */
+  readonly locks?: LockReport;
+  /** Set if the heap is small, or if the cause points at it. */
+  readonly heap?: HeapSummary;
   readonly otherThreads: readonly ThreadGroup[];
   readonly modules: readonly ReportModule[];
   readonly warnings: readonly string[];

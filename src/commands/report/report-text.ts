@@ -9,6 +9,8 @@ import type {
   ReportStack,
   ThreadGroup,
 } from '../../analysis/report/types.js';
+import { counted } from '../../util/counted.js';
+import { deadlockLines, deadlockTitle } from '../analysis/lock-text.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
 import { renderText } from '../interpreter/text-output.js';
 
@@ -28,10 +30,6 @@ type Line = readonly Text[];
 /** A line end in a dump's text must not start what looks like a line of the report. */
 function oneLine(text: string): string {
   return renderText(styled('dim', text));
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function levels(first: number, count: number): string {
@@ -59,6 +57,11 @@ export class ReportPrinter {
     if (location?.sourceLine !== undefined) this.field('Source', this.sourceText(location));
     if (instruction) this.field('Instruction', styled('address', instruction.address), `: ${instruction.text}`);
     this.field('Signature', signature.id, '  ', styled('dim', signature.text));
+    for (const deadlock of report.locks?.deadlocks ?? [])
+      this.section(
+        deadlockTitle(deadlock),
+        this.some(deadlockLines(deadlock), SCREEN.frames, 'line', (line) => [line]),
+      );
     if (thread && stack)
       this.section(`Stack of thread ${thread.number} (${thread.label})`, this.crashingStack(stack, location));
     this.section(

@@ -1,0 +1,17 @@
+import type { Target } from '../../session/target.js';
+import { DebuggerError } from '../../util/errors.js';
+import { findDeadlocks } from './deadlocks.js';
+import type { FoundLocks, LockReport } from './types.js';
+
+function readLocks(target: Target | undefined): FoundLocks {
+  if (target?.kernel) throw new DebuggerError('The locks of a kernel are not read.');
+
+  if (target?.core) throw new DebuggerError('The locks of a process are not read.');
+  throw new DebuggerError('Locks are read from a core file or a kernel dump.');
+}
+
+/** The locks that threads or tasks wait for, and the deadlocks among them. */
+export function describeLocks(target: Target | undefined): LockReport {
+  const { locks, problems } = readLocks(target);
+  return { locks, deadlocks: findDeadlocks(locks), problems };
+}
