@@ -1,4 +1,4 @@
 import { serveBlocking } from '../src/io/blocking-worker.js';
-import { download } from '../src/symbols/debuginfod-download.js';
+import { download } from '../src/symbols/debuginfod/download.js';
 
 serveBlocking(download);

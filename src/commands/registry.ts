@@ -4,6 +4,7 @@ import { CommandTree } from './interpreter/command-tree.js';
 import { acceptedSettings, controlCommands } from './session/control.js';
 import { disassembleCommands } from './machine/disassemble.js';
 import { examineCommand } from './data/examine.js';
+import { debuginfodCommands } from './session/debuginfod.js';
 import { fileCommands } from './session/files.js';
 import { heapCommands } from './analysis/heap.js';
 import { lockCommands } from './analysis/locks.js';
@@ -40,7 +41,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Process', commands: processCommands },
   { title: 'Locks and the heap', commands: [...lockCommands, ...heapCommands] },
   { title: 'Kernel', commands: kernelCommands },
-  { title: 'Files', commands: fileCommands },
+  { title: 'Files', commands: [...fileCommands, ...debuginfodCommands] },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },
 ]);
 

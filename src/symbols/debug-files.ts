@@ -6,7 +6,7 @@ import { crc32Of } from '../codecs/crc32.js';
 import { decompress } from '../codecs/decompress.js';
 import { attempt } from '../util/errors.js';
 import { BufferSource, isRegularFile } from '../io/source.js';
-import { fetchFromDebuginfod } from './debuginfod.js';
+import { fetchFromDebuginfod } from './debuginfod/client.js';
 import type { SymbolEnvironment } from './environment.js';
 
 const MAX_MINI_DEBUG_INFO = 2 ** 28;

@@ -9,6 +9,10 @@ export interface SymbolSettings {
   /** Threads that scan DWARF, the main one included. Undefined: by the number of processors. */
   jobs: number | undefined;
   useCache: boolean;
+  /** On unless stated. */
+  debuginfod?: 'on' | 'off' | 'ask';
+  /** In place of DEBUGINFOD_URLS. */
+  debuginfodUrls?: string;
 }
 
 export function defaultSymbolSettings(): SymbolSettings {

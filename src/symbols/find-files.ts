@@ -65,6 +65,7 @@ function* candidatePaths({ paths, buildId, near }: WantedFile, environment: Symb
   yield* pathsFromDebuginfod(buildId, 'executable', environment);
   // A debug file has no code, but its symbols still name the frames.
   yield* pathsByBuildId(buildId, '.debug', environment);
+  yield* pathsFromDebuginfod(buildId, 'debuginfo', environment);
 }
 
 /** The executable or library that a dump refers to. If there is none, the error says what to do. */

@@ -61,7 +61,6 @@ const ACCEPTED_SETTINGS = [
   'width',
   'verbose',
   'auto-load',
-  'debuginfod',
   'editing',
   'print asm-demangle',
   'print demangle',
