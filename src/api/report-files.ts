@@ -7,6 +7,7 @@ import type { Progress } from '../symbols/environment.js';
 import { Debugger } from '../session/debugger.js';
 import { isDump, openInput } from '../session/open-target.js';
 import { sourceFiles } from '../session/source-files.js';
+import { skippedFrames } from '../analysis/report/blame.js';
 import { describeCrash, summariseCrash } from '../analysis/report/report.js';
 import type { CrashGroup, CrashReport, FolderReport, ReportOptions } from '../analysis/report/types.js';
 import { settingsOf } from './settings.js';
@@ -25,6 +26,7 @@ function withSession<T>(options: ReportOptions, hooks: ReportHooks, warn: Warn, 
   const session = new Debugger({ settings: settingsOf(options), warn, progress: hooks.progress });
   try {
     sourceFiles(session).directories.push(...(options.sourceDirectories ?? []));
+    skippedFrames(session).push(...(options.skipFrames ?? []));
     hooks.prepare?.(session);
     return work(session);
   } finally {

@@ -21,6 +21,8 @@ export interface InstructionUse {
 export interface FaultFacts {
   /** Where a handler's siginfo may be, from the stack pointer of the signal trampoline. Not every frame has one. */
   readonly siginfoOffsets: readonly bigint[];
+  /** Where the signals that were blocked before the handler are, from the same place. */
+  readonly savedMaskOffset?: bigint;
   /** On x86 the instruction is in AT&T syntax. */
   use(instruction: DecodedInstruction): InstructionUse;
 }
@@ -78,16 +80,20 @@ function parenthesisUse(loads: RegExp, stores: RegExp): FaultFacts['use'] {
 
 /** By the architecture's name. */
 const FAULT_FACTS: Readonly<Partial<Record<string, FaultFacts>>> = {
-  'i386:x86-64': { siginfoOffsets: [304n], use: x86Use },
+  'i386:x86-64': { siginfoOffsets: [304n], savedMaskOffset: 296n, use: x86Use },
   i386: { siginfoOffsets: [12n], use: x86Use },
-  aarch64: { siginfoOffsets: [0n], use: bracketUse },
+  aarch64: { siginfoOffsets: [0n], savedMaskOffset: 168n, use: bracketUse },
   arm: { siginfoOffsets: [0n], use: bracketUse },
   // With and without the context for transactional memory, and with a trampoline of seven words or six.
   'powerpc:common64': {
     siginfoOffsets: [3584n, 3576n, 1888n, 1880n],
     use: parenthesisUse(/^l([bhwdq]|f[sd]|xv)/, /^st/),
   },
-  'riscv:rv64': { siginfoOffsets: [0n], use: parenthesisUse(/^(c\.)?f?l[bhwd]/, /^(c\.)?f?s[bhwd]/) },
+  'riscv:rv64': {
+    siginfoOffsets: [0n],
+    savedMaskOffset: 168n,
+    use: parenthesisUse(/^(c\.)?f?l[bhwd]/, /^(c\.)?f?s[bhwd]/),
+  },
   's390:64-bit': {
     siginfoOffsets: [168n],
     use: parenthesisUse(/^(l[lt]?g?[fhbc]?y?|l[de]y?|vl)$/, /^(st[gchde]?y?|vst|mv(i|iy|hi|hhi|ghi))$/),

@@ -34,7 +34,9 @@ export function failedCheck(top: Frame): CrashCause | undefined {
   return machinery.some((name) => ASSERT_FUNCTION.test(name)) ? failedAssertion(printedAssertion(top)) : undefined;
 }
 
-function fromMessage(text: string, top: Frame): CrashCause {
+export function libcMessage(core: ProcessCore, top: Frame): CrashCause | undefined {
+  const text = abortMessage(core, top.thread.space);
+  if (text === undefined) return undefined;
   // A translated message has another form.
   const condition = ASSERTION_MESSAGE.exec(text)?.[1] ?? (failedCheck(top)?.kind === 'assertion' ? text : undefined);
   if (condition !== undefined) return failedAssertion(condition);
@@ -47,11 +49,15 @@ function exceptionWords({ type, what }: CxxException): string {
   return `C++ exception${type === undefined ? '' : ` of type ${type}`}${what === undefined ? '.' : `: ${what}`}`;
 }
 
-function fromLanguageRuntime(top: Frame): CrashCause | undefined {
-  // These go on past a handler of the program's own, such as one set with std::set_terminate.
+// The next two look past a handler of the program's own, such as one set with std::set_terminate.
+
+export function languagePanic(top: Frame): CrashCause | undefined {
   const called = namesOf(framesInHandler(top));
-  const panic = LANGUAGES.map((language) => language.panicIn?.(called)).find(Boolean);
-  if (panic) return panic;
+  return LANGUAGES.map((language) => language.panicIn?.(called)).find(Boolean);
+}
+
+export function cxxTermination(top: Frame): CrashCause | undefined {
+  const called = namesOf(framesInHandler(top));
   if (called.some((name) => /__cxa_(pure|deleted)_virtual$/.test(name)))
     return { kind: 'terminate', summary: 'A pure virtual or deleted C++ method was called.' };
   const exception = currentException(top);
@@ -67,13 +73,7 @@ function fromLanguageRuntime(top: Frame): CrashCause | undefined {
     : { kind: 'terminate', summary: 'std::terminate was called, and no exception was found to be active.' };
 }
 
-/** Why the thread sent itself SIGABRT at `top`. glibc keeps one message, which belongs to the first abort. */
-export function explainAbort(core: ProcessCore, top: Frame, isFirst: boolean): CrashCause {
-  const text = isFirst ? abortMessage(core, top.thread.space) : undefined;
-  const known =
-    text === undefined
-      ? (failedCheck(top) ?? (isFirst ? fromLanguageRuntime(top) : undefined))
-      : fromMessage(text, top);
+export function plainAbort(top: Frame): CrashCause {
   const summary = isInAbort(top) ? 'The program called abort().' : 'The program sent itself SIGABRT, as abort() does.';
-  return { ...(known ?? { kind: 'abort', summary }), signal: 'SIGABRT' };
+  return { kind: 'abort', summary };
 }

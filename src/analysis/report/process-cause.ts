@@ -1,13 +1,22 @@
 import type { ProcessCore } from '../../corefile/process-core.js';
-import { describeSignal } from '../../corefile/signals.js';
-import { hex } from '../../io/bytes.js';
-import type { Frame } from '../../unwind/frame.js';
-import { tagFaultOf, type TagFault } from '../tag-fault.js';
 import type { Target } from '../../session/target.js';
-import { explainAbort, failedCheck, isInAbort } from './aborts.js';
-import { explainFault, inevitableFault } from './faults.js';
-import { framesFrom } from './runtime-frames.js';
-import { FAULT_SIGNALS, handledFault, parseSiginfo, SIGNAL, signalName, type SignalInfo } from './signal-info.js';
+import type { Frame } from '../../unwind/frame.js';
+import { tagFaultOf } from '../tag-fault.js';
+import { isInAbort } from './aborts.js';
+import { explainSignal, type SignalEvent } from './causes.js';
+import { inevitableFault } from './faults.js';
+import { framesFrom, machineryFrames, plainNameOf } from './runtime-frames.js';
+import {
+  DUMPING_SIGNALS,
+  FAULT_SIGNALS,
+  handledFault,
+  handledSignal,
+  isFromItself,
+  parseSiginfo,
+  SI_USER,
+  SIGNAL,
+  signalName,
+} from './signal-info.js';
 import type { CrashCause } from './types.js';
 
 export interface Diagnosis {
@@ -19,96 +28,81 @@ export interface Diagnosis {
 
 /** How far out to look for the trampoline of a signal handler. */
 const MAX_HANDLER_DEPTH = 256;
-/** Beside faults: SIGQUIT, SIGABRT, SIGXCPU, SIGXFSZ and SIGSYS. With any other, a debugger wrote the core. */
-const DUMPING_SIGNALS: readonly number[] = [...FAULT_SIGNALS, 3, SIGNAL.ABRT, 24, 25, SIGNAL.SYS];
 
-function tagMismatch(fault: TagFault): CrashCause {
-  const common = { kind: 'tag-mismatch', signal: 'SIGSEGV' } as const;
-  if (fault.kind === 'asynchronous')
-    return {
-      ...common,
-      summary: 'MTE tag mismatch, reported late: the access was before this point, at an unknown address.',
-    };
-  const { logicalTag, allocationTag } = fault;
-  const address = hex(BigInt(fault.address));
-  const tag = (value: number | undefined): string => (value === undefined ? 'not in the dump' : hex(value));
-  const summary = `MTE tag mismatch at address ${address}: the pointer's tag is ${tag(logicalTag)} and the memory's is ${tag(allocationTag)}.`;
-  return { ...common, summary, address, logicalTag, allocationTag };
-}
-
-function plainSignal({ number, code, sender, systemCall }: SignalInfo, isOwn: boolean): CrashCause {
-  const { name, meaning } = describeSignal(number) ?? {};
-  const common = { kind: 'signal', signal: name } as const;
-  const signal = `${name} (${meaning})`;
-  if (isOwn) return { ...common, summary: `The program sent itself ${signal}.` };
-  if (sender) {
-    const who = sender.pid ? `process ${sender.pid}` : 'a process outside its PID namespace';
-    const summary = `Killed by ${signal}, which ${who} of user ${sender.uid} sent.`;
-    return { ...common, summary, senderPid: sender.pid, senderUid: sender.uid };
-  }
-  if (systemCall !== undefined)
-    return { ...common, summary: `Killed by ${signal}: system call ${systemCall} was refused.` };
-  return {
-    ...common,
-    summary: `Killed by ${signal}${code !== undefined && code > 0 ? ', which the kernel sent' : ''}.`,
-  };
-}
-
-/** A core has the IDs of its own PID namespace, and so has a signal from inside it. */
-function isFromItself(core: ProcessCore, { sender }: SignalInfo): boolean {
-  return sender !== undefined && sender.pid === (core.process?.pid ?? core.threads.at(0)?.id);
-}
-
-function explainSignal(core: ProcessCore, frame: Frame | undefined, info: SignalInfo, isFirst: boolean): CrashCause {
-  const isOwn = isFromItself(core, info);
-  if (!frame || (info.sender && !isOwn)) return plainSignal(info, isOwn);
-  if (info.number === SIGNAL.ABRT && (isOwn || isInAbort(frame))) return explainAbort(core, frame, isFirst);
-  if (isOwn || !FAULT_SIGNALS.includes(info.number)) return plainSignal(info, isOwn);
-  // musl ends a failed check of the stack canary with an instruction that faults.
-  const check = failedCheck(frame);
-  return check?.kind === 'stack-smashing'
-    ? { ...check, signal: signalName(info.number) }
-    : explainFault(core, frame, info);
+/** The innermost first. */
+function trampolinesFrom(top: Frame | undefined): Frame[] {
+  return framesFrom(top, MAX_HANDLER_DEPTH).filter(({ kind }) => kind === 'signal');
 }
 
 /** What had gone wrong in the frame that a handler interrupted. Undefined for a signal that was no crash, like a timer's. */
-function handledCrash(core: ProcessCore, trampoline: Frame, isInnermost: boolean): Diagnosis | undefined {
+function handledCrash({ target, core }: SignalEvent, trampoline: Frame, isInnermost: boolean): Diagnosis | undefined {
   const frame = trampoline.caller;
   if (!frame) return undefined;
-  if (isInAbort(frame)) return { frame, cause: explainAbort(core, frame, true) };
-  const info = handledFault(core, trampoline, isInnermost);
-  const cause = info ? explainSignal(core, frame, info, true) : inevitableFault(core, frame);
+  const info = isInAbort(frame) ? { number: SIGNAL.ABRT } : handledFault(core, trampoline, isInnermost);
+  const cause = info ? explainSignal({ target, core, frame, info, isFirst: true }) : inevitableFault(core, frame);
   return cause && { frame, cause };
 }
 
-function earlierCrash(core: ProcessCore, top: Frame, last: SignalInfo): Diagnosis | undefined {
-  const trampolines = framesFrom(top, MAX_HANDLER_DEPTH).filter(({ kind }) => kind === 'signal');
+function crashUnderHandlers(last: SignalEvent, top: Frame | undefined): Diagnosis | undefined {
+  const trampolines = trampolinesFrom(top);
   for (const trampoline of trampolines.toReversed()) {
-    const crash = handledCrash(core, trampoline, trampoline === trampolines[0]);
+    const crash = handledCrash(last, trampoline, trampoline === trampolines[0]);
     if (crash) return crash;
   }
-  // A handler that raises its own signal again has returned by the time that it arrives.
-  const isRaisedAgain = FAULT_SIGNALS.includes(last.number) && isFromItself(core, last);
-  const cause = isRaisedAgain ? inevitableFault(core, top) : undefined;
-  return cause && { frame: top, cause: { ...cause, signal: signalName(last.number) } };
+  return undefined;
+}
+
+/** A handler that raises its own signal again has returned by the time that it arrives. */
+function faultAfterHandler({ core, frame, info }: SignalEvent): Diagnosis | undefined {
+  const isRaisedAgain = FAULT_SIGNALS.includes(info.number) && isFromItself(core, info);
+  const cause = frame && isRaisedAgain ? inevitableFault(core, frame) : undefined;
+  return cause && { frame, cause: { ...cause, signal: signalName(info.number) } };
+}
+
+/** A handler that passes its signal on with kill() still blocks it, so the kernel gives it to a thread that did nothing. */
+function crashInOtherThread(last: SignalEvent): Diagnosis | undefined {
+  const { target, core, frame, info } = last;
+  if (!frame || info.code !== SI_USER || !isFromItself(core, info)) return undefined;
+  if (machineryFrames(frame).some((each) => /^(__)?kill$/.test(plainNameOf(each) ?? ''))) return undefined;
+  const others = target.threads.filter((thread) => thread !== frame.thread);
+  const crashes = others.flatMap(({ stack }) => crashUnderHandlers(last, stack.at(0)) ?? []);
+  return crashes.length === 1 ? crashes[0] : undefined;
+}
+
+/**
+ * A handler that only ends the program is not the place, even if the dump no longer tells who sent its signal. The
+ * handler of a signal that would have dumped no core, such as a timer's, has made that decision itself.
+ */
+function placeUnderHandlers({ core, frame: top }: SignalEvent): Frame | undefined {
+  let frame = top;
+  for (const trampoline of trampolinesFrom(top)) {
+    const handled = handledSignal(core, trampoline);
+    if (handled !== undefined && !DUMPING_SIGNALS.includes(handled)) break;
+    frame = trampoline.caller ?? frame;
+  }
+  return frame;
+}
+
+function diagnoseLastSignal(last: SignalEvent): Diagnosis {
+  const cause = explainSignal(last);
+  const isPassedOn = cause.kind === 'abort' || (cause.kind === 'signal' && isFromItself(last.core, last.info));
+  const frame = isPassedOn ? placeUnderHandlers(last) : last.frame;
+  if (frame === last.frame || cause.exceptionType !== undefined) return { frame, cause };
+  const summary = `A signal's handler ended the program with ${cause.signal}. The dump does not tell what sent the signal that it handled.`;
+  return { frame, cause: { ...cause, summary } };
 }
 
 export function diagnoseProcess(target: Target, core: ProcessCore): Diagnosis {
   const thread = target.crashedThread;
   if (!thread)
     return { cause: { kind: 'unknown', summary: 'The core holds no threads, so it does not tell what happened.' } };
-  const frame = thread.stack.at(0);
   const number = core.threads[0].signal;
   const stored = parseSiginfo(target, thread.siginfo);
-  const last = stored?.number === number ? stored : { number };
-  if (!DUMPING_SIGNALS.includes(number)) {
-    const signal = signalName(number);
-    const summary = `No crash: this core was taken from a live process${signal ? ` that was stopped with ${signal}` : ''}.`;
-    return { frame, cause: { kind: 'snapshot', summary, signal } };
-  }
-  const tagFault = tagFaultOf(target);
-  if (tagFault) return { frame, cause: tagMismatch(tagFault) };
-  const earlier = frame && earlierCrash(core, frame, last);
-  const cause = explainSignal(core, frame, last, !earlier);
-  return earlier ? { ...earlier, followedBy: cause } : { frame, cause };
+  const info = stored?.number === number ? stored : { number };
+  const last: SignalEvent = { target, core, info, frame: thread.stack.at(0), isFirst: true };
+  const mayFollowCrash = DUMPING_SIGNALS.includes(number) && !tagFaultOf(target);
+  const earlier = mayFollowCrash
+    ? (crashUnderHandlers(last, last.frame) ?? faultAfterHandler(last) ?? crashInOtherThread(last))
+    : undefined;
+  return earlier ? { ...earlier, followedBy: explainSignal({ ...last, isFirst: false }) } : diagnoseLastSignal(last);
 }

@@ -4,10 +4,10 @@ import type { Debugger } from '../../session/debugger.js';
 import { instructionAt } from '../../session/disassembly.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Target } from '../../session/target.js';
+import { blamedFrames, skippedFrames } from './blame.js';
 import { diagnoseKernel } from './kernel-cause.js';
 import { reportModule } from './modules.js';
 import { diagnoseProcess, type Diagnosis } from './process-cause.js';
-import { framesFrom, isOwnFrame } from './runtime-frames.js';
 import { signatureOf } from './signature.js';
 import { crashingStack, groupThreads, reportFrame, reportThread } from './stacks.js';
 import type { CauseKind, CrashCause, CrashGroup, CrashLocation, CrashReport, ReportInstruction } from './types.js';
@@ -35,8 +35,8 @@ function diagnose({ target, files: { core } }: Debugger): { target: Target; core
   throw new DebuggerError('A report needs a core file or a kernel dump.');
 }
 
-function locationOf(session: Debugger, { frame: first }: Diagnosis): CrashLocation | undefined {
-  const frame = framesFrom(first, FRAMES_SEARCHED_FOR_LOCATION).find(isOwnFrame) ?? first;
+function locationOf(session: Debugger, diagnosis: Diagnosis): CrashLocation | undefined {
+  const frame = blamedFrames(diagnosis, FRAMES_SEARCHED_FOR_LOCATION, skippedFrames(session)).at(0) ?? diagnosis.frame;
   const position = frame?.position;
   const sourceLine =
     position &&
@@ -69,13 +69,19 @@ function executableOf({ program: { executable } }: Target): string | undefined {
 export function summariseCrash(session: Debugger): Omit<CrashGroup, 'count' | 'cores'> {
   const { target, diagnosis } = diagnose(session);
   const location = locationOf(session, diagnosis);
-  return { signature: signatureOf(diagnosis), executable: executableOf(target), cause: diagnosis.cause, location };
+  return {
+    signature: signatureOf(diagnosis, skippedFrames(session)),
+    executable: executableOf(target),
+    cause: diagnosis.cause,
+    location,
+  };
 }
 
 /** The report on the dump that a session has open. `warnings` is read last, since the work may add to it. */
 export function describeCrash(session: Debugger, warnings: readonly string[] = []): CrashReport {
   const { target, core, diagnosis } = diagnose(session);
-  const { program, crashedThread: thread, threads, kernel } = target;
+  const { program, threads, kernel } = target;
+  const thread = diagnosis.frame?.thread ?? target.crashedThread;
   const stack = thread && crashingStack(thread);
   const onStack = new Set(stack?.frames.map(({ level }) => thread?.stack.at(level)?.module));
   return {
@@ -89,7 +95,7 @@ export function describeCrash(session: Debugger, warnings: readonly string[] = [
     kernelRelease: kernel?.kernel.release,
     cause: diagnosis.cause,
     followedBy: diagnosis.followedBy,
-    signature: signatureOf(diagnosis),
+    signature: signatureOf(diagnosis, skippedFrames(session)),
     thread: thread && reportThread(thread),
     stack,
     location: locationOf(session, diagnosis),

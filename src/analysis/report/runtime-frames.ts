@@ -5,7 +5,7 @@ import {
   withoutTemplateArguments,
 } from '../../demangle/qualified-name.js';
 import { languageOf, LANGUAGES } from '../../languages/index.js';
-import { isCLibrary, isRuntimeModule } from '../../process/runtime-libraries.js';
+import { isCLibrary, isCLibraryUnit, isRuntimeModule } from '../../process/runtime-libraries.js';
 import { memoize } from '../../util/lazy.js';
 import type { CodeSite } from '../../unwind/code-site.js';
 import type { Frame } from '../../unwind/frame.js';
@@ -48,13 +48,29 @@ export function perPlace<T>(compute: (frame: Frame) => T): (frame: Frame) => T {
 
 export const plainNameOf = perPlace(({ name }) => name && plainName(name));
 
-/** A static C library is code without debug information that is called by code in the same file that has some. */
+/** What a frame's own name, file and unit tell. */
+const isRuntimeCode = perPlace((frame): boolean => {
+  const { module, function: die, thread } = frame;
+  if (module && isRuntimeModule(module)) return true;
+  const name = plainNameOf(frame) ?? '';
+  const file = frame.position?.file.path ?? '';
+  const possible = die ? [languageOf(die.unit.dialect)] : LANGUAGES;
+  if (possible.some((language) => language.isRuntimeCode?.(name, file))) return true;
+  const isHeaderFunction = frame.kind === 'inline' && SYSTEM_HEADER.test(file);
+  if (RUNTIME_NAME.test(name) || ABORT_FUNCTION.test(name) || isHeaderFunction) return true;
+  if (thread.space.program.modules.some(isCLibrary)) return false;
+  // Assembly has lines and no functions.
+  const unit = die?.unit ?? module?.object?.addressMap?.unitAt(frame.machine.site.linked);
+  return unit !== undefined && isCLibraryUnit(unit);
+});
+
+/** A static C library is code without debug information, near the program's code in the same file that has some. */
 function isInStaticLibrary(frame: Frame): boolean {
   const { module, thread, level } = frame;
   if (frame.function || !module || thread.space.program.modules.some(isCLibrary)) return false;
   for (let step = -MAX_RUNTIME_DEPTH; step <= MAX_RUNTIME_DEPTH; step++) {
     const other = thread.stack.at(level + step);
-    if (other?.function && other.module === module) return true;
+    if (other?.function && other.module === module && !isRuntimeCode(other)) return true;
   }
   return false;
 }
@@ -73,21 +89,7 @@ export function isKernelPanicFrame(frame: Frame): boolean {
 /** Whether the frame is machinery that many bugs have in common, rather than the program's own code. */
 export function isRuntimeFrame(frame: Frame): boolean {
   if (frame.thread.space.isKernel) return isKernelPanicFrame(frame);
-  const { module } = frame;
-  if (frame.kind === 'signal' || (module && isRuntimeModule(module))) return true;
-  const name = plainNameOf(frame) ?? '';
-  const file = frame.position?.file.path ?? '';
-  const dialect = frame.function?.unit.dialect;
-  const possible = dialect ? [languageOf(dialect)] : LANGUAGES;
-  if (possible.some((language) => language.isRuntimeCode?.(name, file))) return true;
-  const isHeaderFunction = frame.kind === 'inline' && SYSTEM_HEADER.test(file);
-  return (
-    RUNTIME_NAME.test(name) ||
-    ABORT_FUNCTION.test(name) ||
-    isHeaderFunction ||
-    isInStaticLibrary(frame) ||
-    isCalledByAbort(frame)
-  );
+  return frame.kind === 'signal' || isRuntimeCode(frame) || isInStaticLibrary(frame) || isCalledByAbort(frame);
 }
 
 /** Up to `count` frames from `first` outwards. */

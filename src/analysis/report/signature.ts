@@ -3,8 +3,9 @@ import { hex } from '../../io/bytes.js';
 import { loadModule } from '../../util/package-files.js';
 import { compare } from '../../util/sorted.js';
 import type { Frame } from '../../unwind/frame.js';
+import { blamedFrames } from './blame.js';
 import type { Diagnosis } from './process-cause.js';
-import { CALL_OPERATOR, framesFrom, isOwnFrame, plainNameOf } from './runtime-frames.js';
+import { CALL_OPERATOR, framesFrom, plainNameOf } from './runtime-frames.js';
 import type { CauseKind, CrashCause, CrashSignature } from './types.js';
 
 // Stored signatures depend on every choice here. docs/report.md states them.
@@ -63,10 +64,12 @@ function callChain(frames: readonly Frame[]): string[] {
   return main < 0 ? labels : labels.slice(0, main + 1);
 }
 
-function functionsOf({ cause: { kind, message }, frame }: Diagnosis): string[] {
-  const all = framesFrom(frame, kind === 'stack-overflow' ? FRAMES_SEARCHED_FOR_CYCLE : FRAMES_SEARCHED);
-  const own = all.filter(isOwnFrame);
-  const frames = own.length ? own : all.filter(({ module }) => module);
+function functionsOf(diagnosis: Diagnosis, skipped: readonly string[]): string[] {
+  const { cause, frame } = diagnosis;
+  const { kind, message } = cause;
+  const count = kind === 'stack-overflow' ? FRAMES_SEARCHED_FOR_CYCLE : FRAMES_SEARCHED;
+  const own = blamedFrames(diagnosis, count, skipped);
+  const frames = own.length ? own : framesFrom(frame, count).filter(({ module }) => module);
   const cycle = kind === 'stack-overflow' ? cycleIn(frames) : [];
   if (cycle.length) return cycle;
   // Code in no known module, such as a kernel module's without vmlinux, keeps its place in its page from run to run.
@@ -82,9 +85,9 @@ function functionsOf({ cause: { kind, message }, frame }: Diagnosis): string[] {
   return labels.slice(0, ABORT_KINDS.includes(kind) ? FUNCTIONS_FOR_ABORT : FUNCTIONS_FOR_FAULT);
 }
 
-export function signatureOf(diagnosis: Diagnosis): CrashSignature {
+export function signatureOf(diagnosis: Diagnosis, skipped: readonly string[]): CrashSignature {
   const { kind } = diagnosis.cause;
-  const functions = functionsOf(diagnosis);
+  const functions = functionsOf(diagnosis, skipped);
   const text = [CLASSES[kind] ?? kind, detailOf(diagnosis.cause), functions.join(' < ')].filter(Boolean).join(' | ');
   const hash = loadModule<typeof import('node:crypto')>('node:crypto').createHash('sha256');
   return {

@@ -156,4 +156,6 @@ export interface ReportOptions extends Omit<DumpFileOptions, 'warn'> {
   readonly executable?: string;
   /** Searched for source files, before their recorded paths. */
   readonly sourceDirectories?: readonly string[];
+  /** Functions, source files and libraries that are not to be blamed. `*` stands for any text. */
+  readonly skipFrames?: readonly string[];
 }

@@ -1,6 +1,8 @@
 import { DebuggerError } from '../../util/errors.js';
+import { patternsIn, skippedFrames } from '../../analysis/report/blame.js';
 import { describeCrash } from '../../analysis/report/report.js';
 import type { Command } from '../interpreter/command.js';
+import { settingCommands } from '../interpreter/setting.js';
 import { ReportPrinter } from './report-text.js';
 
 export const reportCommands: readonly Command[] = [
@@ -18,4 +20,12 @@ export const reportCommands: readonly Command[] = [
       out.data(() => report);
     },
   },
+  ...settingCommands<readonly string[]>({
+    name: 'report skip-frames',
+    summary: 'the functions, source files and libraries that a report does not blame',
+    kind: { usage: '[PATTERN,...]', example: 'give_up,app::log::*', parse: patternsIn, show: (list) => list.join(',') },
+    get: skippedFrames,
+    set: (session, patterns) => void skippedFrames(session).splice(0, Infinity, ...patterns),
+    describe: (shown) => (shown ? `A report does not blame: ${shown}.` : 'A report is given no more frames to skip.'),
+  }),
 ];

@@ -4,6 +4,7 @@ import { ReportPrinter } from '../../commands/report/report-text.js';
 import { TextOutput } from '../../commands/interpreter/text-output.js';
 import { DebuggerError } from '../../util/errors.js';
 import { reportOnCore, reportOnFolder, type ReportHooks } from '../../api/report-files.js';
+import { patternsIn } from '../../analysis/report/blame.js';
 import type { ReportOptions } from '../../analysis/report/types.js';
 import { safeJson } from './json-output.js';
 import {
@@ -22,6 +23,7 @@ import { openProgressLine, wantsColour } from './terminal.js';
 const flagTable = (): FlagTable => ({
   json: switchFlag('Print the report as JSON'),
   full: switchFlag('Leave nothing out to fit the screen'),
+  'skip-frames': textFlag('Do not blame these functions, source files or libraries; * is any text; may be repeated'),
   sysroot: textFlag("The folder that stands for the crashed machine's root"),
   'solib-search-path': textFlag('Also look for libraries and kernel modules here; may be repeated'),
   directory: { ...textFlag('Look for source files here; may be repeated'), alias: 'd' },
@@ -43,6 +45,7 @@ function optionsOf(flags: Flags, executable: string | undefined): ReportOptions 
     sysroot: flags.text('sysroot'),
     solibSearchPath: flags.texts('solib-search-path').flatMap((list) => list.split(':').filter(Boolean)),
     sourceDirectories: flags.texts('directory').toReversed(),
+    skipFrames: flags.texts('skip-frames').flatMap(patternsIn),
     debugFileDirectories,
     jobs,
     useCache,
