@@ -5,6 +5,7 @@ import type { SymbolEnvironment } from '../symbols/environment.js';
 import { Program } from '../symbols/program.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import { Thread, type ThreadLibrary } from '../unwind/thread.js';
+import { linkRecordOf } from './glibc-scopes.js';
 import { muslErrnoAddress } from './musl-errno.js';
 import { ProcessMemory } from './process-memory.js';
 import { addProcessModules } from './process-modules.js';
@@ -27,6 +28,7 @@ export function openProcess(
   const masks = core.arch.addressMasks(core.elf.notes);
   const memory = new ProcessMemory(core, program, masks, environment);
   addProcessModules(core, program, memory, executable, environment);
+  program.linkRecord = linkRecordOf(core.memory, program);
   const mayHoldCode = (address: bigint): boolean => {
     const load = core.memory.segments.find(address);
     return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;

@@ -1,9 +1,12 @@
 import type { Architecture } from '../arch/architecture.js';
-import { displayName } from '../demangle/demangle.js';
 import type { Die } from '../dwarf/die.js';
 import { RangeTable, type AddressRange } from '../util/sorted.js';
-import type { MinimalSymbol } from '../minsyms/minimal-symbols.js';
+import type { LinkRecord } from './linking/link-state.js';
+import { linkedSymbol } from './linking/linked-names.js';
+import { loadedSymbol, type LoadedSymbol } from './loaded-symbol.js';
 import type { Module } from './module.js';
+
+export { loadedSymbol, type LoadedSymbol };
 
 /** A DIE, and the module that gives its addresses their meaning. */
 export interface DebugSymbol {
@@ -11,23 +14,10 @@ export interface DebugSymbol {
   readonly die: Die;
 }
 
-/** An ELF symbol at its address in memory. `minimal` is absent for a symbol that only the dump knows. */
-export interface LoadedSymbol {
-  readonly module: Module;
-  /** Demangled. */
-  readonly name: string;
-  readonly address: bigint;
-  readonly minimal?: MinimalSymbol;
-}
-
-export function loadedSymbol(module: Module, minimal: MinimalSymbol): Required<LoadedSymbol> {
-  const isFixed = minimal.kind === 'absolute' || minimal.kind === 'tls';
-  const address = isFixed ? minimal.address : module.runtime(minimal.address);
-  return { module, name: displayName(minimal.linkageName), address, minimal };
-}
-
 /** The modules of one address space, in the order in which names are searched: the executable first. */
 export class Program {
+  /** Set for a process. */
+  linkRecord: LinkRecord | undefined;
   private list: Module[] = [];
   private byAddress: RangeTable<AddressRange & { module: Module }> | undefined;
 
@@ -70,29 +60,9 @@ export class Program {
     return known && { module, ...known };
   }
 
-  /** The ELF symbol with this linkage or demangled name. With `user`, as that module's code sees it: its own, or another's global. */
+  /** The ELF symbol with this linkage or demangled name. With `user`, the one that the code of that module uses. */
   symbolNamed(name: string, user?: Module): LoadedSymbol | undefined {
-    const isLinkageName = /^[\w.$@]+$/.test(name);
-    for (const module of user ? new Set([user, ...this.list]) : this.list) {
-      const symbols = module.object?.minimalSymbols;
-      const minimal = (isLinkageName ? symbols?.named(name) : symbols?.namedInSource(name))?.at(0);
-      if (minimal && (minimal.isGlobal || (user ?? module) === module)) return loadedSymbol(module, minimal);
-    }
-    return undefined;
-  }
-
-  /** Where the function with this linkage name starts, as a call from `caller` would find it. */
-  functionNamed(linkageName: string, caller: Module): bigint | undefined {
-    for (const module of new Set([caller, ...this.list])) {
-      // Where symbols name function descriptors, the code has the same name with a dot in front.
-      const symbols = module.kind === 'kernel module' && module !== caller ? undefined : module.object?.minimalSymbols;
-      const named = symbols?.named(linkageName) ?? [];
-      const code =
-        named.find(({ kind }) => kind === 'text') ??
-        (named.length ? symbols?.named(`.${linkageName}`).at(0) : undefined);
-      if (code) return module.runtime(code.address);
-    }
-    return undefined;
+    return linkedSymbol(this, name, user);
   }
 
   /** The out-of-line function whose code holds the address. */

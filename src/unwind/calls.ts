@@ -1,9 +1,8 @@
 import { calleeOf, callSitesOf, listsAllTailCalls, targetExpressionOf, type CallSite } from '../dwarf/call-sites.js';
-import { AT } from '../dwarf/constants.js';
-import type { Die } from '../dwarf/die.js';
-import { codeRanges, entryAddress } from '../dwarf/lists.js';
+import { codeRanges } from '../dwarf/lists.js';
 import { attempt } from '../util/errors.js';
 import { memoize } from '../util/lazy.js';
+import { calledAddress } from '../symbols/linking/linked-definitions.js';
 import type { Module } from '../symbols/module.js';
 import type { Program } from '../symbols/program.js';
 import { codeSiteAt, type CodeSite } from './code-site.js';
@@ -33,21 +32,12 @@ export function callReturningPast(program: Program, before: CodeSite): Call | un
   });
 }
 
-function entryOf(program: Program, module: Module, callee: Die): bigint | undefined {
-  if (callee.has(AT.low_pc) || callee.has(AT.ranges)) {
-    const entry = entryAddress(callee);
-    return entry === undefined ? undefined : module.runtime(entry);
-  }
-  const name = callee.linkageName ?? callee.name;
-  return name === undefined ? undefined : program.functionNamed(name, module);
-}
-
 /** Where a direct call goes. */
 export function directTargetOf(program: Program, { module, site }: Call): bigint | undefined {
   return memoize(targetsByCall, site, () =>
     attempt(() => {
       const callee = targetExpressionOf(site) ? undefined : calleeOf(site);
-      return callee && entryOf(program, module, callee);
+      return callee && calledAddress(program, { module, die: callee });
     }),
   );
 }

@@ -6,8 +6,10 @@ import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
 import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
+import { replacementOf } from '../symbols/linking/linked-definitions.js';
+import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
-import type { DebugSymbol } from '../symbols/program.js';
+import type { DebugSymbol, LoadedSymbol } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { resolveDynamicType } from '../types/dynamic-type.js';
 import { bare, sizeOf, type Type } from '../types/type.js';
@@ -63,36 +65,33 @@ function fromPieces(pieces: readonly Piece[], type: Type, where: LocationContext
   return Value.ofBytes(space, type, bytes, gaps);
 }
 
+/** The address of a thread-local symbol is an offset in its module's block. */
+function valueAt(
+  { module, address }: Pick<LoadedSymbol, 'module' | 'address'>,
+  isThreadLocal: boolean | undefined,
+  type: Type,
+  where: LocationContext,
+): Value {
+  const place = isThreadLocal ? where.nested(undefined, module).threadLocalAddress(address) : address;
+  return Value.at(where.context.space, type, place);
+}
+
 /** A variable that this unit only declares: its definition, or else the ELF symbol of that name. */
-function readExternal(die: Die, type: Type, where: LocationContext): Value {
+function readExternal(die: Die, type: Type, where: LocationContext, user = where.module): Value {
   const { space } = where.context;
   const name = qualifiedName(die) ?? '';
-  const found = space.program.symbolNamed(die.linkageName ?? name, where.module);
-  if (found?.minimal?.kind === 'tls') {
-    return Value.at(space, type, where.nested(undefined, found.module).threadLocalAddress(found.address));
-  }
-  if (found) return Value.at(space, type, found.address);
+  const linkageName = die.linkageName ?? name;
+  const found = space.program.symbolNamed(linkageName, user) ?? space.program.symbolNamed(linkageName, where.module);
+  if (found) return valueAt(found, found.minimal?.kind === 'tls', type, where);
   for (const definition of findSymbols(space.program, name, 'value', { preferred: where.module })) {
     const isPlaced = definition.die.has(AT.location) || definition.die.has(AT.const_value);
     if (isPlaced && definition.die.holder(AT.external))
       return read(definition.die, where.nested(undefined, definition.module));
   }
-  throw new DebuggerError(`Missing ELF symbol "${die.linkageName ?? name}".`);
+  throw new DebuggerError(`Missing ELF symbol "${linkageName}".`);
 }
 
-/** The executable has its own copy of a library's variable that it refers to directly, and all code uses that copy. */
-function copiedAddress(die: Die, { module, context }: LocationContext): bigint | undefined {
-  const { executable } = context.space.program;
-  const name = module.kind === 'library' && die.holder(AT.external) ? (die.linkageName ?? die.name) : undefined;
-  const isExported = (of: typeof module | undefined): bigint | undefined =>
-    name === undefined
-      ? undefined
-      : of?.object?.minimalSymbols.named(name).find((s) => s.isGlobal && s.kind === 'data')?.address;
-  const copy = isExported(executable);
-  return copy === undefined || isExported(module) === undefined ? undefined : executable?.runtime(copy);
-}
-
-function read(die: Die, where: LocationContext): Value {
+function read(die: Die, where: LocationContext, user?: Module): Value {
   const { space } = where.context;
   const declared = typeOfSymbol(space.program, { module: where.module, die });
   const type = resolveDynamicType(declared, (range, attribute) => boundOf(range, attribute, where));
@@ -100,12 +99,12 @@ function read(die: Die, where: LocationContext): Value {
   if (array.kind === 'array' && array.dynamicBound) return Value.absent(space, type, 'optimized out');
   try {
     const holder = die.holder(AT.location);
+    const replacement = holder && replacementOf(space.program, { module: where.module, die }, user);
+    if (replacement) return valueAt(replacement, replacement.symbol?.isThreadLocal, type, where);
     const pieces = holder && where.pieces(holder, AT.location);
     const constant = pieces ? undefined : constantBytes(space.memory, type, die);
     const value = pieces ? fromPieces(pieces, type, where) : constant && Value.ofBytes(space, type, constant);
-    const copy = value?.address === undefined ? undefined : copiedAddress(die, where);
-    if (copy !== undefined) return Value.at(space, type, copy);
-    if (!value && !holder && die.holder(AT.external)) return readExternal(die, type, where);
+    if (!value && !holder && die.holder(AT.external)) return readExternal(die, type, where, user);
     return value ?? Value.absent(space, type, 'optimized out');
   } catch (error) {
     if (error instanceof AbsentError) return Value.absent(space, type, error.absence);
@@ -113,9 +112,12 @@ function read(die: Die, where: LocationContext): Value {
   }
 }
 
-/** A variable, parameter or constant. For a local one, `context.frame` must be the frame that it belongs to. */
-export function readVariable({ module, die }: DebugSymbol, context: ReadContext): Value {
-  return read(die, new LocationContext(context, module, readInteger));
+/**
+ * A variable, parameter or constant. For a local one, `context.frame` must be the frame that it belongs to. A global
+ * one is read where the code of `user` finds it, which by default is the code of its own module.
+ */
+export function readVariable({ module, die }: DebugSymbol, context: ReadContext, user?: Module): Value {
+  return read(die, new LocationContext(context, module, readInteger), user);
 }
 
 /** How a parameter arrives, judged by where it is at the function's first instruction. */

@@ -3,6 +3,7 @@ import type { Die } from '../dwarf/die.js';
 import { evaluateLocation, evaluateValue, sourceOf, type ExpressionHost } from '../dwarf/expression.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { DebuggerError } from '../util/errors.js';
+import { replacementOf } from '../symbols/linking/linked-definitions.js';
 import type { Module } from '../symbols/module.js';
 import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol } from '../symbols/program.js';
@@ -38,6 +39,8 @@ function definedValue(space: AddressSpace, symbol: DebugSymbol): Definition | un
   const type = typeOfSymbol(space.program, symbol);
   const location = die.block(AT.location);
   if (!location) return asConstant(space, type, die);
+  const replacement = replacementOf(space.program, symbol);
+  if (replacement) return { type, address: replacement.symbol?.isThreadLocal ? needsThread() : replacement.address };
   const host = {
     ...readerOf(space),
     relocate: (address: bigint) => module.runtime(address),
