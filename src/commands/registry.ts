@@ -1,7 +1,12 @@
 import { lazy } from '../util/lazy.js';
+import { sessionState, type Debugger } from '../session/debugger.js';
+import { addedFunctions } from '../session/evaluate.js';
 import type { CommandFamily } from './interpreter/command.js';
 import { CommandTree } from './interpreter/command-tree.js';
-import { acceptedSettings, controlCommands } from './session/control.js';
+import { acceptedCommands } from './script/accepted.js';
+import { scriptCommands } from './script/script.js';
+import { settingFunctions } from './script/settings.js';
+import { controlCommands } from './session/control.js';
 import { disassembleCommands } from './machine/disassemble.js';
 import { examineCommand } from './data/examine.js';
 import { debuginfodCommands } from './session/debuginfod.js';
@@ -42,10 +47,24 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Locks and the heap', commands: [...lockCommands, ...heapCommands] },
   { title: 'Kernel', commands: kernelCommands },
   { title: 'Files', commands: [...fileCommands, ...debuginfodCommands] },
+  { title: 'Scripts', commands: scriptCommands() },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },
 ]);
 
-export const commandTree: () => CommandTree = lazy(
-  () =>
-    new CommandTree([...commandFamilies().flatMap(({ commands }) => commands), ...liveCommands, ...acceptedSettings]),
-);
+function builtInTree(): CommandTree {
+  const offered = commandFamilies().flatMap(({ commands }) => commands);
+  return new CommandTree([...offered, ...liveCommands, ...acceptedCommands()]);
+}
+
+const sharedTree = lazy(builtInTree);
+
+const sessionTree = sessionState((session) => {
+  const tree = builtInTree();
+  for (const each of settingFunctions(session, tree)) addedFunctions(session).set(each.name, each);
+  return tree;
+});
+
+/** The built-in commands and, given a session, those that its scripts have defined. */
+export function commandTree(session?: Debugger): CommandTree {
+  return session ? sessionTree(session) : sharedTree();
+}

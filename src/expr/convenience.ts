@@ -25,7 +25,7 @@ export interface CallContext {
 export interface ConvenienceFunction {
   /** Without the `$`. */
   readonly name: string;
-  /** The names of its parameters. Those that may be left out are in brackets. */
+  /** The names of its parameters. Those that may be left out are in brackets, and `[...]` is any number. */
   readonly parameters: readonly string[];
   call(args: readonly Value[], context: CallContext): Value;
 }
@@ -129,7 +129,7 @@ export const STANDARD_FUNCTIONS: readonly ConvenienceFunction[] = [
 export function callConvenience(target: ConvenienceFunction, args: readonly Value[], context: CallContext): Value {
   const { name, parameters } = target;
   const required = parameters.filter((parameter) => !parameter.startsWith('[')).length;
-  if (args.length < required || args.length > parameters.length)
+  if (args.length < required || (args.length > parameters.length && !parameters.includes('[...]')))
     throw new DebuggerError(`Usage: $${name}(${parameters.join(', ')})`);
   return target.call(args, context);
 }

@@ -150,7 +150,7 @@ export class Debugger {
 }
 
 /** State that one feature keeps for each session, such as print settings or the value history. */
-export function sessionState<T>(create: () => T): (session: Debugger) => T {
+export function sessionState<T>(create: (session: Debugger) => T): (session: Debugger) => T {
   const states = new WeakMap<Debugger, T>();
   return (session) => memoize(states, session, create);
 }

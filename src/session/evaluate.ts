@@ -14,17 +14,26 @@ import { registerValue } from '../unwind/register-value.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { sessionState, type Debugger } from './debugger.js';
 import { kernelFunctions } from '../kernel/kernel-functions.js';
+import { inputRadix, inRadix } from './input-radix.js';
 import { printOptions } from './print-settings.js';
 import { siginfoValue } from '../process/siginfo.js';
 import { requireKernel } from './require-kernel.js';
 
+/** The release whose behaviour is followed. Scripts ask, to choose among its features. */
+export const GDB_VERSION = { major: 18, minor: 1 };
+
 /** The value history and the convenience variables. */
 export const valueStore = sessionState(() => new ValueStore());
+
+/** The convenience functions that commands and scripts have added, by name. They hide built-in ones. */
+export const addedFunctions = sessionState(() => new Map<string, ConvenienceFunction>());
 
 /** The functions that an expression can call as `$name(...)`. */
 export function convenienceFunctions(session: Debugger): readonly ConvenienceFunction[] {
   const selection = { thread: session.thread, requireKernel: () => requireKernel(session) };
-  return [...STANDARD_FUNCTIONS, ...kernelFunctions(selection)];
+  const added = addedFunctions(session);
+  const builtIn = [...STANDARD_FUNCTIONS, ...kernelFunctions(selection)];
+  return [...added.values(), ...builtIn.filter(({ name }) => !added.has(name))];
 }
 
 /** With no file open, there is still arithmetic. */
@@ -40,6 +49,8 @@ export function providedVariables(session: Debugger): Map<string, () => Value | 
     value === undefined ? undefined : Value.ofInteger(space, builtinTypes(space.program.arch).int, BigInt(value));
   return new Map([
     ['_exitsignal', () => integer(session.target?.core?.threads.at(0)?.signal || undefined)],
+    ['_gdb_major', () => integer(GDB_VERSION.major)],
+    ['_gdb_minor', () => integer(GDB_VERSION.minor)],
     ['_gthread', () => integer(session.thread?.number ?? 0)],
     ['_inferior_thread_count', () => integer(session.target?.threads.length ?? 0)],
     ['_siginfo', () => session.thread && siginfoValue(session.thread)],
@@ -67,9 +78,11 @@ export interface TypeAnswer {
 export class Expressions {
   readonly scope: Scope;
   private readonly evaluator: Evaluator;
+  private readonly radix: number;
 
   constructor(session: Debugger) {
     const { frame, thread, environment } = session;
+    this.radix = inputRadix(session).radix;
     this.scope = new Scope({ space: spaceOf(session), frame, thread });
     this.evaluator = new Evaluator({
       scope: this.scope,
@@ -82,17 +95,17 @@ export class Expressions {
   }
 
   value(source: string): Value {
-    return this.evaluator.evaluate(parseExpression(source, this.scope));
+    return this.evaluator.evaluate(parseExpression(inRadix(source, this.radix), this.scope));
   }
 
   /** Of expressions with commas between them. */
   values(source: string): Value[] {
-    return parseExpressionList(source, this.scope).map((node) => this.evaluator.evaluate(node));
+    return parseExpressionList(inRadix(source, this.radix), this.scope).map((node) => this.evaluator.evaluate(node));
   }
 
   /** Of an expression, which is not evaluated, or of a type's name. */
   type(source: string): TypeAnswer {
-    const node = parseTypeOrExpression(source, this.scope);
+    const node = parseTypeOrExpression(inRadix(source, this.radix), this.scope);
     return { type: this.evaluator.typeOf(node), isTypeName: node.kind === 'type' };
   }
 }

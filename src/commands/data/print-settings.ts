@@ -5,6 +5,7 @@ import { currentLanguage, printSettings } from '../../session/print-settings.js'
 import type { PrintOptions } from '../../values/print-options.js';
 import type { Command } from '../interpreter/command.js';
 import { choiceKind, limitKind, ON_OFF, settingCommands, type SettingKind } from '../interpreter/setting.js';
+import { radixCommands } from './radix.js';
 
 /** A setting of `set print`, which `print` also takes as an option. */
 interface PrintSetting {
@@ -172,17 +173,6 @@ export function takePrintOptions(text: string, defaults: PrintOptions): { option
   return { options, rest: text.slice(end.index + end[0].length) };
 }
 
-const RADIX: SettingKind<PrintOptions['radix']> = {
-  usage: '8|10|16',
-  example: '16',
-  parse(text) {
-    const radix = Number(text);
-    if (radix === 8 || radix === 10 || radix === 16) return radix;
-    throw new DebuggerError(`Unsupported output radix \`${text}'; output radix unchanged.`);
-  },
-  show: String,
-};
-
 export const printSettingCommands: readonly Command[] = [
   ...PRINT_SETTINGS.flatMap(({ commands }) => commands),
   {
@@ -213,14 +203,7 @@ export const printSettingCommands: readonly Command[] = [
         throw new DebuggerError(`max-value-size set too low, increasing to ${MIN_VALUE_SIZE} bytes`);
     },
   }),
-  ...settingCommands({
-    name: 'output-radix',
-    summary: 'the base in which integers are printed',
-    kind: RADIX,
-    describe: (shown) => `Default output radix for printing of values is ${shown}.`,
-    get: (session) => printSettings(session).options.radix,
-    set: (session, radix) => change(session, { radix }),
-  }),
+  ...radixCommands,
   ...settingCommands<string>({
     name: 'language',
     summary: 'the language in which types are named and comparisons are typed',

@@ -4,6 +4,7 @@ import { parseEscapes } from '../../expr/literals.js';
 import { textBytes } from '../../expr/text-of.js';
 import { hex } from '../../io/bytes.js';
 import { DebuggerError } from '../../util/errors.js';
+import type { Debugger } from '../../session/debugger.js';
 import { Expressions } from '../../session/evaluate.js';
 import { printOptions } from '../../session/print-settings.js';
 import { bare } from '../../types/type.js';
@@ -148,6 +149,31 @@ function splitArguments(args: string): { format: string; rest: string } {
   return { format: Buffer.concat(bytes).toString(), rest: rest.slice(1).trim() };
 }
 
+function formattedParts(session: Debugger, args: string): Text[] {
+  const { format, rest } = splitArguments(args);
+  const pieces = parseFormat(format);
+  const values = rest ? new Expressions(session).values(rest) : [];
+  const conversions = pieces.filter((piece) => typeof piece !== 'string');
+  if (values.length !== conversions.length)
+    throw new DebuggerError('Wrong number of arguments for specified format-string');
+  const options = printOptions(session);
+  // The format is the user's own and may hold terminal escapes; what comes from the dump may not.
+  return pieces.map((piece): Text =>
+    typeof piece === 'string'
+      ? styled('verbatim', piece)
+      : padded(convert(values[conversions.indexOf(piece)], piece, options), piece),
+  );
+}
+
+function plainText(parts: readonly Text[]): string {
+  return parts.map((part) => (typeof part === 'string' ? part : part.text)).join('');
+}
+
+/** What `printf` with these arguments would print. */
+export function printfText(session: Debugger, args: string): string {
+  return plainText(formattedParts(session, args));
+}
+
 export const printfCommand: Command = {
   name: 'printf',
   usage: '"FORMAT", EXPRESSION...',
@@ -155,20 +181,8 @@ export const printfCommand: Command = {
   examples: ['printf "%s has %d items\\n", name, count'],
   completes: 'expression',
   run({ session, out }, args) {
-    const { format, rest } = splitArguments(args);
-    const pieces = parseFormat(format);
-    const values = rest ? new Expressions(session).values(rest) : [];
-    const conversions = pieces.filter((piece) => typeof piece !== 'string');
-    if (values.length !== conversions.length)
-      throw new DebuggerError('Wrong number of arguments for specified format-string');
-    const options = printOptions(session);
-    // The format is the user's own and may hold terminal escapes; what comes from the dump may not.
-    const parts = pieces.map((piece): Text =>
-      typeof piece === 'string'
-        ? styled('verbatim', piece)
-        : padded(convert(values[conversions.indexOf(piece)], piece, options), piece),
-    );
+    const parts = formattedParts(session, args);
     out.write(...parts);
-    out.data(() => ({ text: parts.map((part) => (typeof part === 'string' ? part : part.text)).join('') }));
+    out.data(() => ({ text: plainText(parts) }));
   },
 };

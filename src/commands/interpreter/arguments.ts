@@ -57,3 +57,21 @@ export function takeFlags(text: string, known: readonly string[]): { flags: Set<
   }
   return { flags, rest };
 }
+
+const ESCAPES: Readonly<Record<string, string | undefined>> = {
+  a: '\x07',
+  b: '\b',
+  e: '\x1b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+};
+
+/** Replaces C escapes such as `\n`. */
+export function unescapeText(text: string): string {
+  const replace = (_all: string, code: string): string =>
+    /^[0-7]/.test(code) ? String.fromCharCode(parseInt(code, 8)) : (ESCAPES[code] ?? code);
+  return text.replace(/\\([0-7]{1,3}|.|$)/g, replace);
+}

@@ -1,6 +1,6 @@
 import { DebuggerError } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
-import type { Command } from './command.js';
+import type { Command, CommandSet } from './command.js';
 
 /** One word of a command's name. `thread` is both a command and the start of `thread apply`. */
 export interface CommandNode {
@@ -29,6 +29,16 @@ const WORD_ALIASES: Readonly<Record<string, string | undefined>> = {
 };
 
 const WORD = /^[A-Za-z_][\w-]*|^[|!]/;
+
+/** A script may also name a command with dots, or with a digit first. */
+function nextWord({ children }: CommandNode, text: string): string | undefined {
+  const long = /^[\w.-]+/.exec(text)?.[0];
+  return long !== undefined && children.has(long) ? long : WORD.exec(text)?.[0];
+}
+
+function nodesUnder({ children }: CommandNode): CommandNode[] {
+  return [...children.values()].flatMap((child) => [child, ...nodesUnder(child)]);
+}
 
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
@@ -59,7 +69,7 @@ function suggestionFor(word: string, { children }: CommandNode): string {
 }
 
 /** Finds commands by their words, each of which may be cut short as long as it stays unambiguous. */
-export class CommandTree {
+export class CommandTree implements CommandSet {
   readonly root: CommandNode = { path: '', children: new Map() };
 
   constructor(commands: readonly Command[]) {
@@ -72,13 +82,35 @@ export class CommandTree {
   resolve(line: string): Resolved {
     let node = this.root;
     let args = line.trim();
-    for (let word = WORD.exec(args)?.[0]; word !== undefined; word = WORD.exec(args)?.[0]) {
+    for (let word = nextWord(node, args); word !== undefined; word = nextWord(node, args)) {
       const child = this.childOf(node, word);
       if (!child) break;
       node = child;
       args = args.slice(word.length).trimStart();
     }
     return { node, args };
+  }
+
+  find(line: string): ReturnType<CommandSet['find']> {
+    const { node, args } = this.resolve(line);
+    return { path: node.path, command: node.command, args };
+  }
+
+  named(path: string): Command | undefined {
+    return this.nodeAt(path)?.command;
+  }
+
+  under(path: string): Command[] {
+    const node = this.nodeAt(path);
+    const commands = node ? nodesUnder(node).flatMap(({ command }) => command ?? []) : [];
+    return [...new Set(commands)].filter((command) => command !== node?.command);
+  }
+
+  add(command: Command): void {
+    const node = this.nodeFor(command.name);
+    const replaced = node.command?.name === command.name ? node.command : undefined;
+    for (const other of replaced ? nodesUnder(this.root) : []) if (other.command === replaced) other.command = command;
+    node.command = command;
   }
 
   /** The error for a line that does not lead to a command. */
@@ -93,6 +125,11 @@ export class CommandTree {
     const word = WORD.exec(args)?.[0] ?? args.split(/\s/)[0];
     const [kind, topic] = node.path ? [`${node.path} `, ` ${node.path}`] : ['', ''];
     return new DebuggerError(`Undefined ${kind}command: "${word}".  Try "help${topic}".${suggestionFor(word, node)}`);
+  }
+
+  private nodeAt(path: string): CommandNode | undefined {
+    const words = path ? path.split(' ') : [];
+    return words.reduce((node: CommandNode | undefined, word) => node?.children.get(word), this.root);
   }
 
   private nodeFor(name: string): CommandNode {

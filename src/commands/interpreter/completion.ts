@@ -109,7 +109,9 @@ export function complete(session: Debugger, tree: CommandTree, line: string, onl
 
   const args = line.slice(earlier ? line.lastIndexOf(earlier) : line.length - word.length);
   const keywords = matching(word, keywordsOf(command), ' ');
-  switch (command.completes) {
+  const offered = command.offer ? command.offer(args, word) : command.completes;
+  if (typeof offered === 'object') return matching(word, offered, ' ');
+  switch (offered) {
     case 'file':
       return completeFile(args);
     case 'command': {
@@ -128,7 +130,7 @@ export function complete(session: Debugger, tree: CommandTree, line: string, onl
       );
     case 'expression':
     case 'function':
-      return completeExpression(session, args, command.completes === 'expression');
+      return completeExpression(session, args, offered === 'expression');
     case undefined:
       return keywords;
   }

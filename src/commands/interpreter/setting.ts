@@ -1,12 +1,14 @@
 import { DebuggerError } from '../../util/errors.js';
 import type { Debugger } from '../../session/debugger.js';
-import type { Command } from './command.js';
+import type { Command, SettingAccess } from './command.js';
 
 /** How a setting's value is typed and shown. */
 export interface SettingKind<T> {
   readonly usage: string;
   readonly example: string;
-  parse(text: string): T;
+  /** The number that also means `unlimited`. */
+  readonly unlimitedAs?: number;
+  parse(text: string, session?: Debugger): T;
   show(value: T): string;
 }
 
@@ -26,6 +28,7 @@ export function limitKind(unlimitedAs: number | undefined): SettingKind<number> 
   return {
     usage: 'N|unlimited',
     example: '50',
+    unlimitedAs,
     parse(text) {
       if (!text) throw new DebuggerError('Argument required (integer to set it to, or "unlimited").');
       const value = Number(text);
@@ -66,6 +69,22 @@ export interface Setting<T> {
   describe(shown: string): string;
 }
 
+function accessTo<T>(setting: Setting<T>): SettingAccess {
+  const { kind } = setting;
+  return {
+    text: (session) => kind.show(setting.get(session)),
+    value(session) {
+      const value = setting.get(session);
+      if (value === Infinity) return kind.unlimitedAs ?? -1;
+      return typeof value === 'boolean' || typeof value === 'number' ? value : kind.show(value);
+    },
+    save(session) {
+      const value = setting.get(session);
+      return () => setting.set(session, value);
+    },
+  };
+}
+
 /** The `set` and `show` commands of a setting. */
 export function settingCommands<T>(setting: Setting<T>): Command[] {
   const { name, aliases = [], summary, kind } = setting;
@@ -81,7 +100,8 @@ export function settingCommands<T>(setting: Setting<T>): Command[] {
       examples: [`set ${name} ${kind.example}`],
       completes: /DIR|PATH/.test(kind.usage) ? 'file' : undefined,
       repeat: 'never',
-      run: ({ session }, args) => setting.set(session, kind.parse(args)),
+      run: ({ session }, args) => setting.set(session, kind.parse(args, session)),
+      setting: accessTo(setting),
     },
     {
       ...names('show'),

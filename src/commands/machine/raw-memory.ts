@@ -5,6 +5,7 @@ import { writeOutputFile } from '../../io/output-file.js';
 import type { AddressRange } from '../../util/sorted.js';
 import type { Debugger } from '../../session/debugger.js';
 import { evaluate, evaluateInteger, valueStore } from '../../session/evaluate.js';
+import { inputPaths } from '../../session/input-paths.js';
 import { memoryPieces, searchMemory } from '../../session/memory-search.js';
 import { builtinTypes, VOID } from '../../types/builtin-types.js';
 import { addressText } from '../../values/format-address.js';
@@ -89,12 +90,6 @@ function valueToWrite(session: Debugger, text: string): ReturnType<typeof memory
   if (!text) throw new DebuggerError('No value to write.');
   const bytes = evaluate(session, text).bytes();
   return { size: BigInt(bytes.length), pieces: [bytes] };
-}
-
-/** Libraries are opened when they are first needed, so all are looked for here. */
-function inputPaths({ files, target }: Debugger): string[] {
-  const modules = target?.program.modules.flatMap(({ name, displayName }) => [name, displayName]) ?? [];
-  return [files.executable, files.core, ...modules].filter((path) => path !== undefined);
 }
 
 function writeCommand(verb: 'dump' | 'append', what: 'memory' | 'value'): Command {

@@ -1,7 +1,8 @@
 import { DebuggerError } from '../../util/errors.js';
 import { packageVersion } from '../../util/package-files.js';
-import type { CommandNode, CommandTree } from '../interpreter/command-tree.js';
-import type { Command, CommandFamily } from '../interpreter/command.js';
+import type { Debugger } from '../../session/debugger.js';
+import type { CommandTree } from '../interpreter/command-tree.js';
+import type { Command, CommandFamily, CommandSet } from '../interpreter/command.js';
 import { complete } from '../interpreter/completion.js';
 import { styled, type Data, type Output } from '../interpreter/output.js';
 
@@ -16,16 +17,20 @@ function outline({ name, usage, summary }: Command): Data {
   return { name, usage, summary };
 }
 
-function commandsUnder(node: CommandNode): Command[] {
-  const all = [...node.children.values()].flatMap((child) => [
-    ...(child.command ? [child.command] : []),
-    ...commandsUnder(child),
-  ]);
-  return [...new Set(all)].filter((command) => !command.isUnavailable && command !== node.command);
+function commandsUnder(commands: CommandSet, path: string): Command[] {
+  return commands.under(path).filter((command) => !command.isUnavailable);
 }
 
-function describe(out: Output, { name, aliases, usage, summary, details, examples }: Command): void {
-  out.line(styled('title', `${name} ${usage}`.trim()));
+function listUserDefined(out: Output, commands: CommandSet): void {
+  const found = commands.under('').filter(({ isUserDefined }) => isUserDefined);
+  if (found.length) listCommands(out, found);
+  else out.line('No script has defined a command.');
+  out.data(() => ({ commands: found.map(outline) }));
+}
+
+function describe(out: Output, command: Command): void {
+  const { name, aliases, usage, summary, details, examples } = command;
+  if (!command.isUserDefined) out.line(styled('title', `${name} ${usage}`.trim()));
   out.line(summary);
   if (details) out.line(details);
   if (aliases?.length) out.line(`Also: ${aliases.join(', ')}`);
@@ -45,7 +50,10 @@ function overview(out: Output, families: readonly CommandFamily[]): void {
   }));
 }
 
-export function helpCommands(families: () => readonly CommandFamily[], tree: () => CommandTree): Command[] {
+export function helpCommands(
+  families: () => readonly CommandFamily[],
+  tree: (session: Debugger) => CommandTree,
+): Command[] {
   return [
     {
       name: 'help',
@@ -54,12 +62,13 @@ export function helpCommands(families: () => readonly CommandFamily[], tree: () 
       summary: 'List the commands, or explain one.',
       examples: ['help', 'help backtrace', 'help info'],
       completes: 'command',
-      run({ out }, args) {
+      run({ session, out, commands }, args) {
         if (!args) return overview(out, families());
-        const resolved = tree().resolve(args);
+        if (args === 'user-defined' || args === 'aliases') return listUserDefined(out, commands);
+        const resolved = tree(session).resolve(args);
         const { command } = resolved.node;
-        if (!command && resolved.args) throw tree().undefinedCommand(resolved);
-        const subcommands = commandsUnder(resolved.node);
+        if (!command && resolved.args) throw tree(session).undefinedCommand(resolved);
+        const subcommands = commandsUnder(commands, resolved.node.path);
         if (command) describe(out, command);
         if (command && subcommands.length) out.line('Subcommands:');
         if (subcommands.length) listCommands(out, subcommands);
@@ -72,11 +81,11 @@ export function helpCommands(families: () => readonly CommandFamily[], tree: () 
       usage: 'WORD',
       summary: 'List the commands whose help mentions a word.',
       examples: ['apropos register'],
-      run({ out }, args) {
+      run({ out, commands }, args) {
         if (!args) throw new DebuggerError('apropos needs a word to search for.');
         const mentions = ({ name, summary, details }: Command): boolean =>
           `${name} ${summary} ${details ?? ''}`.toLowerCase().includes(args.toLowerCase());
-        const found = commandsUnder(tree().root).filter(mentions);
+        const found = commandsUnder(commands, '').filter(mentions);
         if (found.length) listCommands(out, found);
         else out.line(`No command mentions "${args}".`);
         out.data(() => ({ commands: found.map(outline) }));
@@ -89,7 +98,7 @@ export function helpCommands(families: () => readonly CommandFamily[], tree: () 
       examples: ['complete info s', 'complete p request->'],
       repeat: 'never',
       run({ session, out }, args) {
-        const { word, candidates } = complete(session, tree(), args);
+        const { word, candidates } = complete(session, tree(session), args);
         const lines = candidates.map((candidate) => args.slice(0, args.length - word.length) + candidate);
         for (const line of lines) out.line(line);
         out.data(() => ({ lines }));

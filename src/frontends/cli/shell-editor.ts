@@ -101,7 +101,7 @@ export class LineEditor implements LineReader {
     let result: CompleterResult = [[], ''];
     process.stdin.setRawMode(false);
     await this.runner.runWork(() => {
-      const { word, candidates, suffix } = complete(this.runner.session, commandTree(), line);
+      const { word, candidates, suffix } = complete(this.runner.session, commandTree(this.runner.session), line);
       result = [candidates.length === 1 ? [candidates[0] + suffix] : candidates, word];
     });
     process.stdin.setRawMode(true);

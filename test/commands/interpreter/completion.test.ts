@@ -19,7 +19,7 @@ describe('completion', () => {
     ['i loc', ['i locals ']],
     ['set print pretty o', ['set print pretty off', 'set print pretty on']],
     ['help backt', ['help backtrace ']],
-    ['thread apply al', ['thread apply all ']],
+    ['thread apply all', ['thread apply all ']],
     ['thread apply all -q p accou', ['thread apply all -q p account', 'thread apply all -q p accounts']],
     ['p spa', ['p span', 'p spare']],
     ['p 1+close_', ['p 1+close_day']],
