@@ -1,8 +1,7 @@
-import { finished } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { asBuffer } from '../io/bytes.js';
 import { FormatError, messageOf, TruncatedStream } from '../util/errors.js';
 import { FileSource, type ByteSource } from '../io/source.js';
+import { decodeGzip } from './gzip.js';
 import { decodeStream } from './wasm-codecs.js';
 import type { FileCodec } from './formats.js';
 import { decodeLz4 } from './lz4.js';
@@ -44,29 +43,6 @@ class TrackedFile extends FileSource {
 
 function* piecesOf(source: ByteSource): Generator<Buffer> {
   for (let offset = 0; offset < source.size; offset += PIECE_SIZE) yield source.readUpTo(offset, PIECE_SIZE);
-}
-
-/** Each piece is decoded before the next is offered: a stream that fails drops whatever it has queued. */
-async function decodeGzip(source: ByteSource, emit: (bytes: Buffer) => void): Promise<void> {
-  const gunzip = createGunzip({ chunkSize: PIECE_SIZE });
-  gunzip.on('data', (bytes: Buffer) => {
-    try {
-      emit(bytes);
-    } catch (error) {
-      gunzip.destroy(error as Error);
-    }
-  });
-  const pieces = piecesOf(source);
-  const feed = (error?: Error | null): void => {
-    if (error) return;
-    const next = pieces.next();
-    if (next.done) gunzip.end();
-    else gunzip.write(next.value, feed);
-  };
-  feed();
-  await finished(gunzip).catch((error: NodeJS.ErrnoException) => {
-    throw error.code === 'Z_BUF_ERROR' ? new TruncatedStream() : error;
-  });
 }
 
 async function decode(codec: FileCodec, source: ByteSource, emit: (bytes: Buffer) => void): Promise<void> {

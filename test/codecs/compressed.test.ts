@@ -166,3 +166,8 @@ describe('opening', () => {
     expect(readFileSync(path).equals(Buffer.concat(pieces))).toBe(true);
   });
 });
+
+it.each(['junk', '\0\0\0\0'])('keeps all of a gzip stream that %j follows', async (junk) => {
+  const { bytes, problem } = await decode(Buffer.concat([FILES.gzip, Buffer.from(junk)]));
+  expect([bytes.equals(core), problem]).toEqual([true, undefined]);
+});
