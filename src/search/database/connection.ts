@@ -1,6 +1,7 @@
 import type { Database } from 'better-sqlite3';
-import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { chmodSync, copyFileSync, existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
 import { DebuggerError, FormatError, systemError } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
 import { sleep } from '../../io/sleep.js';
@@ -100,13 +101,42 @@ function connect(path: string, mustExist: boolean, prepare: (database: Database)
   });
 }
 
+/** SQLite cannot read a database that was left in WAL mode from a folder where it cannot make the log. */
+function openCopy(path: string, prepare: (database: Database) => void): Database {
+  let folder: string | undefined;
+  try {
+    folder = mkdtempSync(join(tmpdir(), 'tsdbg-core-'));
+    copyFileSync(path, join(folder, 'copy'));
+    chmodSync(join(folder, 'copy'), 0o600);
+    return connect(join(folder, 'copy'), true, (database) => {
+      database.pragma('journal_mode = DELETE');
+      prepare(database);
+    });
+  } catch (error) {
+    throw error instanceof DebuggerError ? error : systemError(path, error);
+  } finally {
+    if (folder) rmSync(folder, { recursive: true });
+  }
+}
+
 /** Not opened read-only, so that SQLite can tidy up after a writer that was killed. A read-only file works too. */
 export function openForReading(path: string): Database {
-  return connect(path, true, (database) => {
+  let lacksLog = false;
+  const prepare = (database: Database): void => {
     if (!hasSchema(database, path))
       throw new DatabaseError(path, 'the database is empty; fill it with "tsdbg-core index"');
     database.pragma('query_only = ON');
+  };
+  const inPlace = connect(path, true, (database) => {
+    try {
+      prepare(database);
+    } catch (error) {
+      lacksLog = /^SQLITE_(CANTOPEN|READONLY_DIRECTORY)/.test(sqliteCodeOf(error) ?? '') && !existsSync(`${path}-wal`);
+      if (!lacksLog) throw error;
+      database.close();
+    }
   });
+  return lacksLog ? openCopy(path, prepare) : inPlace;
 }
 
 /** When two processes change the journal mode at once, SQLite fails one of them without waiting. */
@@ -143,10 +173,10 @@ export function writing<T>(database: Database, path: string, work: () => T): T {
   return explaining(path, () => checked.immediate());
 }
 
-/** The last writer to leave makes it a single file again, which can be copied, or read from a read-only place. */
-export function closeAfterWriting(database: Database): void {
+/** The last to leave, writer or reader, makes it a single file again, which can be copied, or read from a read-only place. */
+export function closeDatabase(database: Database): void {
   try {
-    database.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE');
+    database.exec('PRAGMA query_only = OFF; PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE');
   } catch (error) {
     // Someone else has it open, or the disk is full. Either way the log keeps what was committed.
     if (!sqliteCodeOf(error)) throw error;

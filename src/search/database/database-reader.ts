@@ -10,7 +10,7 @@ import type {
   SymbolRecord,
   SymbolSource,
 } from '../symbol-source.js';
-import { explained, explaining, openForReading } from './connection.js';
+import { closeDatabase, explained, explaining, openForReading } from './connection.js';
 import { storedAddress } from './schema.js';
 
 /** Addresses are selected as hex text, which keeps them exact and unsigned. */
@@ -135,7 +135,7 @@ export class DatabaseReader implements SymbolSource {
 
   close(): void {
     for (const rows of this.unfinished) rows.return?.();
-    this.database.close();
+    closeDatabase(this.database);
   }
 
   private innermostCall({ objectId, callId }: LocationRow): InlinedCall | undefined {

@@ -10,7 +10,7 @@ import { SymbolEnvironment, type SymbolSettings } from '../../symbols/environmen
 import { ObjectFile } from '../../symbols/object-file.js';
 import type { IndexOutcome } from '../plain-data.js';
 import { SearchedObject } from '../searched-files.js';
-import { closeAfterWriting, DatabaseError, explaining, openForWriting, writing } from './connection.js';
+import { closeDatabase, DatabaseError, explaining, openForWriting, writing } from './connection.js';
 import { boundariesOf, ObjectRows } from './object-rows.js';
 import { DEBUG_INFO_LEVELS, OBJECT_TABLES, type DebugInfoLevel } from './schema.js';
 
@@ -91,7 +91,7 @@ export class DatabaseWriter {
   }
 
   close(): void {
-    closeAfterWriting(this.database);
+    closeDatabase(this.database);
   }
 
   private offer(object: ObjectFile, problems: readonly string[]): IndexOutcome {

@@ -294,3 +294,31 @@ describe('a writer', () => {
     expect(find({ name: 'f0' })).toHaveLength(2);
   });
 });
+
+describe('the write-ahead log', () => {
+  const isLogged = (database: string) => readFileSync(database)[18] === 2;
+  const small = manyFunctions('logged', 1, '05');
+
+  it('is ended by a search that outlasts the writer', () => {
+    const database = scratchFile('outlasted/symbols.db', '');
+    index(database, [small]);
+    const writer = new Sqlite(database);
+    writer.pragma('journal_mode = WAL');
+    const search = searchDatabase(database);
+    writer.close();
+    search.close();
+    expect([isLogged(database), readdirSync(dirname(database))]).toEqual([false, ['symbols.db']]);
+  });
+
+  it('does not keep a database from being read where no log can be made', () => {
+    const database = scratchFile('stuck/symbols.db', '');
+    index(database, [small]);
+    const writer = new Sqlite(database);
+    writer.pragma('journal_mode = WAL');
+    writer.close();
+    // Permissions would not stop root.
+    symlinkSync('absent/log', `${database}-wal`);
+    expect(finderOfDatabase(database)({ name: 'f0' })).toHaveLength(1);
+    expect(isLogged(database)).toBe(true);
+  });
+});
