@@ -146,3 +146,10 @@ it('does not let a name drive the terminal', () => {
   const path = scratchFile('escapes', buildElf({ sections: [textSection(0x1000n, 1)], symbols }));
   expect(runCli(['search', path, '--prefix', 'a']).stdout).toMatch(/ a\\033\[2J\\nb\n$/);
 });
+
+it('gives a line that is not UTF-8 an error', () => {
+  const input = Buffer.from('caf\xe9\n{"id":3,"name":"caf\xe9"}\n', 'latin1');
+  const lines = runCli(['search', '--stdin', cart], { input }).stdout.trimEnd().split('\n');
+  const error = 'the line is not valid UTF-8';
+  expect(lines.map((line) => JSON.parse(line))).toMatchObject([{ error }, { id: 3, error }]);
+});

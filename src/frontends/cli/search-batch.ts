@@ -8,6 +8,8 @@ import { OutputClosed, type StreamWriter } from './stream-writer.js';
 
 /** How much of an overlong line its answer repeats. */
 const ECHOED_OF_LONG_LINE = 200;
+/** What a decoder puts in place of bytes that are no character. */
+const UNDECODABLE = '\ufffd';
 const STREAMED_AT_ONCE = 65536;
 const ADDRESS_IN_LINE = /(?:^|"address": ?")0x([0-9a-f]+)/i;
 /** As many as fit in a double beside the number of a line. */
@@ -37,7 +39,9 @@ class Answerer {
     json.syntax('{"query":').value(line);
     try {
       if (isTooLong) throw new DebuggerError(`the line is longer than ${MAX_LINE_LENGTH} characters`);
-      for (const result of this.search.find(this.queryOf(line, json))) {
+const query = this.queryOf(line, json);
+      if (line.includes(UNDECODABLE)) throw new DebuggerError('the line is not valid UTF-8');
+      for (const result of this.search.find(query)) {
         json.syntax(count++ ? ',' : ',"results":[').value(result);
         afterResult?.();
       }
