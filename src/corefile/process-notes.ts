@@ -1,4 +1,5 @@
 import type { ElfFile } from '../elf/elf-file.js';
+import { isCoreNote } from '../elf/notes.js';
 import { cString } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { attempt } from '../util/errors.js';
@@ -26,7 +27,7 @@ export interface ProcessInfo {
 }
 
 function noteCursor(elf: ElfFile, type: number, name: string): Cursor | undefined {
-  const note = elf.notes.find((candidate) => candidate.type === type && candidate.owner === 'CORE');
+  const note = elf.notes.find((candidate) => isCoreNote(candidate, type));
   return note && new Cursor(note.data, elf.header.littleEndian, `${elf.name}, note ${name}`);
 }
 

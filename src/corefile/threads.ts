@@ -1,6 +1,6 @@
 import type { Architecture } from '../arch/architecture.js';
 import type { RegisterFile } from '../arch/registers.js';
-import type { Note } from '../elf/notes.js';
+import { isCoreNote, type Note } from '../elf/notes.js';
 import { Cursor } from '../io/cursor.js';
 import type { Warn } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
@@ -36,7 +36,7 @@ export function readThreads(
 ): DumpedThread[] {
   const groups: { status: Buffer; notes: Note[] }[] = [];
   for (const note of processNotes) {
-    if (note.type === NT_PRSTATUS && note.owner === 'CORE') groups.push({ status: note.data, notes: [] });
+    if (isCoreNote(note, NT_PRSTATUS)) groups.push({ status: note.data, notes: [] });
     else groups.at(-1)?.notes.push(note);
   }
   const layout = statusLayout(arch.pointerSize);
@@ -49,7 +49,7 @@ export function readThreads(
       id: at(layout.id).u32(),
       signal: at(layout.signal).u16(),
       blockedSignals: at(layout.blocked).unsigned(arch.pointerSize),
-      siginfo: notes.find(({ type, owner }) => type === NT_SIGINFO && owner === 'CORE')?.data,
+      siginfo: notes.find((note) => isCoreNote(note, NT_SIGINFO))?.data,
       registers: lazy(() => arch.readRegisters({ general, notes, processNotes, auxv, warn })),
     };
   });

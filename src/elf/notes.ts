@@ -39,3 +39,8 @@ export function buildIdOf(notes: readonly Note[]): string | undefined {
   const note = notes.find(({ owner, type, data }) => owner === 'GNU' && type === NT_GNU_BUILD_ID && data.length > 0);
   return note?.data.toString('hex');
 }
+
+/** Linux gives a core's notes either of two owners, and other writers of cores do not keep to its choice. */
+export function isCoreNote(note: Note, type: number): boolean {
+  return note.type === type && (note.owner === 'CORE' || note.owner === 'LINUX');
+}

@@ -150,3 +150,13 @@ it.each([
   expect(errors).toEqual([expect.stringMatching(problem)]);
   expect(run('info symbol main')).toBe('main in section .text');
 });
+
+it('reads notes whose owner is LINUX in place of CORE', () => {
+  // Both names take eight bytes with their padding.
+  const text = fixtureBytes('ledger-O0.core').toString('latin1');
+  const renamed = text.replace(/\x05(\0\0\0[^]{8})CORE\0/g, '\x06$1LINUX'); // eslint-disable-line no-control-regex
+  expect(renamed).not.toBe(text);
+  const core = scratchFile('owner.core', Buffer.from(renamed, 'latin1'));
+  const { run } = openFiles({ executable: fixture('ledger-O0'), core });
+  expect(run('info threads', 'p $_siginfo')).toBe(openCrash('ledger-O0').run('info threads', 'p $_siginfo'));
+});

@@ -1,6 +1,7 @@
 import { ET, PT } from '../../elf/constants.js';
 import type { ElfFile } from '../../elf/elf-file.js';
 import type { Segment } from '../../elf/headers.js';
+import { isCoreNote } from '../../elf/notes.js';
 import { attempt, MemoryError } from '../../util/errors.js';
 import { Memory } from '../../io/memory.js';
 import { RangeTable, type AddressRange } from '../../util/sorted.js';
@@ -21,7 +22,7 @@ function loadsOf(elf: ElfFile): Segment[] {
 export function isPhysicalElfDump(elf: ElfFile): boolean {
   if (elf.header.type !== ET.CORE) return false;
   if (elf.notes.some(({ owner }) => owner === 'VMCOREINFO' || owner === 'QEMU')) return true;
-  if (elf.notes.some(({ owner, type }) => owner === 'CORE' && (type === NT_PRPSINFO || type === NT_AUXV))) return false;
+  if (elf.notes.some((note) => isCoreNote(note, NT_PRPSINFO) || isCoreNote(note, NT_AUXV))) return false;
   return loadsOf(elf).some(({ physicalAddress }) => physicalAddress !== 0n);
 }
 
