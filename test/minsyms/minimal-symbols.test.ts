@@ -95,3 +95,12 @@ it("shortens GCC's suffixes as GDB does, and leaves Go's names whole", () => {
   const names = ['f.part.0', 'f.isra.0.cold', '__f.part.0', 'F.cold', 'main.run', 'a__b'];
   expect(names.map(displayName)).toEqual(['f.part', 'f.isra.0[cold]', '__f.part.0', 'F.cold', 'main.run', 'a__b']);
 });
+
+it('lists no mapping symbol of a thread-local section', () => {
+  const marker = inText('$d', 0x1000n, 0, { type: STT.TLS, binding: STB.LOCAL });
+  const symbols = [marker, inText('counter', 0x1000n, 4, { type: STT.TLS })];
+  const executable = scratchFile('markers', buildElf({ machine: 183, sections: [textSection(0x1000n, 16)], symbols }));
+  const listing = openFiles({ executable }).run('info variables');
+  expect(listing).toContain('counter');
+  expect(listing).not.toContain('$d');
+});
