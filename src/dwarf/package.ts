@@ -1,4 +1,5 @@
 import { Cursor } from '../io/cursor.js';
+import { FormatError } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
 import type { ByteSource } from '../io/source.js';
 import { DwarfFile, type DwarfOptions } from './dwarf-file.js';
@@ -13,6 +14,21 @@ const COLUMNS: Readonly<Record<number, Readonly<Record<number, SectionName | und
 
 /** For each unit ID, a way to cut out that unit's share of each section. */
 type PackageIndex = Map<bigint, () => DwarfSections>;
+
+const OFFSET_LIMIT = 2 ** 32;
+const LENGTH_FIELD_SIZE = 4;
+
+/** The index has only the lower 32 bits of an offset. Among the places that those allow, a unit shows by its length. */
+function shareOf(name: SectionName, section: ByteSource | undefined, offset: number, size: number, littleEndian: boolean): ByteSource | undefined {
+  if (!section || offset + OFFSET_LIMIT + size > section.size) return section?.slice(offset, size);
+  const places: number[] = [];
+  for (let at = offset; at + size <= section.size; at += OFFSET_LIMIT) {
+    const length = new Cursor(section.read(at, LENGTH_FIELD_SIZE), littleEndian, section.name).u32();
+    if (length + LENGTH_FIELD_SIZE === size) places.push(at);
+  }
+  if (places.length === 1 && (name === 'info' || name === 'types')) return section.slice(places[0], size);
+  throw new FormatError(section.name, 'it is over 4 GiB, and the index does not tell where a unit has its part');
+}
 
 function readIndex(source: ByteSource | undefined, { sections, littleEndian }: DwarfOptions): PackageIndex {
   const index: PackageIndex = new Map();
@@ -30,7 +46,7 @@ function readIndex(source: ByteSource | undefined, { sections, littleEndian }: D
     offsets.position = sizes.position = (row - 1) * columnCount * 4;
     while (!columns.atEnd) {
       const [name, offset, size] = [names[columns.u32()], offsets.u32(), sizes.u32()];
-      if (name) own[name] = sections[name]?.slice(offset, size);
+      if (name) own[name] = shareOf(name, sections[name], offset, size, littleEndian);
     }
     return own;
   };
