@@ -1,6 +1,5 @@
 import { isCoreNote, type Note } from '../elf/notes.js';
 
-
 export const NT_FPREGSET = 2;
 
 /** The payload of a register note. Linux's own types are numbered apart for each owner, so others' are passed over. */

@@ -203,6 +203,7 @@ export enum FORM {
   GNU_str_index = 0x1f02,
   GNU_ref_alt = 0x1f20,
   GNU_strp_alt = 0x1f21,
+  LLVM_addrx_offset = 0x2001,
 }
 
 /** Unit types (DW_UT_). Units older than DWARF 5 are given the one that fits. */

@@ -9,6 +9,7 @@ import {
   isConstantForm,
   readBlockLength,
   readFormNumber,
+  readIndexAndOffset,
 } from './forms.js';
 import type { Unit } from './unit.js';
 
@@ -128,6 +129,10 @@ export class Die {
   address(attribute: number): bigint | undefined {
     const form = this.seek(attribute);
     if (form === FORM.addr) return this.cursor.unsigned(this.unit.header.addressSize);
+    if (form === FORM.LLVM_addrx_offset || isBlockForm(form)) {
+      const [index, offset] = readIndexAndOffset(this.cursor, form);
+      return this.unit.indexedAddress(index) + BigInt(offset);
+    }
     if (!isAddressIndexForm(form)) return undefined;
     return this.unit.indexedAddress(readFormNumber(this.cursor, form, this.unit.header));
   }

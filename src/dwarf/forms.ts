@@ -130,9 +130,31 @@ export function readFormNumber(cursor: Cursor, form: number, encoding: Encoding)
     case FORM.GNU_addr_index:
     case FORM.GNU_str_index:
       return cursor.uleb();
+    case FORM.LLVM_addrx_offset:
+      return readIndexAndOffset(cursor, form)[0];
     default:
       return cursor.fail(`unknown or misplaced DWARF form ${hex(form)}`);
   }
+}
+
+const enum Operation {
+  Const4u = 0x0c,
+  Plus = 0x22,
+  Addrx = 0xa1,
+  GnuAddrIndex = 0xfb,
+}
+
+/** Clang's `-minimize-addr-in-v5` gives an address as an index and an offset: in a form of its own, or as their sum. */
+export function readIndexAndOffset(cursor: Cursor, form: number): [index: number, offset: number] {
+  if (form === FORM.LLVM_addrx_offset) return [cursor.uleb(), cursor.u32()];
+  const sum = cursor.take(readBlockLength(cursor, form));
+  const expect = (...codes: Operation[]): Cursor =>
+    codes.includes(sum.u8()) ? sum : sum.fail('an address is given by an unsupported expression');
+  const index = expect(Operation.Addrx, Operation.GnuAddrIndex).uleb();
+  if (sum.atEnd) return [index, 0];
+  const offset = expect(Operation.Const4u).u32();
+  expect(Operation.Plus);
+  return [index, offset];
 }
 
 export function skipForm(cursor: Cursor, storedForm: number, encoding: Encoding): void {

@@ -19,7 +19,13 @@ const OFFSET_LIMIT = 2 ** 32;
 const LENGTH_FIELD_SIZE = 4;
 
 /** The index has only the lower 32 bits of an offset. Among the places that those allow, a unit shows by its length. */
-function shareOf(name: SectionName, section: ByteSource | undefined, offset: number, size: number, littleEndian: boolean): ByteSource | undefined {
+function shareOf(
+  name: SectionName,
+  section: ByteSource | undefined,
+  offset: number,
+  size: number,
+  littleEndian: boolean,
+): ByteSource | undefined {
   if (!section || offset + OFFSET_LIMIT + size > section.size) return section?.slice(offset, size);
   const places: number[] = [];
   for (let at = offset; at + size <= section.size; at += OFFSET_LIMIT) {

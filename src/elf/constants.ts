@@ -10,6 +10,8 @@ export const SHT = {
   SYMTAB: 2,
   STRTAB: 3,
   RELA: 4,
+  CREL: 20,
+  LLVM_CREL: 0x40000014,
   DYNAMIC: 6,
   NOTE: 7,
   NOBITS: 8,

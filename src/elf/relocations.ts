@@ -1,18 +1,11 @@
 import { fromInteger, toUnsigned } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { FormatError } from '../util/errors.js';
+import { readCompactRelocations, type Relocation } from './compact-relocations.js';
 import { SHT, STT } from './constants.js';
 import type { ElfFile } from './elf-file.js';
 import type { Section } from './headers.js';
 import { SymbolTable } from './symbol-table.js';
-
-export interface Relocation {
-  readonly offset: bigint;
-  readonly type: number;
-  readonly symbol: number;
-  /** Undefined in SHT_REL, where the addend is in the place itself. */
-  readonly addend: bigint | undefined;
-}
 
 /** What one relocation type does with S + A. Each architecture lists the types that occur in debug sections. */
 export interface RelocationRule {
@@ -23,11 +16,20 @@ export interface RelocationRule {
 
 export type RelocationRules = Readonly<Record<number, RelocationRule | undefined>>;
 
+function isCompact({ type }: Section): boolean {
+  return type === SHT.CREL || type === SHT.LLVM_CREL;
+}
+
+export function relocates(table: Section, target: Section): boolean {
+  return table.info === target.index && (table.type === SHT.REL || table.type === SHT.RELA || isCompact(table));
+}
+
 export function readRelocations(elf: ElfFile, section: Section): Relocation[] {
   const { pointerSize } = elf.header;
   const hasAddend = section.type === SHT.RELA;
   const symbolShift = pointerSize === 8 ? 32n : 8n;
   const cursor = elf.cursor(elf.sectionSource(section).readAll());
+  if (isCompact(section)) return readCompactRelocations(cursor, pointerSize);
   const count = Math.floor(cursor.remaining / (pointerSize * (hasAddend ? 3 : 2)));
   return Array.from({ length: count }, () => {
     const offset = cursor.unsigned(pointerSize);
@@ -106,7 +108,7 @@ export function relocatedBytes(elf: ElfFile, target: Section, rules: RelocationR
   const cursor = new Cursor(Buffer.from(source.readAll()), elf.header.littleEndian, source.name);
   for (const table of elf.sections) {
     const symbolSection = elf.sections.at(table.link);
-    if ((table.type !== SHT.REL && table.type !== SHT.RELA) || table.info !== target.index || !symbolSection) continue;
+    if (!relocates(table, target) || !symbolSection) continue;
     const symbols = new SymbolTable(elf, symbolSection);
     if (applyPlainRelocations(elf, table, symbols, rules, cursor.data)) continue;
     for (const { offset, type, symbol, addend } of readRelocations(elf, table)) {

@@ -241,7 +241,7 @@ export class MinimalSymbols {
     if (index === ABSOLUTE_SECTION) return table.binding(symbol) !== STB.LOCAL;
     if (!((table.elf.sections.at(index)?.flags ?? 0) & SHF.ALLOC)) return false;
     // An assembler gives the markers in thread-local sections that type.
-if ((type !== STT.NOTYPE && type !== STT.TLS) || !MARKER_INITIALS.includes(table.strings[nameOffset])) return true;
+    if ((type !== STT.NOTYPE && type !== STT.TLS) || !MARKER_INITIALS.includes(table.strings[nameOffset])) return true;
     const name = table.name(symbol);
     return !name.startsWith('.L') && !this.rules.isMarker?.(name);
   }

@@ -83,7 +83,7 @@ function placeOfVariable(die: Die): Place | undefined {
   if (rest.length === 1 && rest[0].name === 'plus_uconst')
     return { value: value + rest[0].operands[0], isThreadLocal: false };
   if (rest.length === 2 && rest[0].name === 'const' && rest[1].name === 'plus')
- return { value: value + rest[0].operands[0], isThreadLocal: false };
+    return { value: value + rest[0].operands[0], isThreadLocal: false };
   return rest.length ? undefined : { value, isThreadLocal: false };
 }
 
@@ -126,7 +126,10 @@ export class SymbolDescriber {
       ? this.elfSymbols.twinOf({ linkageName, baseName }, described.value, described.isThreadLocal)
       : undefined;
     // Padding for the function tracer lies between a function's symbol and the code that its DIE describes.
-const place = described && twin && twin.minimal.address !== described.value ? { value: twin.minimal.address, isThreadLocal: false } : described;
+    const place =
+      described && twin && twin.minimal.address !== described.value
+        ? { value: twin.minimal.address, isThreadLocal: false }
+        : described;
     // A linker leaves 0 as the address of a variable that it has discarded.
     const isInMemory = place && !place.isThreadLocal && (place.value !== 0n || twin || kind === 'function');
     const section = twin?.minimal.section ?? (isInMemory ? this.object.sectionAt(place.value) : undefined);

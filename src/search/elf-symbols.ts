@@ -91,12 +91,12 @@ export class ElfSymbols {
 
   /** Of the symbols at or around this value, the one that stands for the same thing as a DIE. The others are its aliases. */
   twinOf(names: DwarfNames, value: bigint, isThreadLocal = false): ElfSymbol | undefined {
-const exact = this.twinAt(names, value, isThreadLocal);
-const around = exact || isThreadLocal ? undefined : this.object.minimalSymbols.at(value);
-return around?.kind === 'text' && around.address < value ? this.twinAt(names, around.address, false) : exact;
-}
+    const exact = this.twinAt(names, value, isThreadLocal);
+    const around = exact || isThreadLocal ? undefined : this.object.minimalSymbols.at(value);
+    return around?.kind === 'text' && around.address < value ? this.twinAt(names, around.address, false) : exact;
+  }
 
-private twinAt({ linkageName, baseName }: DwarfNames, value: bigint, isThreadLocal: boolean): ElfSymbol | undefined {
+  private twinAt({ linkageName, baseName }: DwarfNames, value: bigint, isThreadLocal: boolean): ElfSymbol | undefined {
     const wanted = linkageName ?? baseName;
     let copy: ElfSymbol | undefined;
     for (const minimal of this.object.minimalSymbols.startingAt(value)) {

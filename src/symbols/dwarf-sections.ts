@@ -2,16 +2,14 @@ import { SECTION_NAMES, type DwarfSections } from '../dwarf/sections.js';
 import { ET, SHF, SHT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
-import { relocatedBytes, type RelocationRules } from '../elf/relocations.js';
+import { relocatedBytes, relocates, type RelocationRules } from '../elf/relocations.js';
 import { attempt } from '../util/errors.js';
 import { BufferSource, type ByteSource } from '../io/source.js';
 
 /** A section's contents, with relocations applied if the file is a relocatable object. */
 export function linkedSource(elf: ElfFile, section: Section, rules: RelocationRules): ByteSource {
   const source = elf.sectionSource(section);
-  const isRelocated =
-    elf.header.type === ET.REL &&
-    elf.sections.some(({ type, info }) => (type === SHT.RELA || type === SHT.REL) && info === section.index);
+  const isRelocated = elf.header.type === ET.REL && elf.sections.some((table) => relocates(table, section));
   return isRelocated ? new BufferSource(relocatedBytes(elf, section, rules), source.name) : source;
 }
 

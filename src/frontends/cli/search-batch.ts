@@ -39,7 +39,7 @@ class Answerer {
     json.syntax('{"query":').value(line);
     try {
       if (isTooLong) throw new DebuggerError(`the line is longer than ${MAX_LINE_LENGTH} characters`);
-const query = this.queryOf(line, json);
+      const query = this.queryOf(line, json);
       if (line.includes(UNDECODABLE)) throw new DebuggerError('the line is not valid UTF-8');
       for (const result of this.search.find(query)) {
         json.syntax(count++ ? ',' : ',"results":[').value(result);
