@@ -15,6 +15,9 @@ import { heapCommands } from './analysis/heap.js';
 import { lockCommands } from './analysis/locks.js';
 import { helpCommands } from './session/help.js';
 import { kernelCommands } from './kernel/kernel.js';
+import { directoryCommands } from './session/directory.js';
+import { inferiorCommands, threadFindCommand } from './process/inferior.js';
+import { sectionsCommand } from './symbols/sections.js';
 import { liveCommands } from './process/live.js';
 import { maintenanceCommands } from './symbols/maintenance.js';
 import { pipeCommands } from './session/pipe.js';
@@ -37,16 +40,16 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: [...stackCommands, ...reportCommands] },
   { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
   { title: 'Printing', commands: printSettingCommands },
-  { title: 'Threads', commands: threadCommands },
+  { title: 'Threads', commands: [...threadCommands, threadFindCommand] },
   { title: 'Memory', commands: [...disassembleCommands, ...rawMemoryCommands] },
   { title: 'Registers', commands: registerCommands },
   { title: 'Memory tags', commands: memoryTagCommands },
-  { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands] },
+  { title: 'Symbols', commands: [...symbolListCommands, ...symbolCommands, ...maintenanceCommands, sectionsCommand] },
   { title: 'Source', commands: sourceCommands },
-  { title: 'Process', commands: processCommands },
+  { title: 'Process', commands: [...processCommands, ...inferiorCommands] },
   { title: 'Locks and the heap', commands: [...lockCommands, ...heapCommands] },
   { title: 'Kernel', commands: kernelCommands },
-  { title: 'Files', commands: [...fileCommands, ...debuginfodCommands] },
+  { title: 'Files', commands: [...fileCommands, ...directoryCommands, ...debuginfodCommands] },
   { title: 'Scripts', commands: scriptCommands() },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },
 ]);

@@ -64,7 +64,7 @@ function describeExpression(program: Program, { module, die }: DebugSymbol, expr
   }
 }
 
-function describeSymbol(program: Program, symbol: DebugSymbol): Storage {
+export function describeSymbol(program: Program, symbol: DebugSymbol): Storage {
   const { module, die } = symbol;
   const entry = die.tag === TAG.subprogram ? entryAddress(die) : undefined;
   if (entry !== undefined)

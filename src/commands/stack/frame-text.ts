@@ -1,9 +1,10 @@
+import type { SourcePosition } from '../../dwarf/line-table.js';
 import { hex } from '../../io/bytes.js';
 import { oneLine } from '../../util/escape.js';
 import { sessionState, type Debugger } from '../../session/debugger.js';
 import { describeLocals } from '../../session/frames.js';
 import type { Location } from '../../session/locations.js';
-import { frameWithArguments, variableFormat } from '../../session/show-values.js';
+import { frameSettings, frameWithArguments, variableFormat, type FrameSettings } from '../../session/show-values.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Frame } from '../../unwind/frame.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
@@ -12,23 +13,36 @@ import type { FrameInfo, VariableInfo } from '../../session/plain-data.js';
 /** Where `list` goes on from. Printing a frame moves it there. */
 export const listPosition = sessionState((): { around?: Location; shown?: Location & { last: number } } => ({}));
 
-function argumentText({ name, value, entryValue, isUnchanged }: VariableInfo): Text[] {
+const LOST = '<optimized out>';
+
+function argumentText(argument: VariableInfo, mode: FrameSettings['entryValues']): Text[] {
+  const { name, value, entryValue, isUnchanged } = argument;
   const [current, atEntry] = [name, `${name}@entry`].map((text) => styled('variable', text));
-  if (entryValue === undefined) return [current, `=${value}`];
-  return isUnchanged ? [current, '=', atEntry, `=${value}`] : [current, `=${value}, `, atEntry, `=${entryValue}`];
+  const now = [current, `=${value}`];
+  const then = [atEntry, `=${entryValue ?? LOST}`];
+  const isKnown = entryValue !== undefined;
+  if (mode === 'only' || (mode === 'preferred' && (isKnown || value === LOST))) return then;
+  if (mode === 'both') return [...now, ', ', ...then];
+  if (isKnown && value === LOST && (mode === 'if-needed' || mode === 'compact')) return then;
+  if (!isKnown || mode === 'if-needed') return now;
+  return isUnchanged ? [current, '=', ...then] : [...now, ', ', ...then];
 }
 
-export function argumentsText(args: readonly VariableInfo[]): Text[] {
-  return args.flatMap((argument, index) => [index ? ', ' : '', ...argumentText(argument)]);
+export function argumentsText(args: readonly VariableInfo[], settings?: FrameSettings): Text[] {
+  if (settings?.arguments === 'presence') return args.length ? ['...'] : [];
+  const mode = settings && settings.arguments !== 'none' ? settings.entryValues : 'default';
+  return args.flatMap((argument, index) => [index ? ', ' : '', ...argumentText(argument, mode)]);
 }
 
 /** A frame's line in a backtrace, without its number. */
-export function frameText(frame: Frame, info: FrameInfo): Text[] {
+export function frameText(frame: Frame, info: FrameInfo, settings?: FrameSettings): Text[] {
   if (info.kind === 'signal') return [styled('dim', '<signal handler called>')];
   const { module } = frame;
   const address = styled('address', hex(frame.pc, frame.thread.space.memory.pointerSize * 2));
-  const parts: Text[] = frame.isAtStartOfLine ? [] : [address, frame.isMarkedAsSigned ? ' [PAC] in ' : ' in '];
-  parts.push(styled('function', info.function ?? '??'), ' (', ...argumentsText(info.arguments ?? []), ')');
+  const hidesAddress = frame.isAtStartOfLine && settings?.info !== 'location-and-address';
+  const parts: Text[] = hidesAddress ? [] : [address, frame.isMarkedAsSigned ? ' [PAC] in ' : ' in '];
+  parts.push(styled('function', info.function ?? '??'), ' (', ...argumentsText(info.arguments ?? [], settings), ')');
+  if (settings?.info === 'short-location') return parts;
   if (info.file !== undefined) parts.push(' at ', styled('file', info.file), `:${info.line}`);
   const namesModule = module && module.kind !== 'executable' && module.kind !== 'vdso';
   if (namesModule && (info.file === undefined || info.function === undefined))
@@ -43,10 +57,24 @@ export function printVariables(out: Output, variables: readonly VariableInfo[], 
   }
 }
 
+function printSourceLine(session: Debugger, out: Output, position: SourcePosition): void {
+  const source = sourceFiles(session).read(position.file);
+  const text = source?.lines.at(position.line - 1);
+  if (text !== undefined) out.line(`${position.line}\t${text}`);
+  else if (source)
+    out.warn(`Line number ${position.line} out of range; ${oneLine(source.path)} has ${source.lines.length} lines.`);
+  else out.warn(`${position.line}\t${oneLine(position.file.name)}: No such file or directory`);
+}
+
 /** Prints a frame's numbered line, and with `withLocals` its variables. */
 export function printFrameLine(session: Debugger, out: Output, frame: Frame, withLocals = false): FrameInfo {
   const info = frameWithArguments(session, frame);
-  out.line(`#${frame.level}`.padEnd(3), ' ', ...frameText(frame, info));
+  const settings = frameSettings(session);
+  const position = info.kind === 'signal' ? undefined : frame.position;
+  if (settings.info !== 'source-line' || !position)
+    out.line(`#${frame.level}`.padEnd(3), ' ', ...frameText(frame, info, settings));
+  else if (!frame.isAtStartOfLine) out.write(`${hex(frame.pc, frame.thread.space.memory.pointerSize * 2)}\t`);
+  if (position && settings.info.startsWith('source-')) printSourceLine(session, out, position);
   if (!withLocals) return info;
   const locals = describeLocals(frame, variableFormat(session, frame));
   if (!locals.length) out.line(frame.isDescribed ? 'No locals.' : 'No symbol table info available.');
@@ -60,11 +88,6 @@ export function printFrame(session: Debugger, out: Output, frame: Frame): FrameI
   const position = info.kind === 'signal' ? undefined : frame.position;
   if (!position) return info;
   Object.assign(listPosition(session), { around: { file: position.file, line: position.line }, shown: undefined });
-  const source = sourceFiles(session).read(position.file);
-  const text = source?.lines.at(position.line - 1);
-  if (text !== undefined) out.line(`${position.line}\t${text}`);
-  else if (source)
-    out.warn(`Line number ${position.line} out of range; ${oneLine(source.path)} has ${source.lines.length} lines.`);
-  else out.warn(`${position.line}\t${oneLine(position.file.name)}: No such file or directory`);
+  if (frameSettings(session).info === 'auto') printSourceLine(session, out, position);
   return info;
 }

@@ -4,52 +4,15 @@ import { SafeRegex } from '../../util/safe-regex.js';
 import type { Debugger } from '../../session/debugger.js';
 import { describeArguments, describeLocals } from '../../session/frames.js';
 import { locationsNamed } from '../../session/locations.js';
-import { evaluateInteger } from '../../session/evaluate.js';
-import { frameSettings, variableFormat } from '../../session/show-values.js';
+import { variableFormat } from '../../session/show-values.js';
 import type { Frame } from '../../unwind/frame.js';
-import { Stack } from '../../unwind/stack.js';
+import { applyEverywhereCommands } from './apply-everywhere.js';
+import { backtraceCommand, backtraceSettings, countIn, framesOf } from './backtrace.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import { takeFlags } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { frameDetailsCommand } from './frame-details.js';
 import { printFrame, printFrameLine, printVariables } from './frame-text.js';
-import { choiceKind, ON_OFF, settingCommands } from '../interpreter/setting.js';
-import type { FrameInfo } from '../../session/plain-data.js';
-
-function countIn(session: Debugger, text: string): number {
-  return /^[+-]?\d+$/.test(text) ? Number(text) : Number(evaluateInteger(session, text));
-}
-
-/** The innermost `count` frames, or for a negative count the outermost. */
-function* framesOf(stack: Stack, count: number): Generator<Frame> {
-  const first = count < 0 ? Math.max(0, stack.length + count) : 0;
-  for (let level = first; level < first + Math.abs(count); level++) {
-    const frame = stack.at(level);
-    if (!frame) return;
-    yield frame;
-  }
-}
-
-function backtrace({ session, out }: CommandContext, args: string): void {
-  const { flags, rest } = takeFlags(args, ['-full', '-past-main', '-no-filters']);
-  const words = rest.split(/\s+/).filter(Boolean);
-  const isFull = (word: string): boolean => 'full'.startsWith(word);
-  const countText = words.filter((word) => !isFull(word) && word !== 'no-filters').join(' ');
-  const count = countText ? countIn(session, countText) : Infinity;
-  const { thread } = session;
-  if (!thread) throw new DebuggerError('No stack.');
-  const stack = flags.has('-past-main') ? new Stack(thread, true) : thread.stack;
-  const frames: FrameInfo[] = [];
-  for (const frame of framesOf(stack, count)) {
-    const info = printFrameLine(session, out, frame, flags.has('-full') || words.some(isFull));
-    if (out.wantsData) frames.push(info);
-  }
-  const hasMore = count >= 0 && stack.at(count) !== undefined;
-  const stopReason = hasMore ? undefined : stack.stopReason;
-  if (hasMore && session.isInteractive) out.line('(More stack frames follow...)');
-  if (stopReason) out.line(`Backtrace stopped: ${stopReason}`);
-  out.data(() => ({ frames, hasMore, stopReason }));
-}
 
 function show({ session, out }: CommandContext, frame: Frame): void {
   session.select(frame.thread, frame.level);
@@ -104,7 +67,7 @@ function applyToFrames(context: CommandContext, args: string): void {
     identity: { level: frame.level },
     printHeading: () => printFrameLine(session, out, frame),
   });
-  const subjects = [...framesOf(thread.stack, all ? Infinity : Number(count))].map(subjectOf);
+  const subjects = [...framesOf(session, thread.stack, all ? Infinity : Number(count))].map(subjectOf);
   applyToEach(context, subjects, args.slice(selection.length), 'frame apply');
 }
 
@@ -124,15 +87,7 @@ function listVariables(kind: 'arguments' | 'locals'): Command['run'] {
 }
 
 export const stackCommands: readonly Command[] = [
-  {
-    name: 'backtrace',
-    aliases: ['bt', 'where', 'info stack', 'info s'],
-    usage: '[full] [-past-main] [N|-N]',
-    summary: 'Print the stack: all frames, the innermost N, or the outermost N.',
-    details: '"full" adds the local variables of each frame.',
-    examples: ['bt', 'bt full 3', 'bt -5'],
-    run: backtrace,
-  },
+  backtraceCommand,
   {
     name: 'frame',
     aliases: ['frame level'],
@@ -182,34 +137,13 @@ export const stackCommands: readonly Command[] = [
   },
   {
     name: 'info locals',
+    aliases: ['info lo', 'info loc'],
     usage: '[-q] [REGEX]',
     summary: 'Print the local variables of the selected frame.',
     examples: ['info locals'],
     run: listVariables('locals'),
   },
   frameDetailsCommand(frameAtLevel),
-  ...settingCommands({
-    name: 'print frame-arguments',
-    summary: "which arguments a frame's line shows",
-    kind: choiceKind(['all', 'scalars', 'none'] as const),
-    get: (session) => frameSettings(session).arguments,
-    set: (session, value) => (frameSettings(session).arguments = value),
-    describe: (value) => `Printing of non-scalar frame arguments is "${value}".`,
-  }),
-  ...settingCommands({
-    name: 'print entry-values',
-    summary: "whether a frame's line shows what its arguments were at the call",
-    kind: choiceKind(['no', 'default'] as const),
-    get: (session) => frameSettings(session).entryValues,
-    set: (session, value) => (frameSettings(session).entryValues = value),
-    describe: (value) => `Printing of function arguments at function entry is "${value}".`,
-  }),
-  ...settingCommands({
-    name: 'backtrace past-main',
-    summary: 'whether backtraces go on past main',
-    kind: ON_OFF,
-    get: (session) => session.goesPastMain,
-    set: (session, value) => (session.goesPastMain = value),
-    describe: (value) => `Whether backtraces should continue past "main" is ${value}.`,
-  }),
+  ...applyEverywhereCommands,
+  ...backtraceSettings,
 ];

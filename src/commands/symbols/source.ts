@@ -3,17 +3,20 @@ import type { SourceFile } from '../../dwarf/line-header.js';
 import { hex } from '../../io/bytes.js';
 import { DebuggerError } from '../../util/errors.js';
 import { oneLine } from '../../util/escape.js';
+import { SafeRegex } from '../../util/safe-regex.js';
 import { sessionState, type Debugger } from '../../session/debugger.js';
 import { codeOfLine, lineCodeAt, locationsNamed, resolveLocation, type Location } from '../../session/locations.js';
-import { evaluateInteger } from '../../session/evaluate.js';
+import { evaluate, evaluateInteger, valueStore } from '../../session/evaluate.js';
 import { sourceFiles } from '../../session/source-files.js';
 import { addressText } from '../../values/format-address.js';
 import { expandHome, splitWords } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { listPosition } from '../stack/frame-text.js';
+import { infoScopeCommand } from './scope.js';
+import { infoSourcesCommand } from './source-lists.js';
 import { limitKind, settingCommands } from '../interpreter/setting.js';
 
-const listSettings = sessionState(() => ({ size: 10 }));
+const listSettings = sessionState(() => ({ size: 10, pattern: '' }));
 
 /** The last line that was shown, else the selected frame's, else main's. */
 function currentLocation(session: Debugger): Location {
@@ -87,6 +90,23 @@ function list(context: CommandContext, args: string): void {
   }
 }
 
+/** From the line after, or before, the last one that was shown. */
+function searchSource(context: CommandContext, args: string, isBackwards: boolean): void {
+  const { session } = context;
+  const settings = listSettings(session);
+  settings.pattern = args || settings.pattern;
+  if (!settings.pattern) throw new DebuggerError('No previous regular expression');
+  const { file, line = 1 } = currentLocation(session);
+  const last = listPosition(session).shown?.last ?? line;
+  const lines = (file && sourceFiles(session).read(file)?.lines) ?? [];
+  const numbers = lines.map((_, index) => index + 1).filter((number) => (isBackwards ? number < last : number > last));
+  if (isBackwards) numbers.reverse();
+  const [found] = SafeRegex.posix(settings.pattern).filter(numbers, (number) => lines[number - 1]);
+  if (found === undefined && lines.length) throw new DebuggerError('Expression not found');
+  printLines(context, file, found ?? line, found ?? line);
+  valueStore(session).variables.set('_', evaluate(session, `0t${found}`));
+}
+
 function infoLine({ session, out }: CommandContext, args: string): void {
   const { program } = session.requireTarget();
   const at = (address: bigint): string => addressText(program, address);
@@ -148,6 +168,24 @@ export const sourceCommands: readonly Command[] = [
     repeat: 'bare',
     run: list,
   },
+  {
+    name: 'search',
+    aliases: ['forward-search', 'fo'],
+    usage: '[REGEX]',
+    summary: 'Print the next source line that matches.',
+    examples: ['search malloc'],
+    run: (context, args) => searchSource(context, args, false),
+  },
+  {
+    name: 'reverse-search',
+    aliases: ['rev'],
+    usage: '[REGEX]',
+    summary: 'Print the nearest earlier source line that matches.',
+    examples: ['reverse-search ^static'],
+    run: (context, args) => searchSource(context, args, true),
+  },
+  infoScopeCommand(locate),
+  infoSourcesCommand,
   {
     name: 'info line',
     usage: '[LOCATION]',

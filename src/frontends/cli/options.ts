@@ -13,6 +13,11 @@ export interface SessionOptions {
   readonly initSteps: Step[];
   readonly steps: Step[];
   readonly sourceDirectories: string[];
+  workingDirectory?: string;
+  /** Nothing but warnings and errors is printed. */
+  isSilent?: boolean;
+  /** Every library is indexed at the start. */
+  readsNow?: boolean;
   jobs?: number;
   useCache: boolean;
   batch: boolean;
@@ -44,6 +49,11 @@ const FLAGS: readonly Flag[] = [
     names: ['batch'],
     summary: 'Run the commands and exit; the status is that of the last one',
     apply: (o) => (o.batch = o.quiet = true),
+  },
+  {
+    names: ['batch-silent'],
+    summary: 'As -batch, and print only warnings and errors',
+    apply: (o) => (o.batch = o.quiet = o.isSilent = true),
   },
   {
     names: ['ex', 'eval-command'],
@@ -82,6 +92,8 @@ const FLAGS: readonly Flag[] = [
     summary: 'Look for source files in DIR',
     apply: (o, path) => o.sourceDirectories.push(path),
   },
+  { names: ['cd'], value: 'DIR', summary: 'Change to DIR first', apply: (o, path) => (o.workingDirectory = path) },
+  { names: ['readnow', 'r'], summary: 'Index every library at the start', apply: (o) => (o.readsNow = true) },
   {
     names: ['json'],
     summary: "Print each command's result as one line of JSON",
@@ -114,6 +126,8 @@ export function describeFlags(): string[] {
 function findFlag(name: string, typed: string): Flag {
   const exact = FLAGS.find(({ names }) => names.includes(name));
   const matches = exact ? [exact] : FLAGS.filter(({ names }) => names.some((full) => full.startsWith(name)));
+  // `-bat` is short for -batch, although -batch-silent also starts with it.
+  if (matches.length > 1 && matches.every(({ names }) => names[0].startsWith(matches[0].names[0]))) return matches[0];
   if (matches.length !== 1)
     throw new DebuggerError(`${matches.length ? 'ambiguous' : 'unrecognized'} option '${typed}'`);
   return matches[0];

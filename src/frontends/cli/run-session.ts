@@ -4,6 +4,7 @@ import { TextOutput, type TextSink } from '../../commands/interpreter/text-outpu
 import { packageVersion } from '../../util/package-files.js';
 import { Debugger } from '../../session/debugger.js';
 import { sourceFiles } from '../../session/source-files.js';
+import { changeDirectory } from '../../session/working-directory.js';
 import { InterruptGuard } from './interrupt.js';
 import { JsonOutput } from './json-output.js';
 import type { SessionOptions, Step } from './options.js';
@@ -21,8 +22,9 @@ function createRunner(options: SessionOptions, stdout: StreamWriter): Runner {
   const progress = options.json ? undefined : openProgressLine(stderr);
   const sink = (writer: StreamWriter): TextSink =>
     progress && isScreen(writer.descriptor) ? progress.sharedWith(writer) : writer;
+  const results = options.isSilent ? { write: () => undefined } : sink(stdout);
   const useColour = !options.batch && wantsColour();
-  const out = options.json ? new JsonOutput(stdout) : new TextOutput(sink(stdout), sink(stderr), useColour);
+  const out = options.json ? new JsonOutput(stdout) : new TextOutput(results, sink(stderr), useColour);
   const session = new Debugger({
     settings: { jobs: options.jobs, useCache: options.useCache },
     warn: (message) => out.warn(message),
@@ -45,6 +47,7 @@ async function openFiles(runner: Runner, options: SessionOptions): Promise<boole
   };
   const outcome = await runner.runWork(() => {
     session.open(options, onError);
+    if (options.readsNow) for (const { object } of session.target?.program.modules ?? []) void object?.index;
     announceTarget(session, out);
   });
   return opened && outcome === 'succeeded';
@@ -59,6 +62,7 @@ export async function runSession(options: SessionOptions, stdout: StreamWriter):
     for (const step of steps) succeeded = (await runner.runLine(lineOf(step))) === 'succeeded';
   };
   try {
+    if (options.workingDirectory !== undefined) changeDirectory(session, options.workingDirectory);
     if (!options.quiet && !options.json) out.line(`tsdbg-core ${packageVersion()}. Type "help" for the commands.`);
     await runSteps(options.initSteps);
     sourceFiles(session).directories.unshift(...options.sourceDirectories.toReversed());

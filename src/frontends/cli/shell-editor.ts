@@ -4,6 +4,7 @@ import { commandTree } from '../../commands/registry.js';
 import { loadModule } from '../../util/package-files.js';
 import type { Runner } from './runner.js';
 import { History, MAX_HISTORY_LINES } from './shell-history.js';
+import { HistorySearch } from './shell-search.js';
 import { isScreen } from './terminal.js';
 
 export interface LineReader {
@@ -25,6 +26,8 @@ export class LineEditor implements LineReader {
   private readonly editor: Interface;
   private readonly history: History;
   private typeAhead = '';
+  private prompt = '';
+  private search: HistorySearch | undefined;
   private answer: { line: string | null | undefined } | undefined;
   private completing: Promise<void> | undefined;
 
@@ -53,6 +56,7 @@ export class LineEditor implements LineReader {
     process.stdin.setRawMode(true);
     // The prompt erases its row. A row of spaces wraps to the next one only if the last output had no line end.
     if (isScreen(1)) process.stdout.write(`${' '.repeat(process.stdout.columns)}\r`);
+    this.prompt = prompt;
     this.editor.setPrompt(prompt);
     this.editor.prompt();
     while (!this.answer) await this.passKeys();
@@ -79,11 +83,25 @@ export class LineEditor implements LineReader {
     const characters = [...keys.replace(/\r\n?$/, '\n')];
     // One at a time, since it puts text that comes at once at the end of the line, wherever the cursor is.
     characters.forEach((key, index) => {
+      if (this.isTakenBySearch(key)) return;
       const isPastedTab = key === '\t' && index < characters.length - 1;
       if (isPastedTab) this.editor.write(key);
       else this.keys.emit('data', key);
     });
     await this.completing;
+  }
+
+  private isTakenBySearch(key: string): boolean {
+    const { editor } = this;
+    if (!this.search && key !== HistorySearch.KEY) return false;
+    const outcome = this.search?.press(key) ?? 'searching';
+    const search = this.search ?? new HistorySearch(this.history.newestFirst, editor.line);
+    this.search = outcome === 'searching' ? search : undefined;
+    editor.setPrompt(this.search?.prompt ?? this.prompt);
+    editor.write(null, { ctrl: true, name: 'e' });
+    editor.write(null, { ctrl: true, name: 'u' });
+    editor.write(search.line);
+    return outcome !== 'found';
   }
 
   private giveUpLine(): void {
