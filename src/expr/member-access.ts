@@ -2,16 +2,16 @@ import { splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import { fromInteger, toSigned } from '../io/bytes.js';
 import { DebuggerError } from '../util/errors.js';
-import { vtableSlot } from '../types/class-details.js';
+import { declaredIn, vtableSlot } from '../types/class-details.js';
 import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
-import { asStruct, findBases, findMembers, offsetOf, type MemberPath } from '../types/members.js';
-import { declaration } from '../types/type-name.js';
-import { bare, type StructType } from '../types/type.js';
+import { asStruct, findBases, isSameClass, offsetOf } from '../types/members.js';
+import { typeName } from '../types/type-name.js';
+import { bare, type StructType, type Type } from '../types/type.js';
 import { readMethodPointer } from '../values/member-pointers.js';
 import { Value } from '../values/value.js';
 import { activeVariant } from '../values/variants.js';
 import { cast } from './casts.js';
-import { classMembers } from './class-scope.js';
+import { declarerOf, isCalled, isConstructor } from './class-scope.js';
 import { decayed } from './conversions.js';
 import { namedType } from './resolve-type.js';
 import type { Meaning, Scope } from './scope.js';
@@ -30,52 +30,65 @@ export function objectBehind(operand: Value): Value {
   return value;
 }
 
-function ambiguity(type: StructType, name: string, paths: readonly MemberPath[]): DebuggerError {
-  const candidates = paths.map((path) => {
-    const classes = [type.name, ...path.slice(0, -1).map((base) => bare(base.type).name)];
-    return `\n  '${declaration(path[path.length - 1].type, `${classes.at(-1)}::${name}`)}' (${classes.join(' -> ')})`;
-  });
-  return new DebuggerError(
-    `Request for member '${name}' is ambiguous in type '${type.name}'. Candidates are:${candidates.join('')}`,
-  );
-}
-
-function fieldOf(object: Value, type: StructType, name: string): Value | undefined {
-  const paths = findMembers(type, name);
-  // A member of a virtual base, like a static one, is the same however it is reached, and others hide it.
-  const unshared = paths.filter((path) => !path.some((field) => field.location || field.isStatic));
-  if (unshared.length > 1 && type.bases.length) throw ambiguity(type, name, unshared);
-  const path = unshared.at(0) ?? paths.at(0);
-  // A static member is read as the variable that it is, which may be thread-local.
-  return path && !path.at(-1)?.isStatic ? object.follow(path) : undefined;
-}
-
 function virtualFunction(object: Value, offset: bigint): bigint {
   const { memory, program } = object.space;
   return program.arch.functionEntry(memory.pointer(memory.pointer(object.requireAddress()) + offset), memory);
 }
 
-function methodOf(scope: Scope, object: Value, type: StructType, method: Meaning): Value {
+/** `part` is the subobject of the class that declares the method. */
+function methodOf(scope: Scope, part: Value, method: Meaning): Value {
   const slot = vtableSlot(method.die);
-  const path = findBases(type, (base) => base.symbol?.die === method.die.parent).at(0);
-  if (slot === undefined || !path) return symbolValue(scope, method);
-  const address = virtualFunction(object.follow(path), BigInt(slot * object.space.memory.pointerSize));
-  return Value.at(object.space, typeOfSymbol(scope.program, method), address);
+  if (slot === undefined) return symbolValue(scope, method);
+  const address = virtualFunction(part, BigInt(slot * part.space.memory.pointerSize));
+  return Value.at(part.space, typeOfSymbol(scope.program, method), address);
 }
 
-/** `object.name`, where the name may be qualified by a base class. Undefined if there is no such member. */
+/** The base that the scopes before a member's name lead to. Each that is a class narrows it, as in `Left::Root::id`. */
+function baseThrough(scope: Scope, object: Value, components: readonly string[]): Value {
+  let part = object;
+  for (const [index, component] of components.entries()) {
+    const prefix = components.slice(0, index + 1).join('::');
+    const whole = asStruct(part.type);
+    const [near, ...others] =
+      whole && index + 1 < components.length ? findBases(whole, (base) => isCalled(base, component)) : [];
+    const type = near && !others.length ? part.follow(near).type : undefined;
+    const named = type ?? (index + 1 === components.length ? lastScope(scope, whole, component, prefix) : undefined);
+    const base = named && asStruct(named);
+    if (whole && base && findBases(whole, (each) => isSameClass(each, base)).length) part = cast(part, base);
+    else if (named)
+      throw new DebuggerError(`'${prefix}' is not a base class of '${whole?.name ?? typeName(part.type)}'.`);
+  }
+  return part;
+}
+
+/** A base's own name is found in the class, even if its namespace is not in scope. */
+function lastScope(scope: Scope, whole: StructType | undefined, component: string, prefix: string): Type {
+  const named = component === prefix ? undefined : scope.find(prefix, ['type']);
+  if (named) return typeOfSymbol(scope.program, named);
+  const inClass = whole && declarerOf(scope.program, whole, component, 'type')?.symbols.at(0);
+  return inClass ? typeOfSymbol(scope.program, inClass) : namedType(scope, prefix);
+}
+
+/** `object.name`, where the name may be qualified by base classes. Undefined if there is no such member. */
 export function findMemberValue(scope: Scope, object: Value, qualifiedName: string): Value | undefined {
   const components = splitQualifiedName(qualifiedName);
   const name = components.pop() ?? '';
-  const part = components.length
-    ? cast(object, namedType(scope, components.join('::')))
-    : (activeVariant(object) ?? object);
+  const part = components.length ? baseThrough(scope, object, components) : (activeVariant(object) ?? object);
   const type = asStruct(part.type);
   if (!type) return undefined;
-  const field = fieldOf(part, type, name);
-  const other = field ? undefined : classMembers(type, name, 'value').at(0);
-  if (!other) return field;
-  return other.die.tag === TAG.subprogram ? methodOf(scope, part, type, other) : symbolValue(scope, other);
+  const found = declarerOf(scope.program, type, name, 'value');
+  // A static member is read as the variable that it is, which may be thread-local.
+  if (found?.field && !found.field.isStatic) return part.follow([...found.path, found.field]);
+  const symbol = found?.symbols.at(0) ?? constructorOf(type, name);
+  if (!symbol) return undefined;
+  // A qualified name calls no override.
+  const isDispatched = found && symbol.die.tag === TAG.subprogram && !components.length;
+  return isDispatched ? methodOf(scope, part.follow(found.path), symbol) : symbolValue(scope, symbol);
+}
+
+function constructorOf(type: StructType, name: string): Meaning | undefined {
+  const owner = isCalled(type, name) ? type.symbol?.die : undefined;
+  return owner && declaredIn(type, TAG.subprogram).find(({ die }) => isConstructor(die, owner));
 }
 
 export function missingMember(object: Value, name: string, isArrow: boolean): DebuggerError {

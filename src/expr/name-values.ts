@@ -1,8 +1,10 @@
 import { canonicalName } from '../demangle/canonical-name.js';
-import { splitParameters } from '../demangle/qualified-name.js';
+import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { attempt, DebuggerError } from '../util/errors.js';
+import { bindName, boundSymbol } from '../symbols/linking/bindings.js';
 import { builtinTypes, VOID } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
+import { asStruct, findBases, isSameClass } from '../types/members.js';
 import type { Type } from '../types/type.js';
 import { Value } from '../values/value.js';
 import { isInDomain, isInstanceField } from './class-scope.js';
@@ -33,7 +35,10 @@ function undeclaredValue(scope: Scope, name: string): Value {
   if (name === 'this') throw new DebuggerError("no `this' here");
   if (name === 'true' || name === 'false') return Value.ofInteger(space, builtins.bool, BigInt(name === 'true'));
   if (name === 'nullptr' || name === 'NULL') return Value.ofInteger(space, builtins.pointerTo(VOID), 0n);
-  const linked = scope.program.symbolNamed(canonicalName(name.replace(/^::/, '')));
+  const spelling = canonicalName(name.replace(/^::/, ''));
+  const user = scope.context.frame?.module;
+  const imported = user && bindName(scope.program, user, spelling);
+  const linked = imported ? boundSymbol(imported) : scope.program.symbolNamed(spelling);
   if (linked) return linkedValue(scope, linked);
   const errno = name === 'errno' && thread?.library?.errnoAddress(thread);
   if (errno) return Value.at(space, builtins.int, errno);
@@ -46,8 +51,13 @@ export function valueOfName(scope: Scope, node: Name): Value {
   const { die, owner } = meaning;
   if (!isInDomain(die, 'value')) throw notAValue();
   if (!isInstanceField(die)) return symbolValue(scope, meaning);
-  const object = owner && thisAs(scope, owner);
-  const value = object && findMemberValue(scope, object, die.name ?? '');
+  // `Left::Root::id` says which Root, so the way is taken from the whole of `*this` if that can be.
+  const outermost = node.name.includes('::') ? scope.findContainer(splitQualifiedName(node.name)[0]) : undefined;
+  const start = outermost && asStruct(typeOfSymbol(scope.program, outermost));
+  const whole =
+    start && owner && findBases(start, (base) => isSameClass(base, owner)).length ? thisAs(scope, start) : undefined;
+  const object = whole ?? (owner && thisAs(scope, owner));
+  const value = object && findMemberValue(scope, object, whole ? node.name : (die.name ?? ''));
   if (!value) throw new DebuggerError(`Cannot reference non-static field "${die.name}"`);
   return value;
 }

@@ -212,7 +212,8 @@ class Parser {
     const name = parseName(lexer, this.names);
     const { start } = lexer.token;
     const mayBeSignature =
-      lexer.at('(') && (lexer.following.text !== ')' || /^\(\s*\)\s*(::|const)/.test(lexer.source.slice(start)));
+      lexer.at('(') &&
+      (lexer.following.text !== ')' || /^\(\s*\)\s*(::|const|volatile)/.test(lexer.source.slice(start)));
     if (!mayBeSignature || !this.types.parameters()) return { kind: 'name', name };
     while (lexer.accept('const', 'volatile'));
     const parameters = lexer.source.slice(start, lexer.position);

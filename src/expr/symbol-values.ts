@@ -1,20 +1,22 @@
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
-import type { Die } from '../dwarf/die.js';
-import { sourceOf } from '../dwarf/expression.js';
-import { isAggregateTag, qualifiedName } from '../dwarf/names.js';
-import { decodeOperations } from '../dwarf/operations.js';
+import { isAggregateTag, qualifiedName, scopeOf } from '../dwarf/names.js';
 import { threadLocalAddress } from '../unwind/thread-local.js';
 import { attempt, DebuggerError } from '../util/errors.js';
-import { findUnitsByFileName } from '../symbols/name-lookup.js';
-import type { LoadedSymbol } from '../symbols/program.js';
+import { boundSymbol } from '../symbols/linking/bindings.js';
+import { replacementOf } from '../symbols/linking/linked-definitions.js';
+import { findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
+import type { LoadedSymbol, Program } from '../symbols/program.js';
 import { builtinTypes, CODE } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
+import { parameterSignature } from '../types/function-name.js';
 import { asStruct, findBases, isSameClass } from '../types/members.js';
 import { bare, type FunctionType, type StructType, type Type } from '../types/type.js';
 import { readVariable } from '../unwind/variables.js';
-import { functionStart } from '../values/function-start.js';
+import { functionStart, pastDescriptor } from '../values/function-start.js';
 import { Value } from '../values/value.js';
+import { needsFrame } from './names/block-scope.js';
+import { describedAs } from './names/linked-meaning.js';
 import type { Meaning, Scope } from './scope.js';
 
 const UNDESCRIBED_FUNCTION: FunctionType = {
@@ -30,7 +32,11 @@ export function isUndescribed({ type }: Value): boolean {
   return type === UNDESCRIBED_DATA || type === UNDESCRIBED_THREAD_LOCAL;
 }
 
-export function linkedValue({ context, program }: Scope, { module, name, address, minimal }: LoadedSymbol): Value {
+export function linkedValue(scope: Scope, symbol: LoadedSymbol): Value {
+  const { context, program } = scope;
+  const { module, name, address, minimal } = symbol;
+  const described = describedAs(program, symbol);
+  if (described) return symbolValue(scope, described);
   if (minimal?.kind === 'text' || minimal?.kind === 'plt')
     return Value.at(context.space, UNDESCRIBED_FUNCTION, address);
   if (minimal?.kind !== 'tls') return Value.at(context.space, UNDESCRIBED_DATA, address);
@@ -39,20 +45,33 @@ export function linkedValue({ context, program }: Scope, { module, name, address
   return Value.at(context.space, type, threadLocalAddress(context.frame?.thread ?? context.thread, module, address));
 }
 
-function functionValue({ context, program }: Scope, meaning: Meaning, type: Type): Value {
-  const { die, module } = meaning;
-  const linkageName = die.linkageName ?? qualifiedName(die);
-  const address = functionStart(meaning) ?? (linkageName && program.symbolNamed(linkageName, module)?.address);
-  return typeof address === 'bigint'
-    ? Value.at(context.space, type, address)
-    : Value.absent(context.space, type, 'optimized out');
+/** A class's declaration of a constructor or destructor has no linkage name of any code. */
+function definedStart(program: Program, declared: Meaning, type: Type): bigint | undefined {
+  const signature = type.kind === 'function' && parameterSignature(type, true);
+  for (const found of findSymbols(program, qualifiedName(declared.die) ?? '', 'value', {
+    preferred: declared.module,
+  })) {
+    const other = typeOfSymbol(program, found);
+    const isSame = other.kind === 'function' && parameterSignature(other, true) === signature;
+    if (isSame && !/D0Ev$/.test(found.die.linkageName ?? '')) return functionStart(found);
+  }
+  return undefined;
 }
 
-/** Whether a variable's location depends on its function's registers. */
-function needsFrame(variable: Die): boolean {
-  const expression = variable.block(AT.location);
-  if (!expression) return variable.has(AT.location);
-  return decodeOperations(expression, sourceOf(variable.unit)).some(({ name }) => /reg|cfa|entry_value/.test(name));
+function functionValue({ context, program }: Scope, meaning: Meaning, type: Type): Value {
+  const { die, module, user } = meaning;
+  const replacement = user && replacementOf(program, meaning, user);
+  const isMethod = die.unit.dialect.hasClasses && isAggregateTag(scopeOf(die)?.tag ?? 0);
+  const linkageName = die.linkageName ?? (isMethod ? undefined : qualifiedName(die));
+  // A static function that was only inlined is not another file's function of that name.
+  const mayBeElsewhere = linkageName && (die.linkageName ?? die.holder(AT.external) ?? !die.unit.dialect.isFlat);
+  const address =
+    (replacement ? pastDescriptor(context.space, boundSymbol(replacement).address) : functionStart(meaning)) ??
+    (mayBeElsewhere ? program.symbolNamed(linkageName, user ?? module)?.address : undefined) ??
+    (isMethod ? definedStart(program, meaning, type) : undefined);
+  return address === undefined
+    ? Value.absent(context.space, type, 'optimized out')
+    : Value.at(context.space, type, address);
 }
 
 /** A variable, enumerator, function or static member. */
@@ -74,7 +93,7 @@ export function symbolValue(scope: Scope, meaning: Meaning): Value {
   const member = isStaticMember
     ? attempt(() => Value.ofStaticMember(context.space, meaning.module, { die, type: typeOfSymbol(program, meaning) }))
     : undefined;
-  return member ?? readVariable(meaning, { ...context, frame: frame ?? context.frame });
+  return member ?? readVariable(meaning, { ...context, frame: frame ?? context.frame }, meaning.user);
 }
 
 /** The part of `*this` that is an `owner`. In a lambda, `this` may be the closure, which holds the captured one. */

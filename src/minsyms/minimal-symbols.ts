@@ -21,6 +21,8 @@ export interface MinimalSymbol {
   readonly section: Section | undefined;
   /** The symbol's value is its address with a mark, as that of a Thumb function is. */
   readonly isMarked?: boolean;
+  /** Its code only chooses the implementation that callers get. */
+  readonly isIndirect?: boolean;
 }
 
 /** A symbol table and the number of a symbol in it, packed so that the sorted table is one array of numbers. */
@@ -273,6 +275,7 @@ export class MinimalSymbols {
       kind: kindOf(table.type(index), section),
       isGlobal: table.binding(index) !== STB.LOCAL,
       section,
+      ...(table.type(index) === STT.GNU_IFUNC && { isIndirect: true }),
       ...(this.rules.functionAddress && { isMarked: address !== table.address(index) }),
     };
   }

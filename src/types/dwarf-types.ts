@@ -38,9 +38,14 @@ export function typeOfDie(program: Program, module: Module, die: Die | undefined
 /** The type of a variable, parameter, enumerator or function, or the type that a type's name stands for. */
 export function typeOfSymbol(program: Program, { module, die }: DebugSymbol): Type {
   if (die.tag === TAG.enumerator) return typeOfDie(program, module, die.parent);
-  const isData = [TAG.variable, TAG.formal_parameter, TAG.constant, TAG.member, TAG.template_value_parameter].some(
-    (tag) => tag === die.tag,
-  );
+  const isData = [
+    TAG.variable,
+    TAG.formal_parameter,
+    TAG.constant,
+    TAG.member,
+    TAG.template_value_parameter,
+    TAG.template_type_parameter,
+  ].some((tag) => tag === die.tag);
   return typeOfDie(program, module, isData ? die.type : die);
 }
 

@@ -15,9 +15,13 @@ export function methodQualifiers({ parameters }: FunctionType): Qualifier[] {
 }
 
 /** `(char const*, int) const`, spelt as a demangled name would be. */
-export function parameterSignature(type: FunctionType): string {
+export function parameterSignature(type: FunctionType, resolvesTypedefs = false): string {
   const declared = type.parameters.filter(({ isArtificial }) => !isArtificial);
-  const names = declared.map((parameter) => canonicalName(typeName(unqualified(parameter.type), { language: CXX })));
+  const names = declared.map((parameter) =>
+    canonicalName(
+      typeName((resolvesTypedefs ? bare : unqualified)(parameter.type), { language: CXX, resolvesTypedefs }),
+    ),
+  );
   return [`(${[...names, ...(type.isVariadic ? ['...'] : [])].join(', ')})`, ...methodQualifiers(type)].join(' ');
 }
 

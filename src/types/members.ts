@@ -45,6 +45,33 @@ export function findMembers(root: StructType, name: string): MemberPath[] {
   return paths;
 }
 
+/** A class, or one of its bases or anonymous members, and the way to it. */
+export interface Subobject {
+  readonly struct: StructType;
+  readonly path: MemberPath;
+}
+
+/** A virtual base is one subobject however it is reached. */
+function identityOf(path: MemberPath): string {
+  const shared = path.findLastIndex(({ location }) => location);
+  const steps = path.slice(Math.max(0, shared)).map(({ type, bitOffset }) => `${completed(type).name}@${bitOffset}`);
+  return `${shared >= 0} ${steps.join()}`;
+}
+
+/** Each of the subobjects once, and none that is in a virtual base of another: that one's members hide its own. */
+export function unhidden<T extends Subobject>(subobjects: readonly T[]): T[] {
+  const distinct = [...new Map(subobjects.map((each) => [identityOf(each.path), each])).values()];
+  const hasVirtually = ({ struct }: T, base: Field): boolean => {
+    const wanted = asStruct(base.type);
+    const ways = wanted ? findBases(struct, (each) => isSameClass(each, wanted)) : [];
+    return ways.some((way) => way.at(-1)?.location);
+  };
+  return distinct.filter(
+    (each) =>
+      !each.path.some((base) => base.location && distinct.some((other) => other !== each && hasVirtually(other, base))),
+  );
+}
+
 const knownPaths = new WeakMap<StructType, Map<string, MemberPath | undefined>>();
 
 /** The first member of this name in a struct, its anonymous members or its bases. */

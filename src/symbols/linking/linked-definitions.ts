@@ -71,3 +71,10 @@ export function calledAddress(program: Program, callee: DebugSymbol): bigint | u
   const entry = entryAddress(die);
   return entry === undefined ? undefined : module.runtime(entry);
 }
+
+/** The function that is entered at an address. */
+export function functionStartingAt(program: Program, address: bigint): DebugSymbol | undefined {
+  const found = program.functionAt(address);
+  const entry = found && attempt(() => entryAddress(found.die));
+  return entry !== undefined && found?.module.runtime(entry) === address ? found : undefined;
+}
