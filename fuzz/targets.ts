@@ -9,6 +9,7 @@ import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
 import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.js';
 import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
 import { allCrashes } from './crashes.js';
+import { fuzzJit } from './jit.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
 import { runCommands, type Workspace } from './workspace.js';
 
@@ -170,6 +171,7 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
         );
       },
     },
+    { name: 'JIT images', share: 1, run: fuzzJit(workspace) },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
     {
       name: 'expressions',

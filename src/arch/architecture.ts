@@ -6,7 +6,7 @@ import type { DataLayout, Memory } from '../io/memory.js';
 import type { SymbolRules } from '../minsyms/symbol-rules.js';
 import type { ChooseInstructionSet } from './instruction-sets.js';
 import type { FloatFormat, RegisterFile } from './registers.js';
-import type { Unwinder } from './unwinding.js';
+import type { FrameChecks, Unwinder } from './unwinding.js';
 
 /** What a dump says about one thread's registers. */
 export interface ThreadNotes {
@@ -116,6 +116,7 @@ export interface Architecture extends DataLayout {
   readonly unwindersBeforeCfi: readonly Unwinder[];
   /** Tried in order where there is no call frame information: other tables, then frame pointers and guesses. */
   readonly unwindersAfterCfi: readonly Unwinder[];
+  readonly frameChecks?: FrameChecks;
   readonly threadLocal: ThreadLocalAbi;
   /** Set where a dump can hold memory tags. */
   readonly memoryTags?: MemoryTagging;

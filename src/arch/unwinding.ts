@@ -26,6 +26,8 @@ export interface UnwindInput {
   codeAddress(stored: bigint): bigint;
   /** Whether the address is in a mapping that holds code, even one that the dump left out. */
   isCode(address: bigint): boolean;
+  /** Whether there is no gap in memory between the two. Undefined if the dump does not tell. */
+  isOneStack?(low: bigint, high: bigint): boolean | undefined;
   register(number: number): bigint | undefined;
 }
 
@@ -56,3 +58,11 @@ export interface UnwindStep {
 
 /** Undefined means "not mine: ask the next unwinder". A MemoryError ends the stack with that reason. */
 export type Unwinder = (input: UnwindInput) => UnwindStep | 'outermost' | undefined;
+
+/** What a frame's code says about a step that was found by other means. */
+export interface FrameChecks {
+  /** Whether a call comes just before the frame's pc. Undefined if the code is not at hand. */
+  followsCall(input: UnwindInput): boolean | undefined;
+  /** Whether the function may have left its caller's stack for another, so that `step` can lead downwards. */
+  maySwitchStacks(input: UnwindInput, step: UnwindStep): boolean;
+}

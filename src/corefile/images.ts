@@ -50,28 +50,49 @@ function isLoadedAsCode(core: ProcessCore, { segments, bias }: LoadedImage): boo
   return !mapped || Boolean(mapped.segment.flags & PF.X);
 }
 
+/** Whether each segment is mapped where the image says, from the file that `header` is in. */
+function fitsMappings({ mappings }: ProcessCore, { segments, bias }: LoadedImage, header: bigint): boolean {
+  const path = mappings.find(header)?.path;
+  const isMapped = ({ address, offset }: Segment): boolean => {
+    const mapping = mappings.find(address + bias);
+    return mapping?.path === path && mapping?.offset === offset - Number(address + bias - (mapping?.start ?? 0n));
+  };
+  return segments.every((segment) => segment.type !== PT.LOAD || !segment.fileSize || isMapped(segment));
+}
+
+/** A small file's later segments map its first page again, and the core may hold only such a copy of the header. */
+function placedImageAt(core: ProcessCore, header: bigint): LoadedImage | undefined {
+  const image = imageAt(core, header);
+  if (!image || fitsMappings(core, image, header)) return image;
+  const placedBy = ({ address, offset }: Segment): LoadedImage => {
+    const bias = header - (address - BigInt(offset));
+    return { ...image, ...loadedRange(image.segments, bias), bias };
+  };
+  const sharers = image.segments.filter(({ type, offset }) => type === PT.LOAD && offset < HEAD_BYTES);
+  return sharers.map(placedBy).find((other) => fitsMappings(core, other, header)) ?? image;
+}
+
 export function findImages(core: ProcessCore): RangeTable<LoadedImage> {
   const { mappings, memory } = core;
   const starts = mappings.ranges.length ? mappings.ranges.filter(({ offset }) => offset === 0) : memory.segments.ranges;
   const images: LoadedImage[] = [];
   for (const { start } of starts) {
-    // A small file's later segments map its first page again.
     const previous = images.at(-1);
     const isRepeat =
       previous && contains(previous, start) && mappings.find(start)?.path === mappings.find(previous.start)?.path;
-    const image = isRepeat ? undefined : imageAt(core, start);
+    const image = isRepeat ? undefined : placedImageAt(core, start);
     if (image && isLoadedAsCode(core, image)) images.push(image);
   }
   return new RangeTable(images);
 }
 
-/** The mappings of one file around `address`, for a file whose first page is not in the core. */
-export function mappedRangeAround({ mappings }: ProcessCore, address: bigint): AddressRange | undefined {
-  let last = mappings.find(address);
-  const first = mappings.ranges.findLast(
-    ({ start, offset, path }) => start <= address && offset === 0 && path === last?.path,
-  );
-  if (!first || !last) return undefined;
-  for (let next = mappings.after(last.start); next?.path === last.path; next = mappings.after(last.start)) last = next;
-  return { start: first.start, end: last.end };
+/** The mappings of one file around `address`, for a file whose first page is not in the core. None is below `lowest`. */
+export function mappedRangeAround({ mappings }: ProcessCore, address: bigint, lowest = 0n): AddressRange | undefined {
+  const { ranges } = mappings;
+  const here = mappings.find(address);
+  if (!here) return undefined;
+  let [first, last] = [ranges.indexOf(here), ranges.indexOf(here)];
+  while (ranges[first - 1]?.path === here.path && ranges[first - 1].start >= lowest) first--;
+  while (ranges[last + 1]?.path === here.path) last++;
+  return { start: ranges[first].start, end: ranges[last].end };
 }

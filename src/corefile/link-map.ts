@@ -24,7 +24,7 @@ const MAX_OBJECTS = 65536;
 const MAX_NAMESPACES = 256;
 
 /** The address of the dynamic linker's struct r_debug, which it leaves in the program's DT_DEBUG entry. */
-function findRendezvous(memory: Memory, dynamic: bigint): bigint {
+export function findRendezvous(memory: Memory, dynamic: bigint): bigint {
   const word = BigInt(memory.pointerSize);
   for (let i = 0n; i < MAX_DYNAMIC_ENTRIES; i++) {
     const tag = Number(memory.pointer(dynamic + i * 2n * word));

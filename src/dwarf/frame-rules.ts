@@ -20,6 +20,8 @@ interface Row {
 /** The rules at one address. */
 export interface FrameRules extends Readonly<Row> {
   readonly cie: Cie;
+  /** Where the entry that these come from starts, which is most often a function's first byte. */
+  readonly start: bigint;
 }
 
 const CFA = {
@@ -174,5 +176,5 @@ export function frameRulesAt(fde: Fde, address: bigint): FrameRules {
   machine.run(new Cursor(cie.instructions, instructions.littleEndian, instructions.origin), Infinity);
   machine.initial = new Map(machine.row.registers);
   machine.run(instructions, Number(address - fde.start));
-  return { ...machine.row, cie };
+  return { ...machine.row, cie, start: fde.start };
 }

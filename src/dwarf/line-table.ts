@@ -57,17 +57,37 @@ export class LineTable {
 
   /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
   entryAt(address: bigint): LineEntry | undefined {
+    const { rows } = this.program();
+    const found = this.lastRowAt(address);
+    if (!found) return undefined;
+    const { sequence, shown, last } = found;
+    for (let i = last; i >= 0 && rows.offsets[shown[i]] === rows.offsets[shown[last]]; i--) {
+      if (rows.flags[shown[i]] & ROW_IS_STATEMENT) return this.entry(sequence, shown, i);
+    }
+    return this.entry(sequence, shown, last);
+  }
+
+  /**
+   * The line of the call at the address: the last row's, since those before it at one address stand for code that was
+   * optimised away. Undefined where the compiler merged calls from several lines, which it marks with line 0.
+   */
+  callAt(address: bigint): SourcePosition | undefined {
+    const found = this.lastRowAt(address);
+    if (!found) return undefined;
+    const { offsets, lines } = this.program().rows;
+    const { first, last, start } = found.sequence;
+    const row = first + firstIndexWhere(last - first, (i) => offsets[first + i] > Number(address - start)) - 1;
+    return lines[row] ? this.entry(found.sequence, found.shown, found.last) : undefined;
+  }
+
+  private lastRowAt(address: bigint): { sequence: Sequence; shown: number[]; last: number } | undefined {
     const { rows, sequences } = this.program();
     const sequence = sequences.find(address);
     if (!sequence) return undefined;
     const offset = Number(address - sequence.start);
     const shown = this.shownRows(sequence);
     const last = firstIndexWhere(shown.length, (i) => rows.offsets[shown[i]] > offset) - 1;
-    if (last < 0) return undefined;
-    for (let i = last; i >= 0 && rows.offsets[shown[i]] === rows.offsets[shown[last]]; i--) {
-      if (rows.flags[shown[i]] & ROW_IS_STATEMENT) return this.entry(sequence, shown, i);
-    }
-    return this.entry(sequence, shown, last);
+    return last < 0 ? undefined : { sequence, shown, last };
   }
 
   /** In address order; with `within`, only those that start in that range. */

@@ -1,4 +1,5 @@
 import type { ProcessCore } from '../corefile/process-core.js';
+import type { LoadSegment } from '../corefile/segment-memory.js';
 import { PF } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
@@ -6,6 +7,7 @@ import { Program } from '../symbols/program.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import { Thread, type ThreadLibrary } from '../unwind/thread.js';
 import { linkRecordOf } from './glibc-scopes.js';
+import { findJitModules } from './jit-modules.js';
 import { muslErrnoAddress } from './musl-errno.js';
 import { ProcessMemory } from './process-memory.js';
 import { addProcessModules } from './process-modules.js';
@@ -19,6 +21,21 @@ export interface Process extends AddressSpace {
 
 const library: ThreadLibrary = { threadLocalAddress: findThreadLocal, errnoAddress: muslErrnoAddress };
 
+/** A stack may be several segments, as one in .bss is. A guard page or a hole ends it. */
+function isOneStackIn({ memory: { segments } }: ProcessCore): AddressSpace['isOneStack'] {
+  const stackAt = (address: bigint): LoadSegment | undefined => {
+    const load = segments.find(address);
+    return load && load.segment.flags & PF.W ? load : undefined;
+  };
+  return (low, high) => {
+    let load = stackAt(low);
+    // An overflow has left the stack.
+    if (!load) return undefined;
+    while (load && load.end <= high) load = stackAt(load.end);
+    return load !== undefined;
+  };
+}
+
 export function openProcess(
   core: ProcessCore,
   executable: ElfFile | undefined,
@@ -28,12 +45,13 @@ export function openProcess(
   const masks = core.arch.addressMasks(core.elf.notes);
   const memory = new ProcessMemory(core, program, masks, environment);
   addProcessModules(core, program, memory, executable, environment);
+  program.add(findJitModules(core, program, environment));
   program.linkRecord = linkRecordOf(core.memory, program);
   const mayHoldCode = (address: bigint): boolean => {
     const load = core.memory.segments.find(address);
     return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;
   };
-  const space = { program, memory, masks, mayHoldCode };
+  const space = { program, memory, masks, mayHoldCode, isOneStack: isOneStackIn(core) };
   const threads = core.threads.map(
     ({ id, siginfo, registers }, index) =>
       new Thread(space, { number: index + 1, id, label: `LWP ${id}`, siginfo, registers, library }),

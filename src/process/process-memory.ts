@@ -3,17 +3,22 @@ import type { ProcessCore } from '../corefile/process-core.js';
 import { CORE_IS_TRUNCATED } from '../corefile/segment-memory.js';
 import { PF } from '../elf/constants.js';
 import { attempt, MemoryError } from '../util/errors.js';
-import { lazy, memoize } from '../util/lazy.js';
+import { memoize } from '../util/lazy.js';
 import { Memory } from '../io/memory.js';
 import { FileSource, type ByteSource } from '../io/source.js';
 import type { SymbolEnvironment } from '../symbols/environment.js';
 import { initialBytes } from '../symbols/file-memory.js';
 import { inSysroot } from '../symbols/find-files.js';
 import type { Program } from '../symbols/program.js';
+import { FileBacking } from './file-backing.js';
+
+const IS_OVERLAID = 'it was left out of the dump, and something else was mapped over the file';
+const MAY_HAVE_CHANGED = 'it was left out of the dump, and may have changed';
 
 /** A process's memory: the core's segments, over the files that were mapped. */
 export class ProcessMemory extends Memory {
   private readonly mappedFiles = new Map<string, ByteSource | undefined>();
+  private readonly backing: FileBacking;
 
   constructor(
     private readonly core: ProcessCore,
@@ -22,6 +27,7 @@ export class ProcessMemory extends Memory {
     private readonly environment: SymbolEnvironment,
   ) {
     super(core.arch);
+    this.backing = new FileBacking(core, program);
   }
 
   readSome(pointer: bigint, length: number): Buffer {
@@ -33,22 +39,24 @@ export class ProcessMemory extends Memory {
     );
     if (dumped) return dumped;
     // What a file supplies must stop where the core takes over again.
-    const { segments } = this.core.memory;
-    const limit = segments.find(address)?.end ?? segments.after(address)?.start;
-    const count = limit === undefined ? length : Math.min(length, Number(limit - address));
+    const { memory, mappings } = this.core;
+    const limits = [memory.segments, mappings].map((table) => table.find(address)?.end ?? table.after(address)?.start);
+    const count = Math.min(length, ...limits.map((limit) => (limit === undefined ? length : Number(limit - address))));
     const bytes = this.fromFiles(address, count, isTruncated);
-    if (!bytes?.length) throw new MemoryError(pointer, isTruncated ? CORE_IS_TRUNCATED : undefined);
-    return bytes;
+    if (typeof bytes === 'object' && bytes.length) return bytes;
+    throw new MemoryError(pointer, isTruncated ? CORE_IS_TRUNCATED : typeof bytes === 'string' ? bytes : undefined);
   }
 
-  private fromFiles(address: bigint, length: number, isTruncated: boolean): Buffer | undefined {
+  /** Text is the reason why the file's bytes will not do. */
+  private fromFiles(address: bigint, length: number, isTruncated: boolean): Buffer | string | undefined {
     const module = this.program.moduleAt(address);
     if (!module) return isTruncated ? undefined : this.fromMappedFile(address, length);
     const initial = module.object && initialBytes(module.object, module.linked(address), length);
-    // Linux dumps every private page that was written to, so a writable one that it lists and leaves out is unchanged.
-    const isUnchanged = (): boolean =>
-      !isTruncated && this.dumpsWrittenPages() && this.core.memory.segments.find(address) !== undefined;
-    return initial && (!initial.isWritable || isUnchanged()) ? initial.bytes : undefined;
+    if (!initial) return undefined;
+    if (!this.backing.isAsLoaded(module, address)) return this.fromMappedFile(address, length) ?? IS_OVERLAID;
+    if (!initial.isWritable) return initial.bytes;
+    if (isTruncated || !this.core.memory.segments.find(address)) return undefined;
+    return this.backing.isUnwritten(module, address) ? initial.bytes : MAY_HAVE_CHANGED;
   }
 
   /** A file that was mapped as data, such as a locale archive. A writable mapping may have changed it since. */
@@ -64,9 +72,4 @@ export class ProcessMemory extends Memory {
       Math.min(length, Number(mapping.end - address)),
     );
   }
-
-  /** False if coredump_filter left out private memory altogether. */
-  private readonly dumpsWrittenPages = lazy(() =>
-    this.core.memory.segments.ranges.some(({ segment }) => segment.flags & PF.W && segment.fileSize > 0),
-  );
 }

@@ -1,5 +1,5 @@
 import { findImages, imageAt, loadedRange, mappedRangeAround, type LoadedImage } from '../corefile/images.js';
-import { readLinkMap, type LinkMapEntry } from '../corefile/link-map.js';
+import { findRendezvous, readLinkMap, type LinkMapEntry } from '../corefile/link-map.js';
 import { MemorySource } from '../corefile/memory-source.js';
 import type { ProcessCore } from '../corefile/process-core.js';
 import { AUXV } from '../corefile/process-notes.js';
@@ -28,10 +28,14 @@ class ModuleFinder {
     this.images = findImages(core);
   }
 
-  executable(given: ElfFile | undefined): Module | undefined {
+  executable(named: ElfFile | undefined): Module | undefined {
     const { core, environment } = this;
-    const inside = core.auxv.get(AUXV.PHDR) ?? core.auxv.get(AUXV.ENTRY) ?? 0n;
-    const image = (given && this.imageOfProgram(given)) ?? this.images.find(inside);
+    const started = core.auxv.get(AUXV.PHDR) ?? core.auxv.get(AUXV.ENTRY) ?? 0n;
+    const loaded = this.programOfLoader(started);
+    const namesLoader = loaded && named?.buildId && named.buildId === this.images.find(started)?.buildId;
+    const given = namesLoader ? undefined : named;
+    const image = (given && this.imageOfProgram(given)) ?? loaded ?? this.images.find(started);
+    const inside = loaded?.start ?? started;
     const objection = (candidate: ElfFile): string | undefined => executableObjection(core, candidate, image);
     const mismatch = given && objection(given);
     if (mismatch) environment.warn(`${core.elf.name} is not a core of this program: ${mismatch}`);
@@ -69,8 +73,11 @@ class ModuleFinder {
     // The dynamic linker is in the list of each namespace.
     const listed = new Map(entries.toReversed().map((entry) => [entry.dynamic, entry]));
     const unlisted = new Set(this.images.ranges.filter(({ start }) => this.pathAt(start) && !isKnown(start)));
+    // Such as the program's own entry when the program is missing, or the vDSO's, or one that has been wiped.
+    const isNoFile = ({ name, dynamic }: LinkMapEntry): boolean =>
+      !name && !this.pathAt(dynamic) && !this.images.find(dynamic);
     const modules = entries
-      .filter((entry) => listed.get(entry.dynamic) === entry && !isKnown(entry.dynamic))
+      .filter((entry) => listed.get(entry.dynamic) === entry && !isKnown(entry.dynamic) && !isNoFile(entry))
       .map((entry) => {
         const image = this.images.find(entry.dynamic);
         const isSame = image && BigInt.asUintN(this.core.arch.pointerSize * 8, image.bias) === entry.bias;
@@ -87,8 +94,11 @@ class ModuleFinder {
     const paths = [entry.name ?? '', this.pathAt(inside) ?? ''].filter(Boolean);
     const objection = (candidate: ElfFile): string | undefined => libraryObjection(core, candidate, image, entry);
     const find = lazy(() => findLoadedFile({ paths, buildId: image?.buildId, objection }, environment));
-    const range = image ?? mappedRangeAround(core, inside) ?? attempt(() => loadedRange(find().segments, bias));
-    const name = paths.at(0) ?? `library at ${hex(bias)}`;
+    const range =
+      image ??
+      mappedRangeAround(core, inside, bias < inside ? bias : 0n) ??
+      attempt(() => loadedRange(find().segments, bias));
+    const name = paths.at(0) ?? `library at ${hex(range?.start ?? inside)}`;
     const { buildId, segments } = image ?? {};
     return this.module(
       { kind: 'library', name, bias, ranges: range ? [range] : [], buildId, segments, linkMap: entry.address },
@@ -96,7 +106,20 @@ class ModuleFinder {
     );
   }
 
-  /** After `ld.so PROGRAM`, the auxiliary vector describes the loader and not the program. */
+  /**
+   * After `ld.so PROGRAM`, the auxiliary vector describes the loader and not the program. The program is then the
+   * one file in whose DT_DEBUG entry the loader has left its address.
+   */
+  private programOfLoader(started: bigint): LoadedImage | undefined {
+    const hasRendezvous = ({ segments, bias }: LoadedImage): boolean => {
+      const dynamic = dynamicAddressOf(segments, bias);
+      return dynamic !== undefined && Boolean(attempt(() => findRendezvous(this.core.memory, dynamic)));
+    };
+    const first = this.images.find(started);
+    if (this.core.auxv.get(AUXV.BASE) || !first || hasRendezvous(first)) return undefined;
+    return this.images.ranges.find(hasRendezvous);
+  }
+
   private imageOfProgram({ buildId, header, segments }: ElfFile): LoadedImage | undefined {
     const isProgram = header.type === ET.EXEC || segments.some(({ type }) => type === PT.INTERP);
     return isProgram && buildId ? this.images.ranges.find((image) => image.buildId === buildId) : undefined;

@@ -32,8 +32,8 @@ export class Program {
     return this.list.find(({ kind }) => kind === 'executable');
   }
 
-  add(module: Module): void {
-    this.list = [...this.list, module];
+  add(modules: Module | readonly Module[]): void {
+    this.list = this.list.concat(modules);
     this.byAddress = undefined;
   }
 

@@ -10,6 +10,8 @@ export interface AddressSpace {
   readonly masks: AddressMasks;
   /** Whether the dump allows that there was code at an address outside the modules, such as a JIT compiler's. */
   readonly mayHoldCode?: (address: bigint) => boolean;
+  /** Whether there is no gap in memory between the two. Undefined if the dump does not tell. */
+  readonly isOneStack?: (low: bigint, high: bigint) => boolean | undefined;
   /** Replaces the architecture's unwinders, as a kernel does. `cfi` is the one for call frame information. */
   readonly unwinders?: (cfi: Unwinder) => readonly Unwinder[];
   /**

@@ -2,7 +2,7 @@ import { blocksAt } from '../dwarf/address-map.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import type { FrameRules } from '../dwarf/frame-rules.js';
-import { lineTableOf, type LineEntry } from '../dwarf/line-table.js';
+import { lineTableOf, type LineEntry, type LineTable, type SourcePosition } from '../dwarf/line-table.js';
 import { entryAddress } from '../dwarf/lists.js';
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
@@ -46,10 +46,15 @@ export class CodeSite {
   });
 
   /** With linked addresses. */
-  readonly line = lazy((): LineEntry | undefined => {
+  readonly line = lazy((): LineEntry | undefined => this.lineTable()?.entryAt(this.linked));
+
+  /** For an address in a call instruction. */
+  readonly callLine = lazy((): SourcePosition | undefined => this.lineTable()?.callAt(this.linked));
+
+  private lineTable(): LineTable | undefined {
     const unit = this.module?.object?.addressMap?.unitAt(this.linked);
-    return unit && lineTableOf(unit)?.entryAt(this.linked);
-  });
+    return unit && lineTableOf(unit);
+  }
 
   /** Where the function is entered, in memory. */
   readonly functionStart = lazy((): bigint | undefined => {

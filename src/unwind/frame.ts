@@ -60,8 +60,9 @@ export class Frame {
 
   /** The line being run. In a function that another is inlined into, that is the line of the call. */
   get position(): SourcePosition | undefined {
-    const inlined = this.depth ? this.machine.site.scopes()[this.depth - 1].at(-1) : undefined;
-    const position = inlined ? attempt(() => callPositionOf(inlined)) : this.machine.site.line();
+    const { site, isInterrupted } = this.machine;
+    const inlined = this.depth ? site.scopes()[this.depth - 1].at(-1) : undefined;
+    const position = inlined ? attempt(() => callPositionOf(inlined)) : isInterrupted ? site.line() : site.callLine();
     return position?.line ? position : undefined;
   }
 

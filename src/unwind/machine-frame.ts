@@ -1,6 +1,7 @@
 import type { RegisterFile } from '../arch/registers.js';
 import type { Unwinder, UnwindInput, UnwindMethod, UnwindStep } from '../arch/unwinding.js';
 import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 import type { Memory } from '../io/memory.js';
 import { codeAddressIn, type AddressSpace } from './address-space.js';
 import { cfaOf, unwindByRules } from './cfi-unwinder.js';
@@ -13,6 +14,8 @@ export type Outcome = UnwindStep | 'outermost' | { readonly failure: string };
 /** Return addresses that have proved not to be signal trampolines, so that a recursion does not check each time. */
 const ordinaryReturnSites = new WeakSet<CodeSite>();
 
+const plantedSites = new WeakMap<CodeSite, boolean>();
+
 /** One set of registers on a stack. Inlined functions share the machine frame of the function that they are in. */
 export class MachineFrame implements UnwindInput {
   readonly site: CodeSite;
@@ -21,6 +24,8 @@ export class MachineFrame implements UnwindInput {
   /** Whether every call from here to the interrupted frame stays in this frame's compilation unit. */
   readonly callsStayInUnit: boolean;
   readonly registerValues: FrameRegisters;
+  /** Its pc is a function's start that was put in a return address's place, as makecontext does. */
+  private readonly isPlanted: boolean;
   private knownOutcome: Outcome | undefined;
 
   /** `found` is the step from `callee` to this frame. A tail call left no frame, and is given the step that it would have. */
@@ -34,7 +39,9 @@ export class MachineFrame implements UnwindInput {
     isInCall = isTailCall,
   ) {
     this.isInterrupted = (!found || found.interruption !== undefined) && !isInCall;
-    this.lookupPc = this.isInterrupted || pc === 0n ? pc : pc - 1n;
+    const isReturn = found !== undefined && !this.isInterrupted && !isTailCall && !space.isKernel && pc !== 0n;
+    this.isPlanted = isReturn && memoize(plantedSites, codeSiteAt(space.program, pc - 1n), () => this.startsFunction());
+    this.lookupPc = this.isInterrupted || this.isPlanted || pc === 0n ? pc : pc - 1n;
     this.registerValues = new FrameRegisters(space, pc, callee?.registerValues ?? threadRegisters, found);
     this.site = codeSiteAt(space.program, this.lookupPc);
     this.callsStayInUnit =
@@ -99,8 +106,23 @@ export class MachineFrame implements UnwindInput {
     return this.space.mayHoldCode?.(address) || codeSiteAt(this.space.program, address).module !== undefined;
   }
 
+  isOneStack(low: bigint, high: bigint): boolean | undefined {
+    return this.space.isOneStack?.(low, high);
+  }
+
+  /** A function also starts after another's last call, if that never returns. */
+  private startsFunction(): boolean {
+    const { program } = this.space;
+    if (program.arch.frameChecks?.followsCall(this) !== false) return false;
+    const site = codeSiteAt(program, this.pc);
+    const rules = site.rules();
+    return rules ? rules.start === site.linked && !rules.cie.isSignalFrame : site.symbol()?.address === this.pc;
+  }
+
   private standardUnwinders(cfi: Unwinder): Unwinder[] {
     const { unwindersBeforeCfi, unwindersAfterCfi } = this.space.program.arch;
+    // Its rules assume a call. Without any, it may be where a JIT compiler resumes a frame that has its record.
+    if (this.isPlanted && this.site.rules()) return [...unwindersBeforeCfi, () => 'outermost'];
     return !this.isInterrupted && ordinaryReturnSites.has(this.site)
       ? [cfi]
       : [...unwindersBeforeCfi, cfi, ...unwindersAfterCfi];

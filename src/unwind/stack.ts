@@ -131,7 +131,16 @@ export class Stack {
     // Signal handlers and split-stack calls run on stacks of their own.
     const mayJump = this.thread.space.isKernel || inner?.interruption || frame.step?.interruption;
     const goesBack = inner && cfa < inner.cfa && !mayJump && frame.site.symbol()?.name !== '__morestack';
-    return goesBack ? 'previous frame inner to this frame (corrupt stack?)' : undefined;
+    return goesBack && !this.switchesStacks(frame) ? 'previous frame inner to this frame (corrupt stack?)' : undefined;
+  }
+
+  /** Whether the frame's callee is on another stack by design. A damaged frame pointer also leads downwards. */
+  private switchesStacks(frame: MachineFrame): boolean {
+    const { dwarf, frameChecks } = this.thread.space.program.arch;
+    const { step, callee } = frame;
+    if (step?.method !== 'cfi' && step?.method !== 'prologue') return false;
+    const isRestored = callee?.step?.method === 'cfi' && callee.step.saved.get(dwarf.stackPointer) !== undefined;
+    return isRestored || Boolean(frameChecks?.maySwitchStacks(frame, step));
   }
 
   private closesCycle(frame: MachineFrame, caller: MachineFrame): boolean {

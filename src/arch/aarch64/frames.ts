@@ -9,7 +9,8 @@ import {
   type Behaviour,
   type Effect,
 } from '../fallback/instructions.js';
-import { CALL_WINDOW, frameRecord, type FrameConventions } from '../fallback/unwinders.js';
+import { CALL_WINDOW } from '../fallback/return-addresses.js';
+import { frameRecord, type FrameConventions } from '../fallback/unwinders.js';
 import type { PltEntry } from '../plt.js';
 
 export const [FP, LR, SP, V0] = [29, 30, 31, 64];

@@ -1,5 +1,6 @@
 import type { Section } from '../../elf/headers.js';
 import type { Note } from '../../elf/notes.js';
+import type { ChainInput } from '../fallback/return-addresses.js';
 import { attempt } from '../../util/errors.js';
 import type { Memory } from '../../io/memory.js';
 import { bits, matches } from '../fallback/instructions.js';
@@ -8,7 +9,6 @@ import { linuxNote } from '../notes.js';
 import type { PltEntry } from '../plt.js';
 import { instructionWord, type SignalFrameLayout, type Trampoline } from '../signal-frames.js';
 import { slots } from '../slots.js';
-import type { UnwindInput } from '../unwinding.js';
 import { unwindByExidx } from './exidx.js';
 import { ARM_FP, decodeArm, decodeThumb, LR, rotatedImmediate, SP, THUMB_FP } from './instructions.js';
 
@@ -24,7 +24,7 @@ const COPROCESSORS_FROM_REGISTERS = 200n;
 const VFP_MAGIC = 0x56465001n;
 const MAX_COPROCESSOR_RECORDS = 4;
 
-function isThumb({ isInterrupted, registers, storedPc }: UnwindInput): boolean {
+function isThumb({ isInterrupted, registers, storedPc }: ChainInput): boolean {
   return isInterrupted ? ((registers.raw('cpsr')?.[0] ?? 0) & CPSR_THUMB) !== 0 : (storedPc & 1n) === 1n;
 }
 

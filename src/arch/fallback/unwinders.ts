@@ -2,14 +2,14 @@ import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
 import type { Memory } from '../../io/memory.js';
 import type { Architecture } from '../architecture.js';
-import { isTrampoline, signalUnwinder, type SignalFrameLayout } from '../signal-frames.js';
-import type { SavedRegister, UnwindInput, Unwinder, UnwindMethod, UnwindStep } from '../unwinding.js';
+import { signalUnwinder, type SignalFrameLayout } from '../signal-frames.js';
+import type { FrameChecks, SavedRegister, UnwindInput, Unwinder, UnwindMethod, UnwindStep } from '../unwinding.js';
 import { frameStateAt, ON_ENTRY, valueOf, type FrameState } from './code-walk.js';
 import { LONGEST_INSTRUCTION, type Decoder } from './instructions.js';
+import { CALL_WINDOW, ReturnAddresses, type CallConventions, type ChainInput } from './return-addresses.js';
 
 /** How calls and frames look on one architecture, for code that has no call frame information. */
-export interface FrameConventions {
-  readonly stackPointer: number;
+export interface FrameConventions extends CallConventions {
   /** The registers that a frame can be measured from, the most trusted first. */
   readonly frameBases: readonly number[];
   /** Undefined where a call pushes the return address. */
@@ -20,24 +20,19 @@ export interface FrameConventions {
   /** Preserved registers that can be saved in ways that the decoder does not see. */
   readonly unfollowed?: readonly number[];
   decoder(input: UnwindInput): Decoder;
-  /** Whether a call ends where these `CALL_WINDOW` bytes end. `address` is the return address as it was stored. */
-  endsWithCall(code: Buffer, address: bigint): boolean;
   /** Whether the pc is at an instruction that returns, which tells the frame even where no symbol does. */
   isAtReturn?(input: UnwindInput): boolean;
-  /** The callers that the chain of frame pointers may lead to, the likeliest first. */
-  chain(input: UnwindInput): readonly UnwindStep[] | 'outermost';
   /** Unwind tables of the architecture's own. They are right at calls, but not in prologues and epilogues. */
   readonly tables?: Unwinder;
 }
 
-export const CALL_WINDOW = 8;
 /** No walk starts further than this from the pc, and none goes further past it than the second. */
 const MAX_FUNCTION_BYTES = 2 ** 17;
 const BYTES_PAST_PC = 2 ** 12;
 
 /** A frame record: the caller's frame pointer and the return address, at these offsets from the frame pointer. */
 export function frameRecord(
-  { memory }: UnwindInput,
+  { memory }: ChainInput,
   framePointer: number,
   base: bigint,
   offsets: { readonly link: number; readonly returnAddress: number; readonly cfa: number },
@@ -71,13 +66,18 @@ function readCode(memory: Memory, start: bigint, size: number): Buffer | undefin
   return parts.length ? Buffer.concat([...parts, Buffer.alloc(LONGEST_INSTRUCTION)]) : undefined;
 }
 
-class Fallback {
+function pointsAtOwnSlot(state: FrameState, register: number, stackPointer: number): boolean {
+  const value = valueOf(state, register);
+  return value?.origin === stackPointer && value.offset === state.savedAt.get(register);
+}
+
+class Fallback implements FrameChecks {
   /** A deep recursion asks about the same few addresses. */
   private readonly states = new WeakMap<Memory, Map<bigint, FrameState | undefined>>();
 
   constructor(
     private readonly conventions: FrameConventions,
-    private readonly signals: SignalFrameLayout,
+    private readonly returns: ReturnAddresses,
   ) {}
 
   /** Reads what the function has done to its frame from its code. */
@@ -86,13 +86,16 @@ class Fallback {
     if (input.isInterrupted && this.conventions.isAtReturn?.(input)) return this.fromEntry(input, 'prologue');
     const state = this.stateAt(input);
     if (!state) return undefined;
-    for (const base of frameBases) {
+    // A loop that pushes moves the stack pointer unseen, whereas a frame record stays where it was made.
+    const record = frameBases.find((base) => base !== stackPointer && pointsAtOwnSlot(state, base, stackPointer));
+    for (const base of record === undefined ? frameBases : new Set([record, ...frameBases])) {
       const [known, actual] = [valueOf(state, base), input.register(base)];
       if (known?.origin !== stackPointer || actual === undefined) continue;
       // A function cannot call without a frame, unless it has moved to a new stack, as `clone` has.
       if (base === stackPointer && !known.offset && !input.isInterrupted && linkRegister !== undefined) continue;
       const step = attempt(() => this.stepFrom(input, state, actual - BigInt(known.offset), 'prologue'));
-      if (step && this.canReturnTo(step.pc, input)) return step;
+      if (step && this.returns.isPlausible(step.pc, input)) return step;
+      if (step && base === record && this.returns.isVouchedFor(step, input)) return step;
     }
     return undefined;
   };
@@ -103,7 +106,7 @@ class Fallback {
     const isWild = !input.isCode(input.pc);
     if (!isWild && this.stateAt(input)) return undefined;
     const step = attempt(() => this.fromEntry(input, 'guess'));
-    if (!step || !this.canReturnTo(step.pc, input)) return undefined;
+    if (!step || !this.returns.isPlausible(step.pc, input)) return undefined;
     // If the frame record has the same return address, the function has made its frame.
     const chained = isWild ? undefined : attempt(() => this.byChain(input));
     return typeof chained === 'object' && input.codeAddress(chained.pc) === input.codeAddress(step.pc) ? chained : step;
@@ -112,18 +115,35 @@ class Fallback {
   readonly byChain: Unwinder = (input) => {
     const steps = this.conventions.chain(input);
     if (steps === 'outermost') return steps;
-    const step = steps.find(({ pc }) => pc === 0n || this.canReturnTo(pc, input));
+    const { preserved, stackPointer } = this.conventions;
+    const { returns } = this;
+    const outer = steps.filter((each) => returns.climbs(input.register(stackPointer), each, input));
+    const step =
+      outer.find(({ pc }) => pc === 0n || returns.isPlausible(pc, input)) ??
+      outer.find((each) => returns.isVouchedFor(each, input));
     if (!step) return undefined;
     // Nothing says where the function put the other registers that it had to preserve.
-    const { preserved, stackPointer } = this.conventions;
     const lost = [...preserved].filter((each) => each !== stackPointer).map((each) => [each, 'lost'] as const);
     return step.pc === 0n ? 'outermost' : { ...step, saved: new Map<number, SavedRegister>([...lost, ...step.saved]) };
   };
 
+  followsCall(input: UnwindInput): boolean | undefined {
+    return this.returns.followsCall(input.storedPc, input);
+  }
+
+  maySwitchStacks(input: UnwindInput, step: UnwindStep): boolean {
+    const { stackPointer } = this.conventions;
+    const state = this.stateAt(input);
+    const isFollowed = state && valueOf(state, stackPointer)?.origin === stackPointer;
+    return !isFollowed && (step.pc === 0n || this.returns.isPlausible(step.pc, input));
+  }
+
   private stateAt(input: UnwindInput): FrameState | undefined {
     const { functionStart, pc, lookupPc, memory } = input;
     const goal = functionStart === undefined ? -1 : Number(pc - functionStart);
-    if (functionStart === undefined || goal < 0 || goal > MAX_FUNCTION_BYTES) return undefined;
+    // A return address at a function's first byte was put there, and says nothing about the frame.
+    if (functionStart === undefined || goal < (input.isInterrupted ? 0 : 1) || goal > MAX_FUNCTION_BYTES)
+      return undefined;
     return memoize(
       memoize(this.states, memory, () => new Map()),
       lookupPc,
@@ -172,26 +192,21 @@ class Fallback {
     const holder = [linkRegister, ...state.values.keys()].find((each) => valueOf(state, each)?.origin === linkRegister);
     return holder === undefined ? undefined : input.register(holder);
   }
-
-  /** Every guess is held to this: a return address follows a call, or is a signal trampoline, or is in code we lack. */
-  private canReturnTo(stored: bigint, input: UnwindInput): boolean {
-    const address = input.codeAddress(stored);
-    if (!input.isCode(address - 1n) && !input.isCode(address)) return false;
-    const before = attempt(() => input.memory.read(address - BigInt(CALL_WINDOW), CALL_WINDOW));
-    return (
-      !before || this.conventions.endsWithCall(before, stored) || isTrampoline(this.signals, address, input.memory)
-    );
-  }
 }
 
 /** An architecture's unwinders, apart from the one for call frame information. */
 export function unwinders(
   conventions: FrameConventions,
   signals: SignalFrameLayout,
-): Pick<Architecture, 'unwindersBeforeCfi' | 'unwindersAfterCfi'> {
-  const { byCode, justCalled, byChain } = new Fallback(conventions, signals);
+): Pick<Architecture, 'unwindersBeforeCfi' | 'unwindersAfterCfi' | 'frameChecks'> {
+  const fallback = new Fallback(conventions, new ReturnAddresses(conventions, signals));
+  const { byCode, justCalled, byChain } = fallback;
   const { tables = (): undefined => undefined } = conventions;
   const byTablesOrCode: Unwinder = (input) =>
     input.isInterrupted ? (byCode(input) ?? tables(input)) : (tables(input) ?? byCode(input));
-  return { unwindersBeforeCfi: [signalUnwinder(signals)], unwindersAfterCfi: [byTablesOrCode, justCalled, byChain] };
+  return {
+    unwindersBeforeCfi: [signalUnwinder(signals)],
+    unwindersAfterCfi: [byTablesOrCode, justCalled, byChain],
+    frameChecks: fallback,
+  };
 }

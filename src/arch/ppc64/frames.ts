@@ -10,7 +10,8 @@ import {
   type Behaviour,
   type Effect,
 } from '../fallback/instructions.js';
-import { CALL_WINDOW, type FrameConventions } from '../fallback/unwinders.js';
+import { CALL_WINDOW } from '../fallback/return-addresses.js';
+import { type FrameConventions } from '../fallback/unwinders.js';
 import { linuxNote, NT_FPREGSET } from '../notes.js';
 import { numbered, range } from '../register-table.js';
 import { instructionWord, type SignalFrameLayout } from '../signal-frames.js';
