@@ -19,6 +19,11 @@ export function glibcOffset(space: AddressSpace, field: string): bigint | undefi
   return descriptor === undefined ? undefined : space.memory.unsigned(descriptor + 8n, 4);
 }
 
+export function descriptorSize(space: AddressSpace): bigint | undefined {
+  const size = glibcSymbol(space, '_thread_db_sizeof_pthread');
+  return size === undefined ? undefined : space.memory.unsigned(size, 4);
+}
+
 /** A list is in the dynamic linker's state since glibc 2.33, and otherwise a variable. */
 function listHead(space: AddressSpace, name: string, olderName: string): bigint | undefined {
   const [state, offset] = [glibcSymbol(space, '__nptl_rtld_global'), glibcOffset(space, `rtld_global_${name}`)];
@@ -53,7 +58,7 @@ export function listedThreadPointer(thread: Thread): bigint | undefined {
   return attempt(() => {
     const descriptor = descriptorOf(thread);
     if (descriptor === undefined || space.program.arch.threadLocal.variant === 2) return descriptor;
-    const size = glibcSymbol(space, '_thread_db_sizeof_pthread');
-    return size === undefined ? undefined : descriptor + space.memory.unsigned(size, 4);
+    const size = descriptorSize(space);
+    return size === undefined ? undefined : descriptor + size;
   });
 }

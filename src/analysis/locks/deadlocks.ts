@@ -7,9 +7,9 @@ function threadOf({ id, label, number }: LockThread): LockThread {
 /** By the ID of the waiter: the waits that only the owner can end. A thread waits for one thing at a time. */
 function endlessWaits(locks: readonly LockInfo[]): Map<number, LockWait> {
   const waits = new Map<number, LockWait>();
-  for (const { kind, address, name, owner, waiters } of locks) {
+  for (const { kind, address, name, isMember, owner, waiters } of locks) {
     for (const waiter of waiters) {
-      if (owner && !waiter.isTimed) waits.set(waiter.id, { waiter, lock: { kind, address, name }, owner });
+      if (owner && !waiter.isTimed) waits.set(waiter.id, { waiter, lock: { kind, address, name, isMember }, owner });
     }
   }
   return waits;

@@ -1,12 +1,13 @@
 import type { Target } from '../../session/target.js';
 import { DebuggerError } from '../../util/errors.js';
 import { findDeadlocks } from './deadlocks.js';
+import { processLocks } from './process-locks.js';
 import type { FoundLocks, LockReport } from './types.js';
 
 function readLocks(target: Target | undefined): FoundLocks {
   if (target?.kernel) throw new DebuggerError('The locks of a kernel are not read.');
 
-  if (target?.core) throw new DebuggerError('The locks of a process are not read.');
+  if (target?.core) return processLocks(target, target.core);
   throw new DebuggerError('Locks are read from a core file or a kernel dump.');
 }
 

@@ -33,6 +33,8 @@ export type LockName = {
   readonly address: string;
   /** Its symbol, with the path to a member if it is one. */
   readonly name?: string;
+  /** Set if `name` is that of a member of a type, and so of as many locks as there are such objects. */
+  readonly isMember?: boolean;
 };
 
 /** A lock that some thread waits for. */

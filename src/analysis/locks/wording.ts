@@ -1,8 +1,8 @@
 import type { Deadlock, LockName, LockWait } from './types.js';
 
 /** Such as `mutex journal_lock`. */
-export function lockTitle({ kind, name, address }: LockName): string {
-  return `${kind} ${name ?? address}`;
+export function lockTitle({ kind, name, address, isMember }: LockName): string {
+  return `${kind} ${name ?? address}${isMember ? ` (${address})` : ''}`;
 }
 
 /** What a thread does, to follow its name: `waits for mutex journal_lock, held by LWP 7`. */
