@@ -10,8 +10,9 @@ function flattened(block: Die, isGroup: (die: Die) => boolean, depth = 0): Die[]
   return block.children.flatMap(open);
 }
 
+/** A parameter pack, or one of Fortran's common blocks. */
 function isPack({ tag }: Die): boolean {
-  return tag === TAG.GNU_formal_parameter_pack;
+  return tag === TAG.GNU_formal_parameter_pack || tag === TAG.common_block;
 }
 
 function isLexical({ tag }: Die): boolean {

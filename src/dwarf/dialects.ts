@@ -21,6 +21,12 @@ export interface Dialect {
   readonly hasNumericBytes?: boolean;
   /** Array and pointer types have names, so a pointer type may lead back to itself. No array's length varies. */
   readonly namesDerivedTypes?: boolean;
+  /** Where an array starts if it does not say. Left out where arrays always start at 0. */
+  readonly firstIndex?: number;
+  /** The first index of an array varies fastest. */
+  readonly isColumnMajor?: boolean;
+  /** Any struct may hold arrays whose bounds and place are stored in the object. */
+  readonly hasDescriptors?: boolean;
 }
 
 export const C: Dialect = {
@@ -43,10 +49,29 @@ export const RUST: Dialect = {
   hasNumericBytes: true,
 };
 export const GO: Dialect = { name: 'go', codes: [0x16], namesDerivedTypes: true };
+export const FORTRAN: Dialect = {
+  name: 'fortran',
+  codes: [0x07, 0x08, 0x0e, 0x22, 0x23, 0x2d, 0x3f],
+  hasScopedNames: true,
+  hasLossyLinkageNames: true,
+  hasNumericBytes: true,
+  firstIndex: 1,
+  isColumnMajor: true,
+  hasDescriptors: true,
+};
+export const ADA: Dialect = { name: 'ada', codes: [0x03, 0x0d, 0x2e, 0x2f], firstIndex: 1, hasDescriptors: true };
 export const ASSEMBLY: Dialect = { name: 'asm', codes: [0x31, 0x8001], writesTagKeyword: true };
 export const UNKNOWN: Dialect = { name: 'unknown', codes: [], writesTagKeyword: true };
 
-const DIALECTS = [C, CXX, RUST, GO, ASSEMBLY];
+/** COBOL, Pascal, Modula, PL/I and Julia, of which nothing else is known. */
+const COUNTED_FROM_ONE: Dialect = {
+  ...UNKNOWN,
+  codes: [0x05, 0x06, 0x09, 0x0a, 0x0f, 0x17, 0x1f],
+  firstIndex: 1,
+  hasDescriptors: true,
+};
+
+const DIALECTS = [C, CXX, RUST, GO, FORTRAN, ADA, ASSEMBLY, COUNTED_FROM_ONE];
 
 export function dialectOf(code: number): Dialect {
   return DIALECTS.find(({ codes }) => codes.includes(code)) ?? UNKNOWN;

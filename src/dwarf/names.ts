@@ -21,7 +21,8 @@ export function scopeOf(die: Die): Die | undefined {
     if (!parent || parent === parent.unit.root) return undefined;
     const { tag } = parent;
     if (isAggregateTag(tag)) return parent.reference(AT.signature) ?? parent;
-    if (tag === TAG.namespace || tag === TAG.subprogram || tag === TAG.inlined_subroutine) return parent;
+    if (tag === TAG.namespace || tag === TAG.module || tag === TAG.subprogram || tag === TAG.inlined_subroutine)
+      return parent;
     if (tag === TAG.enumeration_type && (parent.holder(AT.enum_class)?.flag(AT.enum_class) ?? false)) return parent;
     inner = parent;
   }

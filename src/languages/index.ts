@@ -1,12 +1,14 @@
 import type { Dialect } from '../dwarf/dialects.js';
 import type { PrintOptions } from '../values/print-options.js';
+import { ada } from './ada/ada.js';
 import { assembly, c } from './c/c.js';
 import { cxx } from './cxx/cxx.js';
+import { fortran } from './fortran/fortran.js';
 import { go } from './go/go.js';
 import type { Language } from './language.js';
 import { rust } from './rust/rust.js';
 
-export const LANGUAGES: readonly Language[] = [c, cxx, rust, go, assembly];
+export const LANGUAGES: readonly Language[] = [c, cxx, rust, go, fortran, ada, assembly];
 
 const byName = new Map(LANGUAGES.map((language) => [language.name, language]));
 

@@ -12,10 +12,11 @@ import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { VOID } from './builtin-types.js';
+import { isComputed, readArrayType } from './dwarf-arrays.js';
 import { readLayout } from './dwarf-fields.js';
 import { standardLayout } from './standard-layouts.js';
-import { bare, isSigned, qualified } from './type.js';
-import type { ArrayType, BareType, EnumType, FunctionType, Parameter, Qualifier, StructType, Type } from './type.js';
+import { bare, isSigned, qualified, sizeOf } from './type.js';
+import type { BareType, EnumType, FunctionType, Parameter, Qualifier, StructType, Type } from './type.js';
 
 const QUALIFIERS: Readonly<Partial<Record<number, Qualifier>>> = {
   [TAG.const_type]: 'const',
@@ -27,6 +28,8 @@ const QUALIFIERS: Readonly<Partial<Record<number, Qualifier>>> = {
 
 /** Whether each DW_END_ code is little-endian. */
 const BYTE_ORDERS: Readonly<Partial<Record<number, boolean>>> = { 1: false, 2: true };
+
+const CHARACTER: Type = { kind: 'int', name: 'character', size: 1, signed: false };
 
 const readers = new WeakMap<Module, TypeReader>();
 
@@ -63,19 +66,8 @@ function floatFormat(
   return size === 16 ? 'quad' : undefined;
 }
 
-/** The length that a DW_TAG_subrange_type gives as a constant. */
-function constantCount(range: Die): number | undefined {
-  const count = range.number(AT.count);
-  if (count !== undefined) return count < 0 ? undefined : count;
-  const upper = range.constant(AT.upper_bound);
-  if (upper === undefined) return undefined;
-  // Compilers write the bound of an empty array as -1 in an unsigned form.
-  const isEmpty = upper === 0xffffffffffffffffn || (upper === 0xffffffffn && range.unit.header.addressSize === 4);
-  return isEmpty ? 0 : Math.max(0, Number(upper) + 1 - (range.number(AT.lower_bound) ?? 0));
-}
-
 function byteSizeOf(die: Die): number | undefined {
-  const size = die.number(AT.byte_size);
+  const size = isComputed(die, AT.byte_size) ? undefined : die.number(AT.byte_size);
   return size !== undefined && size < 0 ? die.unit.fail('a type has a negative size') : size;
 }
 
@@ -88,6 +80,33 @@ function nameForLinkage({ linkageName }: Die): string | undefined {
 function asNumber(type: Type): Type {
   const inner = bare(type);
   return inner.kind === 'int' && inner.size === 1 ? { ...inner, isCharacter: false } : type;
+}
+
+/** A range of integers may be stored in fewer bytes than its base type, without a sign, or less a bias. */
+function subrangeOf(symbol: DebugSymbol, target: () => Type): Type {
+  const { die } = symbol;
+  const name = qualifiedName(die);
+  // Reading the base of a subrange of a subrange would recurse.
+  const base = die.type?.tag === TAG.base_type ? bare(target()) : undefined;
+  const size = byteSizeOf(die) ?? (base && sizeOf(base));
+  if (die.has(AT.GNU_bias)) return { kind: 'unknown', name: name ?? '<biased range>', size: size ?? 0 };
+  if (base?.kind !== 'int')
+    return {
+      kind: 'typedef',
+      name: name ?? '',
+      symbol,
+      get target() {
+        return target();
+      },
+    };
+  const isNatural = !isComputed(die, AT.lower_bound) && (die.constant(AT.lower_bound) ?? 0n) >= 0n;
+  return {
+    ...base,
+    name: name ?? base.name,
+    size: size ?? base.size,
+    signed: base.signed && !isNatural,
+    isCharacter: base.signed ? false : undefined,
+  };
 }
 
 /** Makes the types of one module. Nothing here recurses: a type reads the types that it names when asked for them. */
@@ -117,10 +136,13 @@ class TypeReader {
     if (isAggregateTag(die.tag)) return this.struct(symbol);
     switch (die.tag) {
       case TAG.base_type: {
+        const base = this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer);
+        const littleEndian = BYTE_ORDERS[die.number(AT.endianity) ?? 0];
         const type = {
-          ...this.base(ownName(die) ?? '', size, die.number(AT.encoding), die.unit.producer),
+          ...base,
+          ...(base.kind === 'complex' && { part: { ...base.part, littleEndian } }),
           symbol,
-          littleEndian: BYTE_ORDERS[die.number(AT.endianity) ?? 0],
+          littleEndian,
         };
         return die.unit.dialect.hasNumericBytes ? asNumber(type) : type;
       }
@@ -140,11 +162,14 @@ class TypeReader {
       }
       case TAG.typedef:
       case TAG.template_alias:
-      case TAG.subrange_type:
       case TAG.LLVM_ptrauth_type:
         return withTarget({ kind: 'typedef', name: qualifiedName(die) ?? '', symbol } as const);
       case TAG.array_type:
-        return this.array(symbol, target);
+        return readArrayType(symbol, die.flag(AT.GNU_vector) ? () => asNumber(target()) : target);
+      case TAG.string_type:
+        return readArrayType(symbol, die.type ? target : () => CHARACTER);
+      case TAG.subrange_type:
+        return subrangeOf(symbol, target);
       case TAG.enumeration_type:
         return this.enumeration(symbol);
       case TAG.subroutine_type:
@@ -193,32 +218,6 @@ class TypeReader {
       default:
         return { kind: 'unknown', name, size };
     }
-  }
-
-  private array(symbol: DebugSymbol, innermost: () => Type): ArrayType {
-    const { die } = symbol;
-    const ranges = die.children.filter(({ tag }) => tag === TAG.subrange_type);
-    const isVector = die.flag(AT.GNU_vector);
-    const dimension = (index: number): ArrayType => {
-      const range = ranges.at(index);
-      const count = range && constantCount(range);
-      const isDynamic = count === undefined && (range?.has(AT.count) || range?.has(AT.upper_bound));
-      const element = lazy(() =>
-        index + 1 < ranges.length ? dimension(index + 1) : isVector ? asNumber(innermost()) : innermost(),
-      );
-      return {
-        kind: 'array',
-        symbol,
-        name: index === 0 && die.unit.dialect.namesDerivedTypes ? die.name : undefined,
-        count,
-        isVector,
-        dynamicBound: isDynamic ? range : undefined,
-        get element() {
-          return element();
-        },
-      };
-    };
-    return dimension(0);
   }
 
   private struct(symbol: DebugSymbol): StructType {
@@ -270,6 +269,7 @@ class TypeReader {
       symbol,
       name: qualifiedName(die),
       size,
+      littleEndian: BYTE_ORDERS[die.number(AT.endianity) ?? 0],
       isScoped: die.flag(AT.enum_class),
       findDefinition: this.definitionFinder(die),
       get base() {

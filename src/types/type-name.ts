@@ -58,9 +58,9 @@ function baseName(type: Type, style: NameStyle): string {
   return languageOfType(type, style).writesTagKeyword ? `${keyword} ${name}` : name;
 }
 
-function arraySuffix({ count, dynamicBound, isVector }: ArrayType): string {
+function arraySuffix({ count, isUnresolved, isVector }: ArrayType): string {
   if (isVector) return ` __attribute__ ((vector_size(${count ?? ''})))`;
-  return `[${count ?? (dynamicBound ? 'variable length' : '')}]`;
+  return `[${count ?? (isUnresolved ? 'variable length' : '')}]`;
 }
 
 /** Works from the outside in: `declarator` grows around the name until the innermost type is reached. */

@@ -107,14 +107,31 @@ export interface MemberPointerType extends Sized {
   readonly owner: Type;
 }
 
-export interface ArrayType extends Common {
+export interface Placed {
+  readonly type: Type;
+  readonly address: bigint;
+}
+
+interface Placeable {
+  /**
+   * Set where each object has its own layout: what the one at an address really is, and where its data lies. It
+   * throws an AbsentError if there is none. `descriptor` is where the bounds are, if not at that address.
+   */
+  readonly place?: (address: bigint, descriptor?: bigint) => Placed;
+}
+
+export interface ArrayType extends Common, Placeable {
   readonly kind: 'array';
   readonly element: Type;
   /** Undefined for a flexible array, and for a variable-length one whose bound is not known. */
   readonly count: number | undefined;
   readonly isVector?: boolean;
-  /** The DW_TAG_subrange_type of a variable-length array, until `resolveDynamicType` has given it a count. */
-  readonly dynamicBound?: Die;
+  /** The index of the first element, in a language where it need not be 0. */
+  readonly lowerBound?: number;
+  /** From one element to the next, where they do not lie end to end. It may be negative. */
+  readonly bitStride?: number;
+  /** Its shape or place is known only at run time, and `resolveDynamicType` has not found it out. */
+  readonly isUnresolved?: boolean;
 }
 
 export type Access = 'public' | 'protected' | 'private';
@@ -141,7 +158,7 @@ export interface VariantPart {
   readonly variants: readonly { readonly value: bigint | undefined; readonly field: Field }[];
 }
 
-export interface StructType extends Sized {
+export interface StructType extends Sized, Placeable {
   readonly kind: 'struct';
   readonly keyword: 'struct' | 'class' | 'union';
   readonly bases: readonly Field[];

@@ -56,6 +56,7 @@ export class LocationContext implements ExpressionHost {
     readonly module: Module,
     private readonly readInteger: (variable: Die, context: LocationContext) => bigint,
     private readonly nesting = 0,
+    private readonly object?: bigint,
   ) {}
 
   /** The same frame, one level deeper in a chain of expressions that refer to each other. */
@@ -64,16 +65,26 @@ export class LocationContext implements ExpressionHost {
     return new LocationContext({ ...this.context, frame }, module, this.readInteger, this.nesting + 1);
   }
 
+  /** The same, for the expressions that describe the object at an address. */
+  describing(object: bigint | undefined): LocationContext {
+    return new LocationContext(this.context, this.module, this.readInteger, this.nesting, object);
+  }
+
+  objectAddress(): bigint {
+    if (this.object === undefined) throw new AbsentError('optimized out');
+    return this.object;
+  }
+
   /** Undefined if the DIE has no location here. */
   pieces(die: Die, attribute: number): Piece[] | undefined {
     const expression = this.expression(die, attribute);
     return expression && evaluateLocation(expression, sourceOf(die.unit), this);
   }
 
-  value(die: Die, attribute: number): bigint {
+  value(die: Die, attribute: number, stack: readonly bigint[] = []): bigint {
     const expression = this.expression(die, attribute);
     if (!expression) throw new AbsentError('optimized out');
-    return evaluateValue(expression, sourceOf(die.unit), this).bits;
+    return evaluateValue(expression, sourceOf(die.unit), this, stack).bits;
   }
 
   locationOf(die: Die): Buffer | undefined {

@@ -5,13 +5,15 @@ import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js'
 import { entryAddress } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
+import { VOID } from '../types/builtin-types.js';
+import { readLayout } from '../types/dwarf-fields.js';
 import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
 import { replacementOf } from '../symbols/linking/linked-definitions.js';
 import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
 import type { DebugSymbol, LoadedSymbol } from '../symbols/program.js';
-import { typeOfSymbol } from '../types/dwarf-types.js';
-import { resolveDynamicType } from '../types/dynamic-type.js';
+import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
+import { resolveDynamicType, type TypeFrame } from '../types/dynamic-type.js';
 import { bare, sizeOf, type Type } from '../types/type.js';
 import { constantBytes } from '../values/constant-bytes.js';
 import { Value } from '../values/value.js';
@@ -35,11 +37,25 @@ function readInteger(variable: Die, where: LocationContext): bigint {
   return read(concreteInstance(variable, where.context.frame), where).toBigInt();
 }
 
-function boundOf(range: Die, attribute: number, where: LocationContext): bigint | undefined {
-  return attempt(() => {
-    const variable = range.reference(attribute);
-    return variable ? readInteger(variable, where.nested()) : where.value(range, attribute);
-  });
+function computeProperty(die: Die, attribute: number, where: LocationContext, stack: readonly bigint[]): bigint {
+  const variable = die.reference(attribute);
+  if (variable) return readInteger(variable, where.nested());
+  if (attribute !== AT.string_length) return where.value(die, attribute, stack);
+  // This one says where the number is.
+  const size = die.number(AT.string_length_byte_size) ?? die.number(AT.byte_size) ?? die.unit.header.addressSize;
+  const pieces = where.pieces(die, attribute);
+  if (!pieces) throw new AbsentError('optimized out');
+  return fromPieces(pieces, { kind: 'int', size, signed: true }, where).toBigInt();
+}
+
+function typeFrameOf(where: LocationContext): TypeFrame {
+  const { space } = where.context;
+  return {
+    arch: space.program.arch,
+    compute: (die, attribute, object, stack) => computeProperty(die, attribute, where.describing(object), stack),
+    member: (struct, field) => Value.at(space, VOID, struct).field(field).toBigInt(),
+    fieldsIn: (variant) => readLayout(variant, (type) => typeOfDie(space.program, where.module, type)).fields,
+  };
 }
 
 function fromPieces(pieces: readonly Piece[], type: Type, where: LocationContext): Value {
@@ -94,10 +110,9 @@ function readExternal(die: Die, type: Type, where: LocationContext, user = where
 function read(die: Die, where: LocationContext, user?: Module): Value {
   const { space } = where.context;
   const declared = typeOfSymbol(space.program, { module: where.module, die });
-  const type = resolveDynamicType(declared, (range, attribute) => boundOf(range, attribute, where));
-  const array = bare(type);
-  if (array.kind === 'array' && array.dynamicBound) return Value.absent(space, type, 'optimized out');
+  let type = declared;
   try {
+    type = resolveDynamicType(declared, typeFrameOf(where));
     const holder = die.holder(AT.location);
     const replacement = holder && replacementOf(space.program, { module: where.module, die }, user);
     if (replacement) return valueAt(replacement, replacement.symbol?.isThreadLocal, type, where);

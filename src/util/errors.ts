@@ -37,11 +37,14 @@ export class TruncatedStream extends DebuggerError {
 }
 
 /** Why bytes that a value needs do not exist. */
-export type Absence = 'optimized out' | 'not saved' | 'unavailable';
+export type Absence = 'optimized out' | 'not saved' | 'unavailable' | 'not allocated' | 'not associated';
 
 export class AbsentError extends DebuggerError {
   constructor(readonly absence: Absence) {
-    super(absence === 'unavailable' ? 'value is not available' : 'value has been optimized out');
+    const state = absence === 'unavailable' ? 'not available' : absence;
+    super(
+      absence === 'optimized out' || absence === 'not saved' ? 'value has been optimized out' : `value is ${state}`,
+    );
   }
 }
 

@@ -40,6 +40,16 @@ export function sliceContents({ bytes, gaps }: Contents, offset: number, size: n
   return { bytes: Buffer.concat([known], size), gaps: [...inner, rest] };
 }
 
+export function joinContents(parts: readonly Contents[]): Contents {
+  let bits = 0;
+  const gaps = parts.flatMap((part) => {
+    const start = bits;
+    bits += part.bytes.length * 8;
+    return part.gaps.map((gap) => ({ ...gap, start: start + gap.start, end: start + gap.end }));
+  });
+  return { bytes: Buffer.concat(parts.map(({ bytes }) => bytes)), gaps };
+}
+
 /** The unsigned number in `size` bits that start `start` bits into `bytes`. */
 export function extractBits(bytes: Buffer, start: number, size: number, littleEndian: boolean): bigint {
   const shift = littleEndian ? start : bytes.length * 8 - start - size;

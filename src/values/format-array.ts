@@ -28,6 +28,7 @@ export function elementsText(
   type: ArrayType,
   nesting: Nesting,
   total = type.count ?? 0,
+  separator = ',',
 ): string {
   const { options } = formatter;
   const contents = array.contents();
@@ -35,7 +36,9 @@ export function elementsText(
   const count = type.count ?? 0;
   const parts: string[] = [];
   const add = (index: number, text: string, repeats: number): void => {
-    const label = (options.array ? newLine(nesting.depth + 1) : '') + (options.arrayIndexes ? `[${index}] = ` : '');
+    const label =
+      (options.array ? newLine(nesting.depth + 1) : '') +
+      (options.arrayIndexes ? `[${index + (type.lowerBound ?? 0)}] = ` : '');
     parts.push(label + text + (repeats > 1 ? ` <repeats ${repeats} times>` : ''));
   };
   let index = 0;
@@ -52,7 +55,7 @@ export function elementsText(
     index = total;
   }
   return (
-    parts.join(options.array ? ',' : ', ') +
+    parts.join(options.array ? separator : `${separator} `) +
     (index < total ? '...' : '') +
     (options.array ? newLine(nesting.depth) : '')
   );

@@ -3,9 +3,18 @@ import type { Module } from '../symbols/module.js';
 import { AbsentError, DebuggerError, type Absence } from '../util/errors.js';
 import { builtinTypes, type BuiltinTypes } from '../types/builtin-types.js';
 import { findMember, type MemberPath } from '../types/members.js';
-import { bare, completed, isSigned, sizeOf, type Field, type Type } from '../types/type.js';
+import { bare, completed, isSigned, sizeOf, type ArrayType, type Field, type Type } from '../types/type.js';
 import type { AddressSpace } from './address-space.js';
-import { extractBits, gapsWithin, NO_GAPS, readContents, sliceContents, type Contents, type Gap } from './contents.js';
+import {
+  extractBits,
+  gapsWithin,
+  joinContents,
+  NO_GAPS,
+  readContents,
+  sliceContents,
+  type Contents,
+  type Gap,
+} from './contents.js';
 import { findStaticMember, virtualBaseAddress } from './indirect-fields.js';
 
 export type { AddressSpace };
@@ -28,11 +37,20 @@ export class Value {
   ) {}
 
   static at(space: AddressSpace, type: Type, address: bigint): Value {
-    return new Value(space, type, address, undefined);
+    const inner = bare(type);
+    const place = inner.kind === 'array' || inner.kind === 'struct' ? inner.place : undefined;
+    try {
+      const placed = place?.(address);
+      return new Value(space, placed?.type ?? type, placed?.address ?? address, undefined);
+    } catch (error) {
+      if (error instanceof AbsentError) return Value.absent(space, type, error.absence);
+      throw error;
+    }
   }
 
   /** A value that is not in memory. Where `bytes` is shorter than the type, the rest is unavailable. */
   static ofBytes(space: AddressSpace, type: Type, bytes: Buffer, gaps: readonly Gap[] = NO_GAPS): Value {
+    if (needsAddress(type)) return Value.absent(space, type, 'optimized out');
     return new Value(space, type, undefined, () => sliceContents({ bytes, gaps }, 0, checkedSize(type)));
   }
 
@@ -87,6 +105,11 @@ export class Value {
     if (typeof source === 'function') return (this.source = source());
     const size = checkedSize(this.type);
     if (source !== undefined) return { bytes: Buffer.alloc(size), gaps: [{ start: 0, end: size * 8, reason: source }] };
+    const type = bare(this.type);
+    if (type.kind === 'array' && type.bitStride !== undefined && size)
+      return (this.source = joinContents(
+        Array.from({ length: type.count ?? 0 }, (_, index) => this.element(index).contents()),
+      ));
     return (this.source = readContents(this.space.memory, this.address ?? 0n, size));
   }
 
@@ -156,6 +179,7 @@ export class Value {
   element(index: number | bigint): Value {
     const type = bare(this.type);
     if (type.kind !== 'array') return this.dereference(BigInt(index));
+    if (type.bitStride !== undefined) return this.scatteredElement(type, type.bitStride, Number(index));
     const isInside = index >= 0 && index < (type.count ?? 0);
     if (isInside) return this.part(type.element, Number(index) * sizeOf(type.element));
     if (this.address === undefined || type.isVector) throw new DebuggerError('no such vector element');
@@ -195,13 +219,22 @@ export class Value {
     const { source, space } = this;
     if (typeof source === 'string') return Value.absent(space, type, source);
     if (this.address === undefined) {
+      if (needsAddress(type)) return Value.absent(space, type, 'optimized out');
       return new Value(space, type, undefined, () => sliceContents(this.contents(), offset, checkedSize(type)));
     }
     const address = offset === 0 ? this.address : this.wrap(this.address + BigInt(offset));
-    if (typeof source !== 'object') return Value.at(space, type, address);
+    if (typeof source !== 'object' || needsAddress(type) || needsAddress(this.type))
+      return Value.at(space, type, address);
     const size = sizeOf(type);
     const isInside = offset >= 0 && offset + size <= source.bytes.length;
     return new Value(space, type, address, isInside ? sliceContents(source, offset, size) : undefined);
+  }
+
+  private scatteredElement({ element }: ArrayType, bitStride: number, index: number): Value {
+    const bitOffset = index * bitStride;
+    const isBitField = bitStride > 0 && bitStride < sizeOf(element) * 8 && bare(element).kind !== 'array';
+    if (isBitField) return this.bitField({ name: undefined, type: element, bitOffset }, bitStride);
+    return bitOffset % 8 ? Value.absent(this.space, element, 'unavailable') : this.part(element, bitOffset / 8);
   }
 
   private bitField({ type, bitOffset }: Field, bitSize: number): Value {
@@ -225,6 +258,14 @@ export class Value {
   private wrap(address: bigint): bigint {
     return BigInt.asUintN(this.space.memory.pointerSize * 8, address);
   }
+}
+
+/** Whether an object's value is something other than the bytes that it takes up. */
+function needsAddress(type: Type): boolean {
+  const inner = bare(type);
+  return inner.kind === 'array'
+    ? inner.place !== undefined || inner.bitStride !== undefined
+    : inner.kind === 'struct' && inner.place !== undefined;
 }
 
 export function isLittleEndian({ memory }: AddressSpace, type: Type): boolean {

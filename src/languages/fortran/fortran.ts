@@ -1,0 +1,14 @@
+import { FORTRAN } from '../../dwarf/dialects.js';
+import type { Language } from '../language.js';
+import { fortranText } from './format.js';
+import { declareInFortran, fortranDefinition, fortranName } from './type-syntax.js';
+
+export const fortran: Language = {
+  ...FORTRAN,
+  typeName: fortranName,
+  structDefinition: fortranDefinition,
+  declareSymbol: declareInFortran,
+  hasBool: true,
+  valueText: fortranText,
+  isRuntimeCode: (name, file) => name.startsWith('_gfortran') || file.includes('/libgfortran/'),
+};
