@@ -3,6 +3,7 @@ export { openSession } from './api/library.js';
 export type { Backtrace, Session, SessionOptions, StackChoice, ThreadInfo } from './api/library.js';
 export type { DumpFileOptions, SymbolFileOptions } from './session/open-options.js';
 export type { FrameInfo, LogRecordInfo, ModuleInfo, TaskInfo, VariableInfo } from './session/plain-data.js';
+export type { CodePlace, GoroutineInfo } from './session/goroutine-info.js';
 export { indexFiles, searchDatabase, searchFiles } from './api/search.js';
 export type { IndexOptions, SymbolSearch } from './api/search.js';
 export type { IndexOutcome, InlineFrame, SymbolKind, SymbolQuery, SymbolResult } from './search/plain-data.js';

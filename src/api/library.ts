@@ -12,6 +12,8 @@ import { formatValue } from '../values/format-value.js';
 import { Debugger } from '../session/debugger.js';
 import { evaluate } from '../session/evaluate.js';
 import { describeLocals } from '../session/frames.js';
+import type { GoroutineInfo } from '../session/goroutine-info.js';
+import { describeGoroutine, goroutineThread, requireGoroutines } from '../session/goroutines.js';
 import { describeLogRecord, describeTask } from '../session/kernel-info.js';
 import { describeModule } from '../session/modules.js';
 import type { DumpFileOptions } from '../session/open-options.js';
@@ -43,6 +45,8 @@ export interface StackChoice {
   readonly thread?: number;
   /** The ID of a kernel's task, running or not. */
   readonly task?: number;
+  /** The ID of a goroutine. */
+  readonly goroutine?: number;
 }
 
 export interface Backtrace {
@@ -58,6 +62,8 @@ export interface Session {
   /** As GDB names it. */
   readonly architecture: string;
   threads(): ThreadInfo[];
+  /** Empty if the process has no Go runtime. */
+  goroutines(): GoroutineInfo[];
   modules(): ModuleInfo[];
   backtrace(options?: StackChoice & { readonly limit?: number; readonly locals?: boolean }): Backtrace;
   /** `frame` is a level in the backtrace; by default 0. */
@@ -79,7 +85,8 @@ export interface Session {
 
 const MAX_READ = 2 ** 30;
 
-function chosenThread(session: Debugger, { thread, task }: StackChoice): Thread {
+function chosenThread(session: Debugger, { thread, task, goroutine }: StackChoice): Thread {
+  if (goroutine !== undefined) return goroutineThread(session, requireGoroutines(session).withId(goroutine));
   if (task !== undefined) {
     const threads = requireKernel(session);
     const found = listTasks(threads.kernel).find((candidate) => attempt(() => candidate.pid) === task);
@@ -138,11 +145,16 @@ export function openSession(options: SessionOptions): Session {
         label: each.label,
         hasCrashed: each === target.crashedThread,
       })),
+    goroutines() {
+      const goroutines = target.goroutines?.();
+      return goroutines?.all().map((each) => describeGoroutine(goroutines, each)) ?? [];
+    },
     modules: () => target.program.modules.map(describeModule),
     backtrace: ({ limit = Infinity, locals = false, ...choice } = {}) =>
       backtraceOf(session, chosenThread(session, choice), limit, locals),
     evaluate(expression, { frame, ...choice } = {}) {
-      if ((frame ?? choice.thread ?? choice.task) === undefined) return valueOf(session, expression);
+      if ((frame ?? choice.thread ?? choice.task ?? choice.goroutine) === undefined)
+        return valueOf(session, expression);
       const thread = chosenThread(session, choice);
       if (frame && !thread.stack.at(frame)) throw new DebuggerError(`No frame at level ${frame}.`);
       return session.withSelection(thread, frame ?? 0, () => valueOf(session, expression));

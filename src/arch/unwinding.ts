@@ -4,7 +4,7 @@ import type { RegisterFile, SavedContext } from './registers.js';
 
 /** How a frame was found, which says how far to trust it. */
 export type UnwindMethod =
-  'registers' | 'cfi' | 'exidx' | 'orc' | 'signal context' | 'prologue' | 'frame pointer' | 'guess';
+  'registers' | 'cfi' | 'exidx' | 'orc' | 'pclntab' | 'signal context' | 'prologue' | 'frame pointer' | 'guess';
 
 /** The frame whose caller is wanted. Registers go by DWARF number, and addresses are those of the running program. */
 export interface UnwindInput {
@@ -18,6 +18,8 @@ export interface UnwindInput {
   /** The file that `pc` is in, and how far it was moved when it was loaded. */
   readonly object: { readonly elf: ElfFile; readonly bias: bigint } | undefined;
   readonly memory: Memory;
+  /** The frame that this one has called. */
+  readonly callee?: UnwindInput;
   /** `pc` as the callee had stored it, with any signature or Thumb bit. */
   readonly storedPc: bigint;
   /** The registers of the nearest interrupted frame: this one's own only if `isInterrupted`. */
@@ -54,6 +56,8 @@ export interface UnwindStep {
   readonly context?: SavedContext;
   /** The frame is a signal trampoline ('signal') or an exception entry ('exception'): its caller was interrupted. */
   readonly interruption?: 'signal' | 'exception';
+  /** The frame's function is known to move between stacks. */
+  readonly switchesStack?: boolean;
 }
 
 /** Undefined means "not mine: ask the next unwinder". A MemoryError ends the stack with that reason. */

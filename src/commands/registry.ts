@@ -13,6 +13,7 @@ import { debuginfodCommands } from './session/debuginfod.js';
 import { fileCommands } from './session/files.js';
 import { heapCommands } from './analysis/heap.js';
 import { lockCommands } from './analysis/locks.js';
+import { goroutineCommands } from './stack/goroutines.js';
 import { helpCommands } from './session/help.js';
 import { kernelCommands } from './kernel/kernel.js';
 import { directoryCommands } from './session/directory.js';
@@ -40,7 +41,7 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Stack', commands: [...stackCommands, ...reportCommands] },
   { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
   { title: 'Printing', commands: printSettingCommands },
-  { title: 'Threads', commands: [...threadCommands, threadFindCommand] },
+  { title: 'Threads', commands: [...threadCommands, threadFindCommand, ...goroutineCommands] },
   { title: 'Memory', commands: [...disassembleCommands, ...rawMemoryCommands] },
   { title: 'Registers', commands: registerCommands },
   { title: 'Memory tags', commands: memoryTagCommands },

@@ -6,7 +6,11 @@ import type { SymbolEnvironment } from '../symbols/environment.js';
 import { Program } from '../symbols/program.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import { Thread, type ThreadLibrary } from '../unwind/thread.js';
+import { lazy } from '../util/lazy.js';
 import { linkRecordOf } from './glibc-scopes.js';
+import { GoModules } from './go/go-module.js';
+import { Goroutines } from './go/goroutines.js';
+import { unwindGo } from './go/unwinder.js';
 import { findJitModules } from './jit-modules.js';
 import { muslErrnoAddress } from './musl-errno.js';
 import { ProcessMemory } from './process-memory.js';
@@ -17,6 +21,7 @@ export interface Process extends AddressSpace {
   readonly core: ProcessCore;
   readonly threads: readonly Thread[];
   readonly crashedThread: Thread | undefined;
+  readonly goroutines: () => Goroutines | undefined;
 }
 
 const library: ThreadLibrary = { threadLocalAddress: findThreadLocal, errnoAddress: muslErrnoAddress };
@@ -51,10 +56,23 @@ export function openProcess(
     const load = core.memory.segments.find(address);
     return load ? Boolean(load.segment.flags & PF.X) : core.mappings.find(address) !== undefined;
   };
-  const space = { program, memory, masks, mayHoldCode, isOneStack: isOneStackIn(core) };
+  const go = new GoModules({ program, memory }, environment.warn);
+  program.codeTablesOf = (module) => go.of(module)?.tables;
+  const space: AddressSpace = {
+    program,
+    memory,
+    masks,
+    mayHoldCode,
+    isOneStack: isOneStackIn(core),
+    runtimeUnwinder: (frame) => unwindGo(go, frame),
+  };
   const threads = core.threads.map(
     ({ id, siginfo, registers }, index) =>
       new Thread(space, { number: index + 1, id, label: `LWP ${id}`, siginfo, registers, library }),
   );
-  return { ...space, threads, crashedThread: threads.at(0), core };
+  const goroutines = lazy(() => {
+    const runtime = go.main();
+    return runtime && new Goroutines(space, threads, go, runtime, environment.warn);
+  });
+  return { ...space, threads, crashedThread: threads.at(0), core, goroutines };
 }

@@ -18,7 +18,8 @@ export type FrameInfo = {
   readonly pc: string;
   readonly kind: 'normal' | 'inline' | 'tail call' | 'signal';
   /** How the frame was found, which says how far to trust it. */
-  readonly foundBy: 'registers' | 'cfi' | 'exidx' | 'orc' | 'signal context' | 'prologue' | 'frame pointer' | 'guess';
+  readonly foundBy:
+    'registers' | 'cfi' | 'exidx' | 'orc' | 'pclntab' | 'signal context' | 'prologue' | 'frame pointer' | 'guess';
   readonly function?: string;
   readonly file?: string;
   readonly line?: number;

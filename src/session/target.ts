@@ -1,4 +1,5 @@
 import type { ProcessCore } from '../corefile/process-core.js';
+import type { Goroutines } from '../process/go/goroutines.js';
 import type { AddressSpace } from '../unwind/address-space.js';
 import type { Thread } from '../unwind/thread.js';
 import type { KernelThreads } from '../kernel/kernel-threads.js';
@@ -11,6 +12,8 @@ export interface Target extends AddressSpace {
   readonly crashedThread: Thread | undefined;
   /** Set for the core of a process. */
   readonly core?: ProcessCore;
+  /** Set for the core of a process. Undefined if that has no Go runtime; an error if the runtime cannot be read. */
+  readonly goroutines?: () => Goroutines | undefined;
   /** Set for the dump of a kernel. */
   readonly kernel?: KernelThreads;
 }

@@ -1,6 +1,7 @@
 import type { Architecture } from '../arch/architecture.js';
 import type { Die } from '../dwarf/die.js';
 import { RangeTable, type AddressRange } from '../util/sorted.js';
+import type { CodeTables } from './code-tables.js';
 import type { LinkRecord } from './linking/link-state.js';
 import { linkedSymbol } from './linking/linked-names.js';
 import { loadedSymbol, type LoadedSymbol } from './loaded-symbol.js';
@@ -18,6 +19,8 @@ export interface DebugSymbol {
 export class Program {
   /** Set for a process. */
   linkRecord: LinkRecord | undefined;
+  /** Set for a process, where a language's runtime may know a module's code. */
+  codeTablesOf: ((module: Module | undefined) => CodeTables | undefined) | undefined;
   private list: Module[] = [];
   private byAddress: RangeTable<AddressRange & { module: Module }> | undefined;
 
@@ -56,8 +59,8 @@ export class Program {
     if (!module) return undefined;
     const minimal = module.object?.minimalSymbols.at(module.linked(address));
     if (minimal) return loadedSymbol(module, minimal);
-    const known = module.options.runtimeSymbolAt?.(address);
-    return known && { module, ...known };
+    const known = module.options.runtimeSymbolAt?.(address) ?? this.codeTablesOf?.(module)?.functionAt(address);
+    return known && { module, name: known.name, address: known.address };
   }
 
   /** The ELF symbol with this linkage or demangled name. With `user`, the one that the code of that module uses. */

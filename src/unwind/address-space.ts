@@ -12,6 +12,8 @@ export interface AddressSpace {
   readonly mayHoldCode?: (address: bigint) => boolean;
   /** Whether there is no gap in memory between the two. Undefined if the dump does not tell. */
   readonly isOneStack?: (low: bigint, high: bigint) => boolean | undefined;
+  /** For the code of a language that has rules of its own. It is asked before call frame information. */
+  readonly runtimeUnwinder?: Unwinder;
   /** Replaces the architecture's unwinders, as a kernel does. `cfi` is the one for call frame information. */
   readonly unwinders?: (cfi: Unwinder) => readonly Unwinder[];
   /**

@@ -7,6 +7,7 @@ import { entryAddress } from '../dwarf/lists.js';
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
 import { frameRulesIn } from '../symbols/call-frame-info.js';
+import type { ListedCall } from '../symbols/code-tables.js';
 import type { Module } from '../symbols/module.js';
 import type { LoadedSymbol, Program } from '../symbols/program.js';
 
@@ -44,6 +45,11 @@ export class CodeSite {
     }
     return scopes;
   });
+
+  /** What a runtime's own tables have in place of `scopes`, where there is no debug information. */
+  readonly listedCalls = lazy((): readonly ListedCall[] =>
+    this.subprogram() ? [] : (this.program.codeTablesOf?.(this.module)?.callsAt(this.address) ?? []),
+  );
 
   /** With linked addresses. */
   readonly line = lazy((): LineEntry | undefined => this.lineTable()?.entryAt(this.linked));

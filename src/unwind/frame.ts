@@ -1,8 +1,10 @@
 import type { UnwindMethod } from '../arch/unwinding.js';
 import { TAG } from '../dwarf/constants.js';
+import type { Dialect } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
 import { callPositionOf, type SourcePosition } from '../dwarf/line-table.js';
 import { attempt } from '../util/errors.js';
+import type { ListedCall } from '../symbols/code-tables.js';
 import type { Module } from '../symbols/module.js';
 import { frameName } from './frame-name.js';
 import type { MachineFrame } from './machine-frame.js';
@@ -35,6 +37,7 @@ export class Frame {
   get kind(): FrameKind {
     if (this.machine.isTailCall) return 'tail call';
     if (this.function?.tag === TAG.inlined_subroutine) return 'inline';
+    if (this.depth < this.machine.site.listedCalls().length - 1) return 'inline';
     return this.machine.step?.interruption === 'signal' ? 'signal' : 'normal';
   }
 
@@ -50,16 +53,29 @@ export class Frame {
 
   get name(): string | undefined {
     const { function: die, module } = this;
-    return (die && module && frameName(this.thread.space.program, { module, die })) ?? this.machine.site.symbol()?.name;
+    const described = die && module && frameName(this.thread.space.program, { module, die });
+    return described ?? this.listedCall?.name ?? this.machine.site.symbol()?.name;
+  }
+
+  /** Undefined if nothing tells which language the code is in. */
+  get dialect(): Dialect | undefined {
+    return this.listedCall
+      ? this.thread.space.program.codeTablesOf?.(this.module)?.dialect
+      : this.function?.unit.dialect;
+  }
+
+  private get listedCall(): ListedCall | undefined {
+    return this.machine.site.listedCalls().at(this.depth);
   }
 
   /** Whether there is debug information for the code, even if only lines. */
   get isDescribed(): boolean {
-    return this.function !== undefined || this.position !== undefined;
+    return this.function !== undefined || (this.position !== undefined && !this.listedCall);
   }
 
   /** The line being run. In a function that another is inlined into, that is the line of the call. */
   get position(): SourcePosition | undefined {
+    if (this.listedCall) return this.listedCall.position;
     const { site, isInterrupted } = this.machine;
     const inlined = this.depth ? site.scopes()[this.depth - 1].at(-1) : undefined;
     const position = inlined ? attempt(() => callPositionOf(inlined)) : isInterrupted ? site.line() : site.callLine();

@@ -131,6 +131,8 @@ export class MachineFrame implements UnwindInput {
   private unwind(): Outcome {
     const { arch } = this.space.program;
     const cfi = (): UnwindStep | 'outermost' | undefined => {
+      const step = this.space.runtimeUnwinder?.(this);
+      if (step) return step;
       const rules = this.site.rules();
       return rules && unwindByRules(rules, this, arch.dwarf.canonical);
     };

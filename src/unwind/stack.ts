@@ -55,7 +55,9 @@ export class Stack {
       return;
     }
     // As in GDB, a tail call shows only the function that made it, even if that was inlined.
-    const depths = next.map((machine) => (machine.isTailCall ? 1 : machine.site.scopes().length || 1));
+    const depths = next.map((machine) =>
+      machine.isTailCall ? 1 : machine.site.scopes().length || machine.site.listedCalls().length || 1,
+    );
     next.forEach((machine, i) => {
       this.last = machine;
       for (let depth = 0; depth < depths[i]; depth++)
@@ -138,6 +140,7 @@ export class Stack {
   private switchesStacks(frame: MachineFrame): boolean {
     const { dwarf, frameChecks } = this.thread.space.program.arch;
     const { step, callee } = frame;
+    if (step?.switchesStack || callee?.step?.switchesStack) return true;
     if (step?.method !== 'cfi' && step?.method !== 'prologue') return false;
     const isRestored = callee?.step?.method === 'cfi' && callee.step.saved.get(dwarf.stackPointer) !== undefined;
     return isRestored || Boolean(frameChecks?.maySwitchStacks(frame, step));
