@@ -8,8 +8,8 @@ import type { Unit } from './unit.js';
 
 /** DW_SECT_ column numbers, which DWARF 5 (7.3.5) changed from GNU's version 2. */
 const COLUMNS: Readonly<Record<number, Readonly<Record<number, SectionName | undefined>> | undefined>> = {
-  2: { 1: 'info', 2: 'types', 3: 'abbrev', 4: 'line', 5: 'loc', 6: 'str_offsets' },
-  5: { 1: 'info', 3: 'abbrev', 4: 'line', 5: 'loclists', 6: 'str_offsets', 8: 'rnglists' },
+  2: { 1: 'info', 2: 'types', 3: 'abbrev', 4: 'line', 5: 'loc', 6: 'str_offsets', 7: 'macinfo', 8: 'macro' },
+  5: { 1: 'info', 3: 'abbrev', 4: 'line', 5: 'loclists', 6: 'str_offsets', 7: 'macro', 8: 'rnglists' },
 };
 
 /** For each unit ID, a way to cut out that unit's share of each section. */

@@ -16,6 +16,8 @@ export const SECTION_NAMES = [
   'loc',
   'loclists',
   'aranges',
+  'macro',
+  'macinfo',
   'cu_index',
   'tu_index',
 ] as const;

@@ -15,6 +15,7 @@ import { Value, type AddressSpace } from '../values/value.js';
 import { sessionState, type Debugger } from './debugger.js';
 import { kernelFunctions } from '../kernel/kernel-functions.js';
 import { inputRadix, inRadix } from './input-radix.js';
+import { withMacrosExpanded } from './macros.js';
 import { printOptions } from './print-settings.js';
 import { siginfoValue } from '../process/siginfo.js';
 import { requireKernel } from './require-kernel.js';
@@ -78,11 +79,12 @@ export interface TypeAnswer {
 export class Expressions {
   readonly scope: Scope;
   private readonly evaluator: Evaluator;
-  private readonly radix: number;
+  /** The input radix is for what was typed, not for the numbers in macros. */
+  private readonly prepared: (source: string) => string;
 
   constructor(session: Debugger) {
     const { frame, thread, environment } = session;
-    this.radix = inputRadix(session).radix;
+    this.prepared = (source) => withMacrosExpanded(session, inRadix(source, inputRadix(session).radix));
     this.scope = new Scope({ space: spaceOf(session), frame, thread });
     this.evaluator = new Evaluator({
       scope: this.scope,
@@ -95,17 +97,17 @@ export class Expressions {
   }
 
   value(source: string): Value {
-    return this.evaluator.evaluate(parseExpression(inRadix(source, this.radix), this.scope));
+    return this.evaluator.evaluate(parseExpression(this.prepared(source), this.scope));
   }
 
   /** Of expressions with commas between them. */
   values(source: string): Value[] {
-    return parseExpressionList(inRadix(source, this.radix), this.scope).map((node) => this.evaluator.evaluate(node));
+    return parseExpressionList(this.prepared(source), this.scope).map((node) => this.evaluator.evaluate(node));
   }
 
   /** Of an expression, which is not evaluated, or of a type's name. */
   type(source: string): TypeAnswer {
-    const node = parseTypeOrExpression(inRadix(source, this.radix), this.scope);
+    const node = parseTypeOrExpression(this.prepared(source), this.scope);
     return { type: this.evaluator.typeOf(node), isTypeName: node.kind === 'type' };
   }
 }

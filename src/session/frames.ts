@@ -10,6 +10,11 @@ import type { FrameInfo, VariableInfo } from './plain-data.js';
 
 export type ShowValue = (value: Value) => string;
 
+/** Picks the variables that are wanted, before any is read. */
+type Choose = (symbols: DebugSymbol[]) => DebugSymbol[];
+
+const ALL: Choose = (symbols) => symbols;
+
 function showVariable(symbol: DebugSymbol, frame: Frame, show: ShowValue): { text: string; value?: Value } {
   try {
     const value = readVariable(symbol, { space: frame.thread.space, frame });
@@ -20,8 +25,13 @@ function showVariable(symbol: DebugSymbol, frame: Frame, show: ShowValue): { tex
   }
 }
 
-export function describeArguments(frame: Frame, show: ShowValue, withEntryValues: boolean): VariableInfo[] {
-  return parametersOf(frame).map((symbol) => {
+export function describeArguments(
+  frame: Frame,
+  show: ShowValue,
+  withEntryValues: boolean,
+  choose = ALL,
+): VariableInfo[] {
+  return choose(parametersOf(frame)).map((symbol) => {
     const { text, value } = showVariable(symbol, frame, show);
     const entry = withEntryValues ? readEntryValue(symbol, frame) : undefined;
     const shown = entry && attempt(() => show(entry));
@@ -30,14 +40,15 @@ export function describeArguments(frame: Frame, show: ShowValue, withEntryValues
   });
 }
 
-export function describeLocals(frame: Frame, show: ShowValue): VariableInfo[] {
+export function describeLocals(frame: Frame, show: ShowValue, choose = ALL): VariableInfo[] {
   const all = localsOf(frame);
   const isReplaced = ({ die }: DebugSymbol, index: number): boolean =>
     Boolean(languageOf(die.unit.dialect).shadowingReplaces) &&
     all.findIndex((other) => other.die.name === die.name) < index;
   const locals = all.filter((symbol, index) => !isReplaced(symbol, index));
   const names = locals.map(({ die }) => die.name ?? '');
-  return locals.map((symbol, index) => {
+  return choose(locals).map((symbol) => {
+    const index = locals.indexOf(symbol);
     const name = names[index];
     const info = { name, value: showVariable(symbol, frame, show).text };
     if (names.indexOf(name) === names.lastIndexOf(name)) return info;

@@ -1,21 +1,25 @@
-import { splitParameters } from '../demangle/qualified-name.js';
-import { displayName } from '../demangle/demangle.js';
-import { TAG } from '../dwarf/constants.js';
+import { AT, TAG } from '../dwarf/constants.js';
 import type { SourceFile } from '../dwarf/line-header.js';
 import { declarationOf, lineTableOf, type LineEntry } from '../dwarf/line-table.js';
 import { entryAddress } from '../dwarf/lists.js';
+import type { Unit } from '../dwarf/unit.js';
 import { DebuggerError } from '../util/errors.js';
 import { compare } from '../util/sorted.js';
+import { linkedAddressOf } from '../symbols/linking/linked-definitions.js';
 import type { Module } from '../symbols/module.js';
-import { findInUnit, findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
+import { findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { codeSiteAt } from '../unwind/code-site.js';
+import { parseLinespec, type Linespec } from './linespec.js';
+import { endsWithPath, labelIn, symbolsNamed, type NamedSymbolOptions } from './named-symbols.js';
 
 /** A place in the source, in the code, or both. Addresses are in memory. */
 export interface Location {
   readonly file?: SourceFile;
   readonly line?: number;
   readonly address?: bigint;
+  /** Where it is, if the place is a variable's. */
+  readonly dataAddress?: bigint;
 }
 
 /** The code that starts a line, or if the line has none, the next one that has. */
@@ -23,10 +27,6 @@ export interface LineCode {
   readonly start: bigint;
   readonly end: bigint;
   readonly line: number;
-}
-
-function endsWithPath(path: string, name: string): boolean {
-  return path === name || path.endsWith(`/${name}`);
 }
 
 export function locationAt(program: Program, address: bigint): Location {
@@ -65,69 +65,106 @@ export function codeOfLine(program: Program, file: SourceFile, line: number): Li
     });
 }
 
-export function findSourceFile(program: Program, name: string): SourceFile {
-  for (const { unit } of findUnitsByFileName(program, name)) {
-    const matches = (file: SourceFile | undefined): boolean =>
-      Boolean(file && [file.name, file.path].some((path) => endsWithPath(path, name)));
-    const file = lineTableOf(unit)?.files.find(matches);
-    if (file) return file;
+/** The files whose paths end so: that of each unit of that name, or else the first such header. */
+function sourceFilesNamed(program: Program, name: string): SourceFile[] {
+  const matches = (file: SourceFile | undefined): file is SourceFile =>
+    Boolean(file && [file.name, file.path].some((path) => endsWithPath(path, name)));
+  const filesOf = (unit: Unit): SourceFile[] => lineTableOf(unit)?.files.filter(matches) ?? [];
+  for (const { module, unit } of findUnitsByFileName(program, name)) {
+    if (!filesOf(unit).length) continue;
+    const units = [unit, ...Array.from(findUnitsByFileName(program, name, module), (found) => found.unit)];
+    return [...new Map(units.flatMap((each) => filesOf(each).slice(0, 1)).map((file) => [file.path, file])).values()];
   }
-  throw new DebuggerError(`No source file named ${name}.`);
+  return [];
 }
 
 function locationOf(program: Program, { module, die }: DebugSymbol): Location | undefined {
   const entry = die.tag === TAG.subprogram ? entryAddress(die) : undefined;
-  if (entry === undefined) return declarationOf(die);
+  if (entry === undefined) {
+    const [declared, linked] = [declarationOf(die), linkedAddressOf(die)];
+    return declared && { ...declared, dataAddress: linked === undefined ? undefined : module.runtime(linked) };
+  }
   const address = module.runtime(entry);
   // The first row is the function's own; later ones at the same address may be from code that was inlined there.
   const [first] = lineTableOf(die.unit)?.entries({ start: entry, end: entry + 1n }) ?? [];
   return first ? { file: first.file, line: first.line, address } : locationAt(program, address);
 }
 
-/** The functions of that name, overloads included, or else the variable. With `fileName`, only those in that file. */
-export function locationsNamed(program: Program, text: string, fileName?: string): Location[] {
-  const { name, parameters } = splitParameters(text.replace(/^'(.*)'$/, '$1'));
-  const inFile = (file: string): DebugSymbol[] =>
-    [...findUnitsByFileName(program, file)].flatMap(({ module, unit }) =>
-      findInUnit(unit, name, 'value').map((die) => ({ module, die })),
-    );
-  const squeeze = (signature: string | undefined): string | undefined => signature?.replace(/\s|\bvoid(?=\))/g, '');
-  const fits = ({ die }: DebugSymbol): boolean =>
-    parameters === undefined ||
-    !die.linkageName ||
-    squeeze(splitParameters(displayName(die.linkageName)).parameters) === squeeze(parameters);
-  // Only the first module that has the name counts, and the others need not be indexed.
-  const inFirstModule = (): DebugSymbol[] => {
-    const [first] = findSymbols(program, name, 'value');
-    return first ? [...findSymbols(program, name, 'value', { only: first.module })] : [];
-  };
-  const symbols = (fileName === undefined ? inFirstModule() : inFile(fileName)).filter(fits);
-  const located = symbols.flatMap((symbol) => locationOf(program, symbol) ?? []);
+function inSourceOrder(locations: Location[]): Location[] {
+  const pathOf = ({ file }: Location): string => file?.path ?? '';
+  return locations.sort((a, b) =>
+    pathOf(a) === pathOf(b) ? (a.line ?? 0) - (b.line ?? 0) : pathOf(a) < pathOf(b) ? -1 : 1,
+  );
+}
+
+/** The functions of that name, overloads included, or else the variable. */
+export function locationsNamed(program: Program, text: string, options: NamedSymbolOptions = {}): Location[] {
+  const name = text.replace(/^'(.*)'$/, '$1');
+  const { fileName } = options;
+  const located = symbolsNamed(program, name, options).flatMap((symbol) => locationOf(program, symbol) ?? []);
   const withCode = new Map(
     located.filter(({ address }) => address !== undefined).map((location) => [location.address, location]),
   );
-  if (located.length) return withCode.size ? [...withCode.values()] : located.slice(0, 1);
-  const minimal = fileName === undefined ? program.symbolNamed(text) : undefined;
+  if (located.length) return withCode.size ? inSourceOrder([...withCode.values()]) : located.slice(0, 1);
+  const minimal = fileName === undefined ? program.symbolNamed(name) : undefined;
   if (minimal) return [locationAt(program, minimal.address)];
-  throw new DebuggerError(`Function "${text}" not defined${fileName === undefined ? '' : ` in "${fileName}"`}.`);
+  throw new DebuggerError(`Function "${name}" not defined${fileName === undefined ? '' : ` in "${fileName}"`}.`);
 }
 
 export interface LocationDefaults {
   /** The file that a bare line number is in, and the line that `+N` and `-N` count from. */
   current(): Location;
   evaluateAddress(expression: string): bigint;
+  /** The function that a bare label is in. */
+  readonly running?: DebugSymbol;
 }
 
-/** GDB's forms: `LINE`, `+N`, `-N`, `FILE:LINE`, `FUNCTION`, `FILE:FUNCTION` and `*ADDRESS`. */
+function labelLocations(functions: readonly DebugSymbol[], label: string): Location[] {
+  return functions.flatMap(({ module, die }) => {
+    const found = die.lineage.map((link) => labelIn(link, label)).find(Boolean);
+    const [declared, linked] = [found && declarationOf(found), found?.address(AT.low_pc)];
+    return declared ? { ...declared, address: linked === undefined ? undefined : module.runtime(linked) } : [];
+  });
+}
+
+/** A sign with no number stands for five lines. */
+function lineLocations(files: readonly SourceFile[], text: string, defaults: LocationDefaults): Location[] {
+  const isOffset = /^[+-]/.test(text);
+  const number = Number(text.startsWith('$') ? defaults.evaluateAddress(text) : text.replace(/^[+-]$/, '$&5'));
+  const current = files.length && !isOffset ? undefined : defaults.current();
+  const line = Math.max(1, number + (isOffset ? (current?.line ?? 0) : 0));
+  return inSourceOrder((files.length ? files : [current?.file]).map((file) => ({ file, line })));
+}
+
+function resolveLinespec(program: Program, spec: Linespec, defaults: LocationDefaults): Location[] {
+  const { source: fileName, function: name, label, line, isQualified } = spec;
+  const files = fileName === undefined ? [] : sourceFilesNamed(program, fileName);
+  if (fileName !== undefined && !files.length) {
+    const isFunction =
+      spec.mayBeLabel && !/[./]/.test(fileName) && symbolsNamed(program, fileName, { isQualified }).length;
+    if (!isFunction) throw new DebuggerError(`No source file named ${fileName}.`);
+    return resolveLinespec(program, { function: fileName, label: name, isQualified }, defaults);
+  }
+  const running = defaults.running ? [defaults.running] : [];
+  if (label !== undefined) {
+    const found = labelLocations(
+      name === undefined ? running : symbolsNamed(program, name, { fileName, isQualified }),
+      label,
+    );
+    if (found.length) return found;
+    if (name !== undefined) locationsNamed(program, name, { fileName, isQualified });
+    throw new DebuggerError(
+      `No label "${label}" defined in ${name === undefined ? 'current function' : `function "${name}"`}.`,
+    );
+  }
+  if (name === undefined) return lineLocations(files, line ?? '', defaults);
+  // A function comes before a label of the same name.
+  const near = fileName === undefined ? labelLocations(running, name) : [];
+  return near.length && !program.symbolNamed(name) ? near : locationsNamed(program, name, { fileName, isQualified });
+}
+
+/** GDB's forms: `LINE`, `+N`, `FILE:LINE`, `[FILE:]FUNCTION[:LABEL]`, `*ADDRESS`, and the same as options. */
 export function resolveLocation(program: Program, text: string, defaults: LocationDefaults): Location[] {
   if (text.startsWith('*')) return [locationAt(program, defaults.evaluateAddress(text.slice(1)))];
-  if (/^[+-]?\d+$/.test(text)) {
-    const { file, line = 0 } = defaults.current();
-    return [{ file, line: Math.max(1, Number(text) + (/^\d/.test(text) ? 0 : line)) }];
-  }
-  const inFile = /^(?:(["'])(.+)\1|([^:]+)):(?!:)\s*(.+)$/.exec(text);
-  if (!inFile) return locationsNamed(program, text);
-  const [fileName, rest] = [inFile.at(2) ?? inFile[3], inFile[4]];
-  const file = findSourceFile(program, fileName);
-  return /^\d+$/.test(rest) ? [{ file, line: Number(rest) }] : locationsNamed(program, rest, fileName);
+  return resolveLinespec(program, parseLinespec(text), defaults);
 }

@@ -2,13 +2,17 @@ import { AT, TAG } from '../dwarf/constants.js';
 import { sourceOf } from '../dwarf/expression.js';
 import { entryAddress, locationList } from '../dwarf/lists.js';
 import { decodeOperations, type Operation } from '../dwarf/operations.js';
+import { isInDomain, isInstanceField } from '../expr/class-scope.js';
+import { meaningOfName } from '../expr/name-values.js';
+import { isSatisfying } from '../expr/names/meaning.js';
+import type { Scope } from '../expr/scope.js';
 import { hex } from '../io/bytes.js';
 import { DebuggerError } from '../util/errors.js';
-import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
-import type { DebugSymbol, Program } from '../symbols/program.js';
+import { boundSymbol } from '../symbols/linking/bindings.js';
+import { replacementOf } from '../symbols/linking/linked-definitions.js';
+import type { Module } from '../symbols/module.js';
+import type { DebugSymbol, LoadedSymbol, Program } from '../symbols/program.js';
 import { partialRegisters } from '../arch/index.js';
-import type { Frame } from '../unwind/frame.js';
-import { localsOf, parametersOf } from '../unwind/variables.js';
 
 /** Where a symbol is kept, in the words that follow `Symbol "x" is`. */
 export interface Storage {
@@ -16,15 +20,10 @@ export interface Storage {
   readonly address?: bigint;
 }
 
-function findSymbol(program: Program, frame: Frame | undefined, name: string): DebugSymbol | undefined {
-  const local = frame && [...localsOf(frame), ...parametersOf(frame)].find(({ die }) => die.name === name);
-  if (local) return local;
-  const module = frame?.module;
-  const die =
-    frame?.function && findInUnit(frame.function.unit, name, 'value').find((found) => !found.flag(AT.declaration));
-  if (module && die) return { module, die };
-  const [global] = findSymbols(program, name, 'value');
-  return global;
+function threadLocalStorage({ displayName }: Module, offset: bigint): Storage {
+  return {
+    description: `a thread-local variable at offset ${hex(offset)} in the thread-local storage for \`${displayName}'`,
+  };
 }
 
 function describeExpression(program: Program, { module, die }: DebugSymbol, expression: Buffer): Storage {
@@ -42,9 +41,7 @@ function describeExpression(program: Program, { module, die }: DebugSymbol, expr
     }
     case 'const form_tls_address':
     case 'addr form_tls_address':
-      return {
-        description: `a thread-local variable at offset ${hex(operand(operations[0]))} in the thread-local storage for \`${module.displayName}'`,
-      };
+      return threadLocalStorage(module, operand(operations[0]));
     case 'reg':
       return { description: `a variable in ${registerName(operations[0].operands[0])}` };
     case 'fbreg':
@@ -81,10 +78,26 @@ export function describeSymbol(program: Program, symbol: DebugSymbol): Storage {
   return { description: `multi-location:\n${ranges.join('')}` };
 }
 
-export function storageOf(program: Program, frame: Frame | undefined, name: string): Storage {
-  const symbol = findSymbol(program, frame, name);
-  if (symbol) return describeSymbol(program, symbol);
-  const address = program.symbolNamed(name)?.address;
-  if (address === undefined) throw new DebuggerError(`No symbol "${name}" in current context.`);
-  return { description: `at ${hex(address)} in a file compiled without debugging`, address };
+function describeLinked({ module, address, minimal }: LoadedSymbol, tag: number | undefined): Storage {
+  if (minimal?.kind === 'tls') return threadLocalStorage(module, address);
+  if (tag === undefined) return { description: `at ${hex(address)} in a file compiled without debugging`, address };
+  return {
+    description: `${tag === TAG.subprogram ? 'a function' : 'static storage'} at address ${hex(address)}`,
+    address,
+  };
+}
+
+/** Of what the name means in an expression. */
+export function storageOf(scope: Scope, name: string): Storage {
+  const { program } = scope;
+  const meaning = meaningOfName(scope, { kind: 'name', name });
+  if (meaning && isInstanceField(meaning.die)) return { description: "a field of the local class variable `this'" };
+  if (meaning && !isInDomain(meaning.die, 'value')) return { description: 'a typedef' };
+  const replacement = meaning && replacementOf(program, meaning, meaning.user);
+  if (replacement) return describeLinked(boundSymbol(replacement), meaning.die.tag);
+  if (meaning && isSatisfying(meaning.die)) return describeSymbol(program, meaning);
+  const linked = program.symbolNamed(meaning?.die.linkageName ?? name, meaning && (meaning.user ?? meaning.module));
+  if (linked) return describeLinked(linked, meaning?.die.tag);
+  if (meaning) return { description: 'optimized out' };
+  throw new DebuggerError(`No symbol "${name}" in current context.`);
 }

@@ -3,7 +3,7 @@ import { splitQualifiedName, withoutTemplateArguments } from '../demangle/qualif
 import { instanceName } from '../dwarf/instance-names.js';
 import { buildUnitIndex } from '../dwarf/cooked-index/build.js';
 import { Flag } from '../dwarf/cooked-index/columns.js';
-import { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
+import { CookedIndex, type NameOptions } from '../dwarf/cooked-index/cooked-index.js';
 import type { IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
@@ -32,6 +32,7 @@ export interface LookupOptions {
   readonly preferred?: Module;
   /** No other module is searched. */
   readonly only?: Module;
+  readonly matching?: NameOptions;
 }
 
 const MAX_ALIAS_CHAIN = 16;
@@ -122,9 +123,9 @@ function declarations(entries: readonly IndexEntry[]): Die[] {
   return entries.filter((entry) => entry.isDeclaration).flatMap((entry) => entry.die ?? []);
 }
 
-function entriesIn(index: CookedIndex | undefined, name: string, domain: Domain): IndexEntry[] {
+function entriesIn(index: CookedIndex | undefined, name: string, domain: Domain, matching?: NameOptions): IndexEntry[] {
   const named = (spelling: string): IndexEntry[] =>
-    index?.named(spelling).filter((entry) => isInDomain(entry, domain)) ?? [];
+    index?.named(spelling, matching).filter((entry) => isInDomain(entry, domain)) ?? [];
   const entries = named(name);
   if (entries.length || !name.includes('<')) return entries;
   // With -gsimple-template-names, all instances of a template are listed under its bare name.
@@ -157,14 +158,14 @@ export function* findSymbols(
   program: Program,
   name: string,
   domain: Domain,
-  { preferred, only }: LookupOptions = {},
+  { preferred, only, matching }: LookupOptions = {},
 ): Iterable<DebugSymbol> {
   let isDefined = false;
   let declared: { module: Module; entry: IndexEntry } | undefined;
   for (const module of only ? [only] : new Set(preferred ? [preferred, ...program.modules] : program.modules)) {
     const global = domain === 'value' && module.object ? findGlobalByAddress(module.object, name) : undefined;
     if (global) yield { module, die: global };
-    const entries = entriesIn(module.object?.index, name, domain);
+    const entries = entriesIn(module.object?.index, name, domain, matching);
     for (const die of definitions(entries, module.object)) {
       isDefined = true;
       if (die.offset !== global?.offset) yield { module, die };
@@ -176,20 +177,27 @@ export function* findSymbols(
   if (declared && die) yield { module: declared.module, die };
 }
 
-/** The units whose main file, and then those one of whose headers, has a path that ends in `name`. */
-export function* findUnitsByFileName(program: Program, name: string): Iterable<{ module: Module; unit: Unit }> {
+/**
+ * The units whose main file, and then those one of whose headers, has a path that ends in `name`.
+ * With `mainFilesOf`, only the former in that module, which reads no line table.
+ */
+export function* findUnitsByFileName(
+  program: Program,
+  name: string,
+  mainFilesOf?: Module,
+): Iterable<{ module: Module; unit: Unit }> {
   const tail = name.replace(/^(\.\/)+/, '');
   const matches = (path: string | undefined): boolean => path === tail || (path?.endsWith(`/${tail}`) ?? false);
   const isMainFile = (unit: Unit): boolean =>
     matches(unit.name) || matches(`${unit.compilationDirectory}/${unit.name?.replace(/^(\.\/)+/, '')}`);
   const includes = (unit: Unit): boolean => readLineTable(unit)?.files.some((file) => matches(file?.path)) ?? false;
-  for (const module of program.modules) {
+  for (const module of mainFilesOf ? [mainFilesOf] : program.modules) {
     const others: Unit[] = [];
     for (const listed of module.object?.dwarf?.units ?? []) {
       const unit = isTypeUnit(listed.header) ? undefined : attempt(() => listed.full);
       if (!unit || attempt(() => unit.root.tag) !== TAG.compile_unit) continue;
       if (attempt(() => isMainFile(unit))) yield { module, unit };
-      else others.push(unit);
+      else if (!mainFilesOf) others.push(unit);
     }
     for (const unit of others) if (includes(unit)) yield { module, unit };
   }

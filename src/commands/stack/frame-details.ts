@@ -6,7 +6,7 @@ import type { Command } from '../interpreter/command.js';
 import { argumentsText } from './frame-text.js';
 import { styled } from '../interpreter/output.js';
 
-function frameAddress(frame: Frame): string {
+export function frameAddress(frame: Frame): string {
   return hex(frame.machine.step?.cfa ?? frame.machine.cfa ?? 0n);
 }
 
@@ -33,15 +33,15 @@ function neighboursOf(frame: Frame): string[] {
   return [outer, callee && `caller of frame at ${frameAddress(callee)}`].filter((text) => text !== undefined);
 }
 
-export function frameDetailsCommand(frameAtLevel: (session: Debugger, text: string) => Frame): Command {
+export function frameDetailsCommand(findFrame: (session: Debugger, text: string) => Frame): Command {
   return {
     name: 'info frame',
     aliases: ['info f'],
-    usage: '[N]',
+    usage: '[N|function NAME|address ADDRESS]',
     summary: 'Describe a frame: its address, how it was found, and where it saved registers.',
     examples: ['info frame', 'info frame 2'],
     run({ session, out }, args) {
-      const frame = frameAtLevel(session, args.replace(/^level\s+/, ''));
+      const frame = findFrame(session, args);
       const info = frameWithArguments(session, frame);
       const { pcRegister } = frame.thread.space.program.arch;
       const address = frameAddress(frame);

@@ -1,17 +1,14 @@
 import type { SourcePosition } from '../../dwarf/line-table.js';
 import { hex } from '../../io/bytes.js';
 import { oneLine } from '../../util/escape.js';
-import { sessionState, type Debugger } from '../../session/debugger.js';
+import type { Debugger } from '../../session/debugger.js';
 import { describeLocals } from '../../session/frames.js';
-import type { Location } from '../../session/locations.js';
+import { listPosition } from '../../session/list-position.js';
 import { frameSettings, frameWithArguments, variableFormat, type FrameSettings } from '../../session/show-values.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Frame } from '../../unwind/frame.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
 import type { FrameInfo, VariableInfo } from '../../session/plain-data.js';
-
-/** Where `list` goes on from. Printing a frame moves it there. */
-export const listPosition = sessionState((): { around?: Location; shown?: Location & { last: number } } => ({}));
 
 const LOST = '<optimized out>';
 

@@ -5,26 +5,21 @@ import type { Thread } from '../../unwind/thread.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { frameText, printFrame } from './frame-text.js';
+import { takeNumberList, type NumberRange } from '../interpreter/number-list.js';
 import { styled, type Output } from '../interpreter/output.js';
-
-const THREAD_LIST = /^(?:\d+(?:-\d+)?(?:\s+|$))+/;
 
 function identityOf({ number, id, label }: Thread): { thread: number; id: number; label: string } {
   return { thread: number, id, label };
 }
 
 /** The threads that a list such as `1 3-5` names, in its order. */
-function threadsIn(session: Debugger, list: string, onUnknown?: (number: string) => void): Thread[] {
+function threadsIn(session: Debugger, ranges: readonly NumberRange[], onUnknown?: (text: string) => void): Thread[] {
   const threads = session.target?.threads ?? [];
-  return list
-    .trim()
-    .split(/\s+/)
-    .flatMap((item) => {
-      const [first, last = first] = item.split('-').map(Number);
-      const found = threads.filter(({ number }) => number >= first && number <= last);
-      if (!found.length) onUnknown?.(item);
-      return found;
-    });
+  return ranges.flatMap(({ text, first, last }) => {
+    const found = threads.filter(({ number }) => number >= first && number <= last);
+    if (!found.length) onUnknown?.(text);
+    return found;
+  });
 }
 
 function subjectOf(out: Output, thread: Thread): Subject {
@@ -38,22 +33,23 @@ function subjectOf(out: Output, thread: Thread): Subject {
 function applyToThreads(context: CommandContext, args: string): void {
   const { session, out } = context;
   const all = /^a(?:ll?)?(?:\s+|$)(-ascending(?:\s+|$))?/.exec(args);
-  const list = all?.[0] ?? THREAD_LIST.exec(args)?.[0];
-  if (list === undefined)
+  const { ranges, rest } = takeNumberList(session, args);
+  if (!all && !ranges.length)
     throw new DebuggerError(args ? `Invalid thread ID: ${args}` : 'Please specify a thread ID list');
   const every = session.target?.threads ?? [];
   const threads = all
     ? all.at(1)
       ? every
       : every.toReversed()
-    : threadsIn(session, list, (item) => out.warn(`Unknown thread ${item}`));
+    : threadsIn(session, ranges, (item) => out.warn(`Unknown thread ${item}`));
   const subjects = threads.map((thread) => subjectOf(out, thread));
-  applyToEach(context, subjects, args.slice(list.length), all ? 'thread apply all' : 'thread apply');
+  applyToEach(context, subjects, all ? args.slice(all[0].length) : rest, all ? 'thread apply all' : 'thread apply');
 }
 
 function listThreads({ session, out }: CommandContext, args: string): void {
-  if (args && THREAD_LIST.exec(args)?.[0] !== args) throw new DebuggerError(`Invalid thread ID: ${args}`);
-  const threads = args ? threadsIn(session, args) : (session.target?.threads ?? []);
+  const { ranges, rest } = takeNumberList(session, args);
+  if (rest) throw new DebuggerError(`Invalid thread ID: ${args}`);
+  const threads = args ? threadsIn(session, ranges) : (session.target?.threads ?? []);
   const width = threads.reduce((widest, { label }) => Math.max(widest, label.length), 17);
   if (threads.length) out.line(styled('title', `  Id   ${'Target Id'.padEnd(width)} Frame `));
   else out.line(args ? `No threads match '${args}'.` : 'No threads.');
@@ -75,8 +71,10 @@ function selectThread({ session, out }: CommandContext, args: string): void {
     out.line(`[Current thread is ${thread.number} (${thread.label})]`);
     return out.data(() => identityOf(thread));
   }
-  if (!/^\d+$/.test(args)) throw new DebuggerError(`Invalid thread ID: ${args}`);
-  const thread = threadsIn(session, args).at(0);
+  const { ranges, rest } = takeNumberList(session, args);
+  if (rest || ranges.length > 1 || ranges[0].first < ranges[0].last)
+    throw new DebuggerError(`Invalid thread ID: ${args}`);
+  const thread = threadsIn(session, ranges).at(0);
   if (!thread) throw new DebuggerError(`Unknown thread ${args}.`);
   if (thread !== session.thread) session.select(thread);
   out.line(`[Switching to thread ${thread.number} (${thread.label})]`);

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { SourceFile } from '../../dwarf/line-header.js';
+import { hasMacros } from '../../dwarf/macro-records.js';
 import { hex } from '../../io/bytes.js';
 import { DebuggerError } from '../../util/errors.js';
 import { oneLine } from '../../util/escape.js';
@@ -7,11 +8,13 @@ import { SafeRegex } from '../../util/safe-regex.js';
 import { sessionState, type Debugger } from '../../session/debugger.js';
 import { codeOfLine, lineCodeAt, locationsNamed, resolveLocation, type Location } from '../../session/locations.js';
 import { evaluate, evaluateInteger, valueStore } from '../../session/evaluate.js';
+import { splitOutside } from '../../session/linespec.js';
+import { listPosition } from '../../session/list-position.js';
 import { sourceFiles } from '../../session/source-files.js';
 import { addressText } from '../../values/format-address.js';
 import { expandHome, splitWords } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
-import { listPosition } from '../stack/frame-text.js';
+import { macroCommands } from './macros.js';
 import { infoScopeCommand } from './scope.js';
 import { infoSourcesCommand } from './source-lists.js';
 import { limitKind, settingCommands } from '../interpreter/setting.js';
@@ -25,12 +28,14 @@ function currentLocation(session: Debugger): Location {
   if (known) return known;
   const { program, kernel } = session.requireTarget();
   if (kernel) throw new DebuggerError('The selected frame has no source line. Name a function or FILE:LINE.');
-  return locationsNamed(program, 'main')[0];
+  return locationsNamed(program, 'main', { isQualified: true })[0];
 }
 
 function locate(session: Debugger, text: string, current = (): Location => currentLocation(session)): Location[] {
+  const { module, function: die } = session.frame ?? {};
   return resolveLocation(session.requireTarget().program, text, {
     current,
+    running: module && die && { module, die },
     evaluateAddress: (e) => evaluateInteger(session, e),
   });
 }
@@ -54,8 +59,40 @@ function listAround(context: CommandContext, { file, line = 1 }: Location): void
   printLines(context, file, first, first + size - 1);
 }
 
-/** Splits `FIRST,LAST` at a comma that is not inside a C++ name. */
-const RANGE = /^([^,<(]*),(.*)$/;
+function symbolAt(session: Debugger, address: bigint | undefined): string | undefined {
+  return address === undefined ? undefined : session.requireTarget().program.symbolAt(address)?.name;
+}
+
+function describePlace(session: Debugger, { file, line, address }: Location): string {
+  const symbol = symbolAt(session, address) ?? '???';
+  return `file: "${oneLine(file?.name ?? '??')}", line number: ${line}, symbol: "${oneLine(symbol)}"`;
+}
+
+/** The instances of a template, and the copies of a header's function, are one place in the source. */
+function distinctLines(locations: readonly Location[]): Location[] {
+  const keys = locations.map(({ file, line }) => `${file?.path}:${line}`);
+  return locations.filter((_, index) => keys.indexOf(keys[index]) === index);
+}
+
+function listRange(context: CommandContext, from: string, to: string): void {
+  const { session, out } = context;
+  const { size } = listSettings(session);
+  const firsts = from ? distinctLines(locate(session, from)) : [];
+  const lasts =
+    to && firsts.length < 2 ? distinctLines(locate(session, to, () => firsts.at(0) ?? currentLocation(session))) : [];
+  const unclear = [firsts, lasts].find(({ length }) => length > 1);
+  if (unclear) {
+    out.line(`Specified ${unclear === firsts ? `first line '${from}'` : `last line '${to}'`} is ambiguous:`);
+    for (const location of unclear) out.line(describePlace(session, location));
+    return;
+  }
+  const [first, last] = [firsts.at(0), lasts.at(0)];
+  if (!first && !last) throw new DebuggerError('Two empty args do not say what lines to list.');
+  if (first && last && first.file?.path !== last.file?.path)
+    throw new DebuggerError('Specified first and last lines are in different files.');
+  const start = first?.line ?? Math.max(1, (last?.line ?? 1) - size + 1);
+  printLines(context, (first ?? last)?.file, start, last?.line ?? start + size - 1);
+}
 
 function list(context: CommandContext, args: string): void {
   const { session, out } = context;
@@ -69,23 +106,17 @@ function list(context: CommandContext, args: string): void {
     if (end < 1) throw new DebuggerError(`Already at the start of ${oneLine(shown.file?.name ?? '??')}.`);
     return printLines(context, shown.file, Math.max(1, end - size + 1), end);
   }
-  const range = RANGE.exec(args)
-    ?.slice(1)
-    .map((text) => text.trim());
-  if (range) {
-    const first = range[0] ? locate(session, range[0])[0] : undefined;
-    const last = range[1] ? locate(session, range[1], () => first ?? currentLocation(session))[0] : undefined;
-    const start = first?.line ?? Math.max(1, (last?.line ?? 1) - size + 1);
-    return printLines(context, (first ?? last)?.file, start, last?.line ?? start + size - 1);
-  }
-  const locations = locate(session, args);
+  const range = splitOutside(args, ',');
+  if (range.length > 2) throw new DebuggerError('Junk at end of line specification.');
+  if (range.length === 2) return listRange(context, range[0], range[1]);
+  const locations = distinctLines(locate(session, args));
   for (const location of locations) {
     const { file, line, address } = location;
-    const symbol = address === undefined ? undefined : session.requireTarget().program.symbolAt(address)?.name;
     if (args.startsWith('*') && file)
-      out.line(`${hex(address ?? 0n)} is in ${oneLine(symbol ?? '??')} (${oneLine(file.name)}:${line}).`);
-    else if (locations.length > 1)
-      out.line(`file: "${oneLine(file?.name ?? '??')}", line number: ${line}, symbol: "${oneLine(symbol ?? '???')}"`);
+      out.line(
+        `${hex(address ?? 0n)} is in ${oneLine(symbolAt(session, address) ?? '??')} (${oneLine(file.name)}:${line}).`,
+      );
+    else if (locations.length > 1) out.line(describePlace(session, location));
     listAround(context, location);
   }
 }
@@ -111,12 +142,13 @@ function infoLine({ session, out }: CommandContext, args: string): void {
   const { program } = session.requireTarget();
   const at = (address: bigint): string => addressText(program, address);
   const locations = args ? locate(session, args) : [{ ...currentLocation(session), address: undefined }];
-  const results = locations.flatMap(({ file, line, address }) => {
+  const results = locations.flatMap(({ file, line, address, dataAddress }) => {
     if (!file || line === undefined) {
       out.line(`No line number information available${address === undefined ? '' : ` for address ${at(address)}`}`);
       return [];
     }
-    const codes = address === undefined ? codeOfLine(program, file, line) : [lineCodeAt(program, address)];
+    const data = dataAddress === undefined ? undefined : [{ start: dataAddress, end: dataAddress, line: 0 }];
+    const codes = data ?? (address === undefined ? codeOfLine(program, file, line) : [lineCodeAt(program, address)]);
     if (!codes.length) out.line(`Line number ${line} is out of range for "${oneLine(file.name)}".`);
     return codes
       .filter((code) => code !== undefined)
@@ -145,6 +177,7 @@ function infoSource({ session, out }: CommandContext): void {
     out.line(
       `Source language is ${unit.language}.\nProducer is ${oneLine(unit.producer)}.\nCompiled with DWARF ${unit.header.version} debugging format.`,
     );
+  if (unit) out.line(`${hasMacros(unit) ? 'Includes' : 'Does not include'} preprocessor macro info.`);
   out.data(() => ({ file: file.name, path: source?.path, language: unit?.language, producer: unit?.producer }));
 }
 
@@ -162,7 +195,10 @@ export const sourceCommands: readonly Command[] = [
     aliases: ['l'],
     usage: '[LOCATION[,LOCATION]|-|.]',
     summary: 'Print source lines.',
-    details: 'A location is LINE, FILE:LINE, FUNCTION, FILE:FUNCTION or *ADDRESS. With none, the listing goes on.',
+    details: [
+      'A location is [FILE:]LINE, [FILE:]FUNCTION[:LABEL] or *ADDRESS. With none, the listing goes on.',
+      'It may be given as -source FILE, -line N, -function NAME and -label NAME; -qualified takes NAME as whole.',
+    ].join('\n'),
     examples: ['list', 'list main', 'list server.c:10,30'],
     completes: 'function',
     repeat: 'bare',
@@ -185,6 +221,7 @@ export const sourceCommands: readonly Command[] = [
     run: (context, args) => searchSource(context, args, true),
   },
   infoScopeCommand(locate),
+  ...macroCommands(locate),
   infoSourcesCommand,
   {
     name: 'info line',

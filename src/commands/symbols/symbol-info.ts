@@ -1,6 +1,8 @@
+import { Flag } from '../../dwarf/cooked-index/columns.js';
+import { first } from '../../expr/names/meaning.js';
 import { hex } from '../../io/bytes.js';
 import { DebuggerError } from '../../util/errors.js';
-import { evaluateInteger } from '../../session/evaluate.js';
+import { evaluateInteger, Expressions } from '../../session/evaluate.js';
 import { storageOf } from '../../session/storage.js';
 import type { Command } from '../interpreter/command.js';
 import { styled } from '../interpreter/output.js';
@@ -40,9 +42,21 @@ export const symbolCommands: readonly Command[] = [
     run({ session, out }, args) {
       if (!args) throw new DebuggerError('Argument required.');
       const name = args.replace(/^'(.*)'$/, '$1');
-      const { description, address } = storageOf(session.requireTarget().program, session.frame, name);
+      const { description, address } = storageOf(new Expressions(session).scope, name);
       out.line(`Symbol "${name}" is ${description}.`);
       out.data(() => ({ name, description, address: address === undefined ? undefined : hex(address) }));
+    },
+  },
+  {
+    name: 'info main',
+    usage: '',
+    summary: "Name the program's main function.",
+    examples: ['info main'],
+    run({ session, out }) {
+      const functions = session.requireTarget().program.executable?.object?.index?.entries(['function']) ?? [];
+      const name = first(functions, ({ flags }) => Boolean(flags & Flag.Main))?.qualifiedName ?? 'main';
+      out.line(styled('function', name));
+      out.data(() => ({ name }));
     },
   },
 ];

@@ -1,5 +1,4 @@
 import { hex } from '../../io/bytes.js';
-import { DebuggerError } from '../../util/errors.js';
 import { SafeRegex } from '../../util/safe-regex.js';
 import {
   listDebugSymbols,
@@ -8,7 +7,7 @@ import {
   type ListingKind,
 } from '../../session/symbol-listing.js';
 import type { LoadedSymbol } from '../../symbols/program.js';
-import { splitWords, takeFlags } from '../interpreter/arguments.js';
+import { parseFilterOptions } from '../interpreter/filter-options.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { styled, type Output, type Style } from '../interpreter/output.js';
 
@@ -19,25 +18,10 @@ interface ListOptions {
   name?: string;
 }
 
-const QUOTED_WORD = /^(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|\S)+/;
-
 function parseOptions(kind: ListingKind, args: string): ListOptions {
-  const options: ListOptions = { isQuiet: false, isDebugOnly: kind === 'types' };
-  let rest = args;
-  for (;;) {
-    const taken = takeFlags(rest, kind === 'types' ? ['-q'] : ['-q', '-n']);
-    const hasEnded = /(^|\s)--\s*$/.test(rest.slice(0, rest.length - taken.rest.length));
-    options.isQuiet ||= taken.flags.has('-q');
-    options.isDebugOnly ||= taken.flags.has('-n');
-    rest = taken.rest;
-    if (hasEnded || kind === 'types' || !/^-t(\s|$)/.test(rest)) return { ...options, name: rest || undefined };
-    rest = rest.slice(2).trimStart();
-    const word = QUOTED_WORD.exec(rest)?.[0];
-    if (word === undefined) throw new DebuggerError('-t requires an argument');
-    // As in GDB, a backslash is taken away even between single quotes.
-    options.type = word.startsWith("'") ? word.slice(1, -1).replace(/\\(.)/g, '$1') : splitWords(word)[0];
-    rest = rest.slice(word.length).trimStart();
-  }
+  const isOfTypes = kind === 'types';
+  const { flags, type, name } = parseFilterOptions(args, isOfTypes ? ['-q'] : ['-q', '-n'], !isOfTypes);
+  return { isQuiet: flags.has('-q'), isDebugOnly: isOfTypes || flags.has('-n'), type, name };
 }
 
 function heading(kind: ListingKind, { name, type }: ListOptions): string {

@@ -1,0 +1,68 @@
+import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
+import { TAG } from '../dwarf/constants.js';
+import type { Die } from '../dwarf/die.js';
+import { declarationOf } from '../dwarf/line-table.js';
+import { qualifiedName } from '../dwarf/names.js';
+import { first, MAX_SCOPES } from '../expr/names/meaning.js';
+import { Scope } from '../expr/scope.js';
+import { EmptyMemory } from '../io/memory.js';
+import { findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
+import type { DebugSymbol, Program } from '../symbols/program.js';
+import { attempt } from '../util/errors.js';
+
+export interface NamedSymbolOptions {
+  readonly isQualified?: boolean;
+  /** Only those that are written in the file whose path ends so. */
+  readonly fileName?: string;
+}
+
+export function endsWithPath(path: string, name: string): boolean {
+  return path === name || path.endsWith(`/${name.replace(/^(\.\/)+/, '')}`);
+}
+
+/**
+ * The functions that a location's name stands for, or else the variables. Unless the name is said to be whole, it may
+ * stand in any scope and lack its template arguments. Only the first module that has any counts, to spare the indexes.
+ */
+export function symbolsNamed(
+  program: Program,
+  text: string,
+  { isQualified, fileName }: NamedSymbolOptions,
+): DebugSymbol[] {
+  const { name, parameters } = splitParameters(text);
+  const scope = new Scope({ space: { program, memory: new EmptyMemory(program.arch) } });
+  const isInFile = ({ die }: DebugSymbol): boolean => {
+    const file = fileName === undefined ? undefined : attempt(() => declarationOf(die))?.file;
+    return fileName === undefined || [file?.path, file?.name].some((path) => endsWithPath(path ?? '', fileName));
+  };
+  const modules =
+    fileName === undefined ? program.modules : [first(findUnitsByFileName(program, fileName))?.module ?? []].flat();
+  const search = (spelling: string): DebugSymbol[] => {
+    const matching = { anyScope: !isQualified, anyTemplateArguments: true };
+    for (const only of modules) {
+      const named = [...findSymbols(program, spelling, 'value', { only, matching })].filter(isInFile);
+      const functions = named.filter(({ die }) => die.tag === TAG.subprogram);
+      const fitting = parameters === undefined ? functions : [...scope.withParameters(functions, spelling, parameters)];
+      if (fitting.length) return fitting;
+      const variables = [...findSymbols(program, spelling, 'value', { only })].filter(isInFile);
+      if (parameters === undefined && variables.length) return variables;
+    }
+    return [];
+  };
+  const found = search(name);
+  if (found.length || splitQualifiedName(name).length < 2) return found;
+  // Through a typedef, a namespace's alias or a derived class.
+  const meant = scope.find(name, ['value']);
+  const whole = meant && qualifiedName(meant.die);
+  return whole === undefined || whole === name ? [] : search(`::${whole}`);
+}
+
+/** The label of that name anywhere in a function. */
+export function labelIn(block: Die, name: string, depth = 0): Die | undefined {
+  for (const die of block.children) {
+    if (die.tag === TAG.label && die.name === name) return die;
+    const inner = die.tag === TAG.lexical_block && depth < MAX_SCOPES ? labelIn(die, name, depth + 1) : undefined;
+    if (inner) return inner;
+  }
+  return undefined;
+}
