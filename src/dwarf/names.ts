@@ -10,6 +10,11 @@ export function isAggregateTag(tag: number): boolean {
   return tag === TAG.structure_type || tag === TAG.class_type || tag === TAG.union_type || tag === TAG.interface_type;
 }
 
+/** Fortran's modules are namespaces too. */
+export function isNamespaceTag(tag: number): boolean {
+  return tag === TAG.namespace || tag === TAG.module;
+}
+
 /**
  * The namespace, class, scoped enum or function that a DIE is declared in; undefined at file scope. It is the tree
  * parent of the first declaration, not of the definition, which may stand anywhere.
@@ -21,8 +26,7 @@ export function scopeOf(die: Die): Die | undefined {
     if (!parent || parent === parent.unit.root) return undefined;
     const { tag } = parent;
     if (isAggregateTag(tag)) return parent.reference(AT.signature) ?? parent;
-    if (tag === TAG.namespace || tag === TAG.module || tag === TAG.subprogram || tag === TAG.inlined_subroutine)
-      return parent;
+    if (isNamespaceTag(tag) || tag === TAG.subprogram || tag === TAG.inlined_subroutine) return parent;
     if (tag === TAG.enumeration_type && (parent.holder(AT.enum_class)?.flag(AT.enum_class) ?? false)) return parent;
     inner = parent;
   }

@@ -2,7 +2,7 @@ import { canonicalName } from '../demangle/canonical-name.js';
 import { withoutTemplateArguments } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { isAggregateTag, ownName, qualifiedName } from '../dwarf/names.js';
+import { isAggregateTag, isNamespaceTag, ownName, qualifiedName } from '../dwarf/names.js';
 import type { Domain } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
@@ -35,7 +35,7 @@ export function isTemplateParameter({ tag }: Die): boolean {
 export function isInDomain({ tag, unit }: Die, domain: Domain): boolean {
   const isTag = isAggregateTag(tag) || tag === TAG.enumeration_type;
   if (domain === 'value') return VALUE_TAGS.includes(tag);
-  if (domain === 'namespace') return tag === TAG.namespace;
+  if (domain === 'namespace') return isNamespaceTag(tag);
   if (domain === 'tag') return isTag;
   return isTag ? !unit.dialect.isFlat : TYPE_TAGS.includes(tag);
 }

@@ -9,6 +9,7 @@ import { languageOfType, type PrintOptions } from '../values/print-options.js';
 import { findView } from '../values/printer.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { arithmetic, compare, refuseStructs, unaryArithmetic } from './arithmetic.js';
+import { elementAt, subscripted } from './bounded-arrays.js';
 import { castAs } from './casts.js';
 import { ContainerAccess } from './container-access.js';
 import { callConvenience, type ConvenienceFunction } from './convenience.js';
@@ -290,7 +291,7 @@ export class Evaluator {
     if (kind === 'array' || kind === 'pointer') {
       if (!isIntegral(completed(index.referent().type)))
         throw new DebuggerError('Argument to arithmetic operation not a number or boolean.');
-      return object.element(integerOf(index));
+      return elementAt(object, integerOf(index));
     }
     if (kind === 'int' && ['array', 'pointer'].includes(bare(index.referent().type).kind))
       return this.index(index.referent(), object);
@@ -320,7 +321,10 @@ export class Evaluator {
     }
     const computed = callee.kind === 'member' ? this.containerMethod(callee, args) : undefined;
     if (computed) return computed;
-    const type = bare(objectBehind(this.evaluate(callee)).type);
+    const target = this.evaluate(callee);
+    const element = subscripted(target, () => args.map((arg) => integerOf(this.evaluate(arg))));
+    if (element) return element;
+    const type = bare(objectBehind(target).type);
     if (type.kind !== 'function' || !this.typeOnly) throw needsProcess();
     return this.standIn(type.returns);
   }

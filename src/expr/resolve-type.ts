@@ -1,9 +1,10 @@
+import { readType } from '../unwind/variables.js';
 import { DebuggerError } from '../util/errors.js';
 import { builtinTypes } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { arrayOf, bare, type Type } from '../types/type.js';
 import { complexType } from './conversions.js';
-import type { Scope } from './scope.js';
+import type { Meaning, Scope } from './scope.js';
 import { unknownName } from './symbol-values.js';
 import type { Expression, TagKeyword, TypeExpression } from './tree.js';
 
@@ -20,10 +21,15 @@ const WRONG_TAG: Readonly<Record<TagKeyword, (name: string) => string>> = {
   enum: (name) => `This context has class, struct or union ${name}, not an enum.`,
 };
 
+function typeMeant({ context, program }: Scope, meaning: Meaning): Type {
+  const { frame } = meaning;
+  return frame ? readType(meaning, { ...context, frame }) : typeOfSymbol(program, meaning);
+}
+
 function taggedType(scope: Scope, keyword: TagKeyword, name: string): Type {
   const meaning = scope.find(name, ['tag']);
   if (!meaning) throw new DebuggerError(`No ${keyword === 'class' ? 'struct' : keyword} type named ${name}.`);
-  const type = typeOfSymbol(scope.program, meaning);
+  const type = typeMeant(scope, meaning);
   const family = (word: string): string => (word === 'class' ? 'struct' : word);
   if (family(type.kind === 'struct' ? type.keyword : 'enum') !== family(keyword))
     throw new DebuggerError(WRONG_TAG[keyword](name));
@@ -34,7 +40,7 @@ function taggedType(scope: Scope, keyword: TagKeyword, name: string): Type {
 export function namedType(scope: Scope, name: string): Type {
   const builtin = builtinTypes(scope.program.arch).named(name);
   const meaning = builtin ? undefined : scope.find(name, ['type']);
-  const type = meaning ? typeOfSymbol(scope.program, meaning) : builtin;
+  const type = meaning ? typeMeant(scope, meaning) : builtin;
   if (!type) throw unknownName(scope, name);
   return type;
 }

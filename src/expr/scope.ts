@@ -1,7 +1,7 @@
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { isAggregateTag, qualifiedName, scopeOf } from '../dwarf/names.js';
+import { isAggregateTag, isNamespaceTag, qualifiedName, scopeOf } from '../dwarf/names.js';
 import { lazy, memoize } from '../util/lazy.js';
 import type { Domain } from '../symbols/name-lookup.js';
 import type { Program } from '../symbols/program.js';
@@ -159,8 +159,7 @@ export class Scope implements NameOracle {
     const { module, die } = outer;
     if (die.tag === TAG.subprogram)
       return yield* inFunction(this.context.frame, outer, /\)[^<>]*$|\.\w+::/.test(prefix), name, domains);
-    if (die.tag === TAG.namespace)
-      return yield* this.globals.meanings(levelsWithin(this.allPartsOf(die), name), domains);
+    if (isNamespaceTag(die.tag)) return yield* this.globals.meanings(levelsWithin(this.allPartsOf(die), name), domains);
     const type = completed(typeOfSymbol(this.program, outer));
     if (type.kind === 'struct') yield* this.inClass(type, name, domains);
     const enumerators = type.kind === 'enum' && domains.includes('value') ? (type.symbol?.die.children ?? []) : [];

@@ -1,6 +1,6 @@
 import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
-import { isAggregateTag, qualifiedName, scopeOf } from '../dwarf/names.js';
+import { isAggregateTag, isNamespaceTag, qualifiedName, scopeOf } from '../dwarf/names.js';
 import { threadLocalAddress } from '../unwind/thread-local.js';
 import { attempt, DebuggerError } from '../util/errors.js';
 import { boundSymbol } from '../symbols/linking/bindings.js';
@@ -120,7 +120,7 @@ export function unknownName(scope: Scope, name: string): DebuggerError {
   const outer = scope.findContainer(prefix);
   const [file] = outer ? [] : findUnitsByFileName(scope.program, prefix);
   if (!outer && !file) return unknownName(scope, prefix);
-  if (outer?.die.tag === TAG.namespace)
+  if (outer && isNamespaceTag(outer.die.tag))
     return new DebuggerError(`No symbol "${last}" in namespace "${qualifiedName(outer.die)}".`);
   const type = outer && bare(typeOfSymbol(scope.program, outer));
   if (type?.kind === 'enum') return new DebuggerError(`no constant named "${last}" in enum "${type.name}"`);

@@ -1,4 +1,6 @@
 import { canonicalName } from '../demangle/canonical-name.js';
+import { displayName } from '../demangle/demangle.js';
+import { withPlainLiterals } from '../demangle/loose-name.js';
 import { splitQualifiedName, withoutTemplateArguments } from '../demangle/qualified-name.js';
 import { instanceName } from '../dwarf/instance-names.js';
 import { buildUnitIndex } from '../dwarf/cooked-index/build.js';
@@ -131,7 +133,24 @@ function entriesIn(index: CookedIndex | undefined, name: string, domain: Domain,
   // With -gsimple-template-names, all instances of a template are listed under its bare name.
   const wanted = canonicalName(name);
   const instances = named(splitQualifiedName(name).map(withoutTemplateArguments).join('::'));
-  return instances.filter(({ die }) => die && attempt(() => instanceName(die)) === wanted);
+  const exact = instances.filter(({ die }) => die && attempt(() => instanceName(die)) === wanted);
+  return exact.length || !index ? exact : spelledOtherwise(index, wanted).filter((entry) => isInDomain(entry, domain));
+}
+
+/** GCC gives a variable template's arguments only in its linkage name. */
+function fullNameOf({ kind, linkageName, qualifiedName }: IndexEntry): string {
+  return kind === 'variable' && linkageName ? canonicalName(displayName(linkageName)) : qualifiedName;
+}
+
+/** The instance that `wanted` names but for the spelling of its constants, if there is only one. */
+function spelledOtherwise(index: CookedIndex, wanted: string): IndexEntry[] {
+  const base = withoutTemplateArguments(splitQualifiedName(wanted).at(-1) ?? '');
+  const hasLiteral = /[<,()] ?[-\d']/.test(wanted);
+  const plain = withPlainLiterals(wanted);
+  const found = index
+    .named(base, { anyScope: true, anyTemplateArguments: hasLiteral })
+    .filter((entry) => (hasLiteral || entry.kind === 'variable') && withPlainLiterals(fullNameOf(entry)) === plain);
+  return new Set(found.map(fullNameOf)).size === 1 ? found : found.filter((entry) => fullNameOf(entry) === wanted);
 }
 
 const unitIndexes = new WeakMap<Unit, CookedIndex>();

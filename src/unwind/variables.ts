@@ -135,6 +135,13 @@ export function readVariable({ module, die }: DebugSymbol, context: ReadContext,
   return read(die, new LocationContext(context, module, readInteger), user);
 }
 
+/** The type that a name stands for. A local one may have a variable length. */
+export function readType(symbol: DebugSymbol, context: ReadContext): Type {
+  const where = new LocationContext(context, symbol.module, readInteger);
+  const type = typeOfSymbol(context.space.program, symbol);
+  return attempt(() => resolveDynamicType(type, typeFrameOf(where))) ?? type;
+}
+
 /** How a parameter arrives, judged by where it is at the function's first instruction. */
 function entryRequestFor(parameter: Die, frame: Frame): EntryRequest | undefined {
   const subprogram = frame.machine.site.subprogram();

@@ -1,24 +1,12 @@
 import { attempt } from '../util/errors.js';
-import { findInUnit, findSymbols } from '../symbols/name-lookup.js';
-import type { DebugSymbol, LoadedSymbol } from '../symbols/program.js';
 import { isDynamicClass } from '../types/class-details.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct } from '../types/members.js';
 import { bare, qualified, qualifiersOf, type StructType } from '../types/type.js';
-import { Value, type AddressSpace } from './value.js';
+import { classesOfVtable } from './class-of-vtable.js';
+import { Value } from './value.js';
 
 const VTABLE_NAME = /^vtable for ([^@]+)/;
-
-function* classesNamed(
-  space: AddressSpace,
-  name: string,
-  declared: StructType,
-  vtable: LoadedSymbol,
-): Iterable<DebugSymbol> {
-  const { symbol } = declared;
-  if (symbol) yield* findInUnit(symbol.die.unit, name, 'tag').map((die) => ({ module: symbol.module, die }));
-  yield* findSymbols(space.program, name, 'tag', { preferred: vtable.module });
-}
 
 function readWholeObject(object: Value, declared: StructType, address: bigint): Value | undefined {
   const { space } = object;
@@ -30,7 +18,7 @@ function readWholeObject(object: Value, declared: StructType, address: bigint): 
   if (!vtable || !name) return undefined;
   // Itanium C++ ABI, 2.5.2: the offset to the top of the object lies two words before the first method.
   const top = address + memory.signed(table - BigInt(2 * memory.pointerSize), memory.pointerSize);
-  for (const symbol of classesNamed(space, name, declared, vtable)) {
+  for (const symbol of classesOfVtable(space, vtable, name, declared.symbol)) {
     const type = asStruct(typeOfSymbol(program, symbol));
     if (type) return Value.at(space, qualified(type, qualifiersOf(object.type)), top);
   }

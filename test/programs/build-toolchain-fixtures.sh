@@ -21,3 +21,13 @@ crash() {
 for way in Expressions Form; do crash "blocks-${way,}" clang-19 blocks.c -mllvm -minimize-addr-in-v5=$way; done
 clang-19 "${flags[@]}" -c -Wa,--crel,--allow-experimental-crel blocks.c -o blocks-crel.o
 keep blocks-crel.o
+
+crash layouts gcc layouts.c
+crash instances-gcc g++ instances.cc
+crash instances-clang clang++-19 instances.cc
+crash grid gfortran grid.f90 -fno-backtrace
+
+cp "$programs/ranges.adb" .
+gnatmake -q -gnatws ranges.adb -cargs "${flags[@]}" -bargs -shared
+env -i ./ranges || mv core* ranges.core
+keep ranges ranges.core

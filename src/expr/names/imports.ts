@@ -1,7 +1,7 @@
 import { splitQualifiedName } from '../../demangle/qualified-name.js';
 import { AT, TAG } from '../../dwarf/constants.js';
 import type { Die } from '../../dwarf/die.js';
-import { ownName, qualifiedName } from '../../dwarf/names.js';
+import { isNamespaceTag, ownName, qualifiedName } from '../../dwarf/names.js';
 import type { Frame } from '../../unwind/frame.js';
 import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
@@ -36,7 +36,7 @@ function targetOf(statement: Die): Die | undefined {
 function statementsIn(scope: Die): Die[] {
   const isCodeless = (die: Die): boolean =>
     die.tag === TAG.lexical_block && !die.has(AT.low_pc) && !die.has(AT.ranges) && scope.has(AT.low_pc);
-  const links = scope.tag === TAG.namespace ? [scope] : scope.lineage;
+  const links = isNamespaceTag(scope.tag) ? [scope] : scope.lineage;
   return links.flatMap((link) => link.children).flatMap((die) => (isCodeless(die) ? die.children : die));
 }
 
@@ -55,7 +55,7 @@ function readStatements(scope: Die): Statements {
 export function importsOf(scope: Die, frame?: Frame): Imports {
   const { directives, declarations } = memoize(statementsByScope, scope, readStatements);
   // Inside a function, GCC gives them all the line of a closing brace.
-  const hasLines = scope.tag === TAG.namespace || scope === scope.unit.root || !scope.unit.producer.startsWith('GNU');
+  const hasLines = isNamespaceTag(scope.tag) || scope === scope.unit.root || !scope.unit.producer.startsWith('GNU');
   const targets = (statements: readonly Die[]): Die[] =>
     statements
       .filter((die) => !(hasLines && isDeclaredLater(die, frame)))

@@ -1,6 +1,5 @@
-import { TAG } from '../../dwarf/constants.js';
 import type { Die } from '../../dwarf/die.js';
-import { isAggregateTag, qualifiedName } from '../../dwarf/names.js';
+import { isAggregateTag, isNamespaceTag, qualifiedName } from '../../dwarf/names.js';
 import { findInUnit } from '../../symbols/name-lookup.js';
 import type { Frame } from '../../unwind/frame.js';
 import { importsOf } from './imports.js';
@@ -12,13 +11,13 @@ const MAX_NOMINATED = 256;
 
 /** A namespace may be opened several times in a unit and the units that it imports. */
 export function partsOf(namespace: Die): Die[] {
-  const name = namespace.tag === TAG.namespace ? qualifiedName(namespace) : undefined;
+  const name = isNamespaceTag(namespace.tag) ? qualifiedName(namespace) : undefined;
   return [...new Set([namespace, ...(name === undefined ? [] : findInUnit(namespace.unit, name, 'namespace'))])];
 }
 
 /** `a::name`, and what `a` has under that name by a using-declaration. */
 function spellingsIn(parts: readonly Die[], name: string, frame?: Frame): string[] {
-  const own = parts[0].tag === TAG.namespace ? `${qualifiedName(parts[0])}::${name}` : name;
+  const own = isNamespaceTag(parts[0].tag) ? `${qualifiedName(parts[0])}::${name}` : name;
   return [own, ...parts.flatMap((part) => importsOf(part, frame).spellings(name))];
 }
 
@@ -51,7 +50,7 @@ export function levelsAround(scopes: readonly Die[], name: string, frame: Frame 
     const isUnit = scope === scope.unit.root;
     const parts = partsOf(scope);
     waiting.push(...[...nominatedBy(parts, frame)].flat());
-    if (!isUnit && scope.tag !== TAG.namespace) {
+    if (!isUnit && !isNamespaceTag(scope.tag)) {
       const isPrefix = isAggregateTag(scope.tag) && name.includes('::');
       levels.push(isPrefix ? [`${qualifiedName(scope)}::${name}`] : importsOf(scope, frame).spellings(name));
       continue;
