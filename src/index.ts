@@ -19,5 +19,6 @@ export type {
   LockWait,
   LockWaiter,
 } from './analysis/locks/types.js';
+export type * from './analysis/heap/process-types.js';
 export type { HeapArena, HeapGroup, HeapObjects, HeapPlace, HeapSummary } from './analysis/heap/types.js';
 export type * from './analysis/report/types.js';

@@ -1,3 +1,8 @@
+import { checkHeap } from '../analysis/heap/damage.js';
+import { findLeaks } from '../analysis/heap/leaks.js';
+import { processHeapModel } from '../analysis/heap/process-heap.js';
+import type { HeapCheck, HeapLeaks, HeapReferences } from '../analysis/heap/process-types.js';
+import { findReferences } from '../analysis/heap/references.js';
 import { inspectHeap } from '../analysis/heap/heap.js';
 import type { HeapObjects, HeapPlace, HeapSummary } from '../analysis/heap/types.js';
 import { describeLocks } from '../analysis/locks/locks.js';
@@ -77,6 +82,10 @@ export interface Session {
   /** By C++ class or slab cache; with a name, that one and its addresses. */
   heapObjects(name?: string): HeapObjects;
   heapPlace(address: bigint | string): HeapPlace;
+  /** These three are of a process. */
+  heapReferences(address: bigint | string): HeapReferences;
+  heapLeaks(): HeapLeaks;
+  heapCheck(): HeapCheck;
   /** Of a kernel. */
   tasks(): TaskInfo[];
   kernelLog(): LogRecordInfo[];
@@ -164,6 +173,9 @@ export function openSession(options: SessionOptions): Session {
     heap: () => inspectHeap(session).summary(),
     heapObjects: (name) => inspectHeap(session).objects(name),
     heapPlace: (address) => inspectHeap(session).locate(addressOf(address)),
+    heapReferences: (address) => findReferences(processHeapModel(session), addressOf(address)),
+    heapLeaks: () => findLeaks(processHeapModel(session)),
+    heapCheck: () => checkHeap(processHeapModel(session)),
     tasks() {
       const threads = requireKernel(session);
       return listTasks(threads.kernel).flatMap(

@@ -10,7 +10,7 @@ import type { Thread } from '../unwind/thread.js';
 /** glibc numbers modules from 1 without gaps, except after dlclose; no process has this many. */
 const MAX_MODULE_ID = 65536n;
 
-function tlsSegmentOf(module: Module): Segment | undefined {
+export function tlsSegmentOf(module: Module): Segment | undefined {
   return (module.options.segments ?? module.object?.elf.segments)?.find(({ type }) => type === PT.TLS);
 }
 

@@ -1,6 +1,7 @@
 import type { ProcessCore } from '../../corefile/process-core.js';
 import type { Target } from '../../session/target.js';
 import type { Frame } from '../../unwind/frame.js';
+import type { LockReport } from '../locks/types.js';
 import { tagFaultOf } from '../tag-fault.js';
 import { isInAbort } from './aborts.js';
 import { explainSignal, type SignalEvent } from './causes.js';
@@ -24,6 +25,10 @@ export interface Diagnosis {
   readonly followedBy?: CrashCause;
   /** Where the thread was when `cause` struck. The frames further in only dealt with it. */
   readonly frame?: Frame;
+  /** Of a hang. */
+  readonly locks?: LockReport;
+  /** Where each thread of a deadlock waits. */
+  readonly waiting?: readonly Frame[];
 }
 
 /** How far out to look for the trampoline of a signal handler. */

@@ -5,6 +5,8 @@ import { instructionAt } from '../../session/disassembly.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Target } from '../../session/target.js';
 import { blamedFrames, skippedFrames } from './blame.js';
+import { reportedLocks, withDeadlock } from './hang-cause.js';
+import { reportedHeap, withHeapFinding } from './heap-cause.js';
 import { diagnoseKernel } from './kernel-cause.js';
 import { reportModule } from './modules.js';
 import { diagnoseProcess, type Diagnosis } from './process-cause.js';
@@ -28,10 +30,19 @@ const STOPS_AT_INSTRUCTION: readonly CauseKind[] = [
   'kernel-oops',
 ];
 
-function diagnose({ target, files: { core } }: Debugger): { target: Target; core: string; diagnosis: Diagnosis } {
+function diagnose(session: Debugger): { target: Target; core: string; diagnosis: Diagnosis } {
+  const {
+    target,
+    files: { core },
+  } = session;
   if (target?.kernel && core !== undefined)
     return { target, core, diagnosis: diagnoseKernel(target.kernel, target.crashedThread) };
-  if (target?.core && core !== undefined) return { target, core, diagnosis: diagnoseProcess(target, target.core) };
+  if (target?.core && core !== undefined)
+    return {
+      target,
+      core,
+      diagnosis: withHeapFinding(session, withDeadlock(target, diagnoseProcess(target, target.core))),
+    };
   throw new DebuggerError('A report needs a core file or a kernel dump.');
 }
 
@@ -100,6 +111,8 @@ export function describeCrash(session: Debugger, warnings: readonly string[] = [
     stack,
     location: locationOf(session, diagnosis),
     instruction: instructionOf(session, diagnosis),
+    locks: kernel ? diagnosis.locks : reportedLocks(target, diagnosis),
+    heap: kernel ? undefined : reportedHeap(session, diagnosis.cause),
     otherThreads: groupThreads(threads.filter((other) => other !== thread)),
     modules: program.modules.map((module) => reportModule(module, onStack.has(module), kernel !== undefined)),
     warnings: warnings.filter((warning) => !program.modules.some(({ problem }) => problem === warning)),

@@ -85,9 +85,16 @@ function functionsOf(diagnosis: Diagnosis, skipped: readonly string[]): string[]
   return labels.slice(0, ABORT_KINDS.includes(kind) ? FUNCTIONS_FOR_ABORT : FUNCTIONS_FOR_FAULT);
 }
 
+/** Sorted, so that it does not matter which thread took which part, or how many took the same. */
+function deadlockPlaces({ cause, waiting = [] }: Diagnosis, skipped: readonly string[]): string[] {
+  return [...new Set(waiting.map((frame) => functionsOf({ cause, frame }, skipped).join(' < ')))].sort(compare);
+}
+
 export function signatureOf(diagnosis: Diagnosis, skipped: readonly string[]): CrashSignature {
   const { kind } = diagnosis.cause;
-  const functions = functionsOf(diagnosis, skipped);
+  const functions = diagnosis.waiting
+    ? [deadlockPlaces(diagnosis, skipped).join(' & ')]
+    : functionsOf(diagnosis, skipped);
   const text = [CLASSES[kind] ?? kind, detailOf(diagnosis.cause), functions.join(' < ')].filter(Boolean).join(' | ');
   const hash = loadModule<typeof import('node:crypto')>('node:crypto').createHash('sha256');
   return {

@@ -64,3 +64,7 @@ export function printPlace(out: Output, place: HeapPlace): void {
   out.line(styled('address', address), oneLine(`: ${text}${note === undefined ? '' : ` (${note})`}`));
   if (physicalAddress !== undefined) out.line('Physical address: ', styled('address', physicalAddress));
 }
+
+export function heapLine({ systemBytes, inUseBytes, mappedBytes }: HeapSummary): string {
+  return `${inUseBytes} of ${systemBytes} bytes in use${mappedBytes ? `, and ${mappedBytes} mapped apart` : ''}`;
+}

@@ -2,6 +2,7 @@ import { inspectHeap } from '../../analysis/heap/heap.js';
 import { evaluateInteger } from '../../session/evaluate.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { printObjects, printPlace, printSummary } from './heap-text.js';
+import { processHeapCommands } from './process-heap.js';
 
 function infoHeap({ session, out }: CommandContext, args: string): void {
   const heap = inspectHeap(session);
@@ -39,4 +40,5 @@ export const heapCommands: readonly Command[] = [
       out.data(() => objects);
     },
   },
+  ...processHeapCommands,
 ];

@@ -10,6 +10,7 @@ import type {
   ThreadGroup,
 } from '../../analysis/report/types.js';
 import { counted } from '../../util/counted.js';
+import { heapLine } from '../analysis/heap-text.js';
 import { deadlockLines, deadlockTitle } from '../analysis/lock-text.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
 import { renderText } from '../interpreter/text-output.js';
@@ -56,6 +57,8 @@ export class ReportPrinter {
     if (location) this.field('Where', ...this.place(location));
     if (location?.sourceLine !== undefined) this.field('Source', this.sourceText(location));
     if (instruction) this.field('Instruction', styled('address', instruction.address), `: ${instruction.text}`);
+    if (report.type === 'process' && report.heap && ['snapshot', 'signal'].includes(cause.kind))
+      this.field('Heap', heapLine(report.heap));
     this.field('Signature', signature.id, '  ', styled('dim', signature.text));
     for (const deadlock of report.locks?.deadlocks ?? [])
       this.section(
