@@ -21,6 +21,8 @@ export interface Dialect {
   readonly hasNumericBytes?: boolean;
   /** Array and pointer types have names, so a pointer type may lead back to itself. No array's length varies. */
   readonly namesDerivedTypes?: boolean;
+  /** A variable of a function's type points at a closure, which starts with the address of the code. */
+  readonly hasFunctionValues?: boolean;
   /** Where an array starts if it does not say. Left out where arrays always start at 0. */
   readonly firstIndex?: number;
   /** The first index of an array varies fastest. */
@@ -48,7 +50,13 @@ export const RUST: Dialect = {
   hasLossyLinkageNames: true,
   hasNumericBytes: true,
 };
-export const GO: Dialect = { name: 'go', codes: [0x16], namesDerivedTypes: true };
+export const GO: Dialect = {
+  name: 'go',
+  codes: [0x16],
+  namesDerivedTypes: true,
+  hasNumericBytes: true,
+  hasFunctionValues: true,
+};
 export const FORTRAN: Dialect = {
   name: 'fortran',
   codes: [0x07, 0x08, 0x0e, 0x22, 0x23, 0x2d, 0x3f],

@@ -1,4 +1,4 @@
-import { DebuggerError, type Warn } from '../util/errors.js';
+import { attempt, DebuggerError, type Warn } from '../util/errors.js';
 import { Memory } from '../io/memory.js';
 import { builtinTypes, VOID, type BuiltinTypes } from '../types/builtin-types.js';
 import { typeName } from '../types/type-name.js';
@@ -133,7 +133,24 @@ export class Evaluator {
       }
       case 'array':
         return this.array(node.elements.map((element) => this.evaluate(element).referent()));
+      case 'native':
+        return this.native(node);
     }
+  }
+
+  private native(node: Node<'native'>): Value {
+    const { environment, space, typeOnly } = this;
+    // The type may depend on the data, as that of a trait object does.
+    const real = typeOnly ? attempt(() => new Evaluator(environment).evaluate(node)) : undefined;
+    if (real) return this.standIn(real.type);
+    return node.compute({
+      space,
+      options: environment.options,
+      warn: environment.warn,
+      isTypeOnly: typeOnly,
+      evaluate: (operand) => this.evaluate(operand),
+      typeOf: (operand) => this.typeOf(operand),
+    });
   }
 
   private type(node: TypeExpression): Type {
@@ -296,7 +313,7 @@ export class Evaluator {
     if (kind === 'int' && ['array', 'pointer'].includes(bare(index.referent().type).kind))
       return this.index(index.referent(), object);
     const slice = languageOfType(bare(object.type), this.environment.options)?.sliceElements?.(object);
-    const element = slice?.element(integerOf(index)) ?? this.container(object)?.subscript(index);
+    const element = this.container(object)?.subscript(index) ?? slice?.element(integerOf(index));
     if (element) return element;
     throw kind === 'struct'
       ? needsProcess()

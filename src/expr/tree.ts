@@ -1,6 +1,9 @@
-import type { Qualifier } from '../types/type.js';
+import type { Qualifier, Type } from '../types/type.js';
+import type { Warn } from '../util/errors.js';
 import type { Real } from '../values/floats.js';
 import type { TextEncoding } from '../values/format-text.js';
+import type { PrintOptions } from '../values/print-options.js';
+import type { AddressSpace, Value } from '../values/value.js';
 
 export type UnaryOperator = '-' | '+' | '!' | '~' | '*' | '&';
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%' | '<<' | '>>' | '&' | '|' | '^';
@@ -21,8 +24,21 @@ export type Literal =
       readonly pieces: readonly TextPiece[];
     };
 
+/** What a `native` node computes its value with. */
+export interface Evaluation {
+  readonly space: AddressSpace;
+  readonly options: PrintOptions;
+  readonly warn: Warn;
+  /** Only the type of the result matters, and all memory reads as zeros. */
+  readonly isTypeOnly: boolean;
+  evaluate(node: Expression): Value;
+  typeOf(node: Expression): Type;
+}
+
 export type Expression =
   | Literal
+  /** An operation to which another language than C gives its meaning. */
+  | { readonly kind: 'native'; compute(evaluation: Evaluation): Value }
   /** Whole, with its scopes and template arguments. `parameters` chooses among overloads. */
   | { readonly kind: 'name'; readonly name: string; readonly parameters?: string }
   /** History, a register or a convenience variable; `name` is what follows the `$`. */

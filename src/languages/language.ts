@@ -1,3 +1,4 @@
+import type { Grammar } from '../expr/grammar.js';
 import type { ValueSyntax } from '../values/print-options.js';
 import type { Printer } from '../values/printer.js';
 
@@ -9,6 +10,7 @@ export interface Panic {
 
 /** All that is particular to one language. Each lower layer declares the part that it uses, and this joins them. */
 export interface Language extends ValueSyntax {
+  readonly grammar?: Grammar;
   /** For the types of its standard library. */
   readonly printer?: Printer;
   /** A variable replaces an earlier one of its name for good, so listing both would only confuse. */

@@ -2,8 +2,8 @@ import { defaultArchitecture, partialRegisters } from '../arch/index.js';
 import { STANDARD_FUNCTIONS, type ConvenienceFunction } from '../expr/convenience.js';
 import { integerOf } from '../expr/conversions.js';
 import { Evaluator } from '../expr/evaluator.js';
+import { C_GRAMMAR, type Grammar } from '../expr/grammar.js';
 import { ValueStore } from '../expr/history.js';
-import { parseExpression, parseExpressionList, parseTypeOrExpression } from '../expr/parser.js';
 import { Scope } from '../expr/scope.js';
 import { DebuggerError } from '../util/errors.js';
 import { EmptyMemory } from '../io/memory.js';
@@ -16,7 +16,7 @@ import { sessionState, type Debugger } from './debugger.js';
 import { kernelFunctions } from '../kernel/kernel-functions.js';
 import { inputRadix, inRadix } from './input-radix.js';
 import { withMacrosExpanded } from './macros.js';
-import { printOptions } from './print-settings.js';
+import { currentLanguage, printOptions } from './print-settings.js';
 import { siginfoValue } from '../process/siginfo.js';
 import { requireKernel } from './require-kernel.js';
 
@@ -79,12 +79,14 @@ export interface TypeAnswer {
 export class Expressions {
   readonly scope: Scope;
   private readonly evaluator: Evaluator;
+  private readonly grammar: Grammar;
   /** The input radix is for what was typed, not for the numbers in macros. */
   private readonly prepared: (source: string) => string;
 
   constructor(session: Debugger) {
     const { frame, thread, environment } = session;
     this.prepared = (source) => withMacrosExpanded(session, inRadix(source, inputRadix(session).radix));
+    this.grammar = currentLanguage(session).grammar ?? C_GRAMMAR;
     this.scope = new Scope({ space: spaceOf(session), frame, thread });
     this.evaluator = new Evaluator({
       scope: this.scope,
@@ -97,17 +99,17 @@ export class Expressions {
   }
 
   value(source: string): Value {
-    return this.evaluator.evaluate(parseExpression(this.prepared(source), this.scope));
+    return this.evaluator.evaluate(this.grammar.expression(this.prepared(source), this.scope));
   }
 
   /** Of expressions with commas between them. */
   values(source: string): Value[] {
-    return parseExpressionList(this.prepared(source), this.scope).map((node) => this.evaluator.evaluate(node));
+    return this.grammar.list(this.prepared(source), this.scope).map((node) => this.evaluator.evaluate(node));
   }
 
   /** Of an expression, which is not evaluated, or of a type's name. */
   type(source: string): TypeAnswer {
-    const node = parseTypeOrExpression(this.prepared(source), this.scope);
+    const node = this.grammar.typeOrExpression(this.prepared(source), this.scope);
     return { type: this.evaluator.typeOf(node), isTypeName: node.kind === 'type' };
   }
 }

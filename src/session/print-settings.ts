@@ -16,7 +16,7 @@ const mainLanguages = new WeakMap<Program, Dialect | undefined>();
 /** A library has no `main`, and its first unit speaks for it. */
 function languageOfMain(program: Program): Dialect | undefined {
   const { executable } = program;
-  const main = executable?.object?.minimalSymbols.named('main').at(0);
+  const main = ['main.main', 'main'].flatMap((name) => executable?.object?.minimalSymbols.named(name) ?? []).at(0);
   const object = executable?.object;
   return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : object?.dwarf?.units.at(0))?.full.dialect);
 }
@@ -24,7 +24,7 @@ function languageOfMain(program: Program): Dialect | undefined {
 /** The language in which expressions are read and types are named: the frame's, or else that of `main`. */
 export function currentLanguage(session: Debugger): Language {
   const program = session.target?.program;
-  const chosen = printSettings(session).options.language ?? session.frame?.function?.unit.dialect;
+  const chosen = printSettings(session).options.language ?? session.frame?.dialect;
   return languageOf(chosen ?? (program && memoize(mainLanguages, program, languageOfMain)) ?? C);
 }
 
@@ -33,6 +33,7 @@ export function printOptions(session: Debugger): PrintOptions {
   return {
     ...printSettings(session).options,
     language: currentLanguage(session),
+    isLanguageSet: printSettings(session).options.language !== undefined,
     readVariable: (symbol) => readVariable(symbol, { space: session.requireTarget(), thread: session.thread }),
   };
 }

@@ -27,7 +27,8 @@ export const frameSettings = sessionState((): FrameSettings => ({
 export function variableFormat(session: Debugger, frame: Frame, changes: Partial<PrintOptions> = {}): ShowValue {
   const { options } = printSettings(session);
   const language = options.language ?? (frame.function && languageOf(frame.function.unit.dialect));
-  return (value: Value) => formatValue(value, { ...options, language, ...changes });
+  const isLanguageSet = options.language !== undefined;
+  return (value: Value) => formatValue(value, { ...options, language, isLanguageSet, ...changes });
 }
 
 /** Formats arguments for a frame's line, as `set print frame-arguments` says. */

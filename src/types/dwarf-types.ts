@@ -172,7 +172,11 @@ class TypeReader {
         return subrangeOf(symbol, target);
       case TAG.enumeration_type:
         return this.enumeration(symbol);
-      case TAG.subroutine_type:
+      case TAG.subroutine_type: {
+        const code = this.function(symbol, target);
+        if (!die.unit.dialect.hasFunctionValues) return code;
+        return { kind: 'pointer', size, symbol, target: { kind: 'pointer', size, target: code } };
+      }
       case TAG.subprogram:
       case TAG.inlined_subroutine:
         return this.function(symbol, target);

@@ -7,6 +7,8 @@ const QUALIFIER_ORDER: readonly Qualifier[] = ['const', 'volatile', 'restrict', 
 /** How a language writes types. What it leaves out is written as in C and C++. */
 export interface TypeSyntax extends Dialect {
   typeName?(type: Type, style: NameStyle): string;
+  /** All that `ptype` shows. Undefined for a type that is shown as in C. */
+  definition?(type: Type): string | undefined;
   /** What `ptype` shows of a struct. */
   structDefinition?(type: StructType): string;
   /** A function or variable in `info functions` and `info variables`. */

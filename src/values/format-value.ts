@@ -62,7 +62,7 @@ class ValueFormatter implements Formatter {
     if (this.options.rawValues) return undefined;
     try {
       const view = findView(value, this.options.printers);
-      return view && !view.printsRaw ? viewText(this, view, nesting) : undefined;
+      return view && !view.printsRaw && !view.leavesText ? viewText(this, view, nesting) : undefined;
     } catch (error) {
       if (!(error instanceof DebuggerError)) throw error;
       // The raw form shows which parts are missing.
@@ -73,11 +73,11 @@ class ValueFormatter implements Formatter {
   formatOrThrow(value: Value, nesting: Nesting): string {
     const { options } = this;
     const isAggregateValue = isAggregate(value.type);
-    if (!isAggregateValue) this.printed++;
+    if (!isAggregateValue && bare(value.type).kind !== 'pointer') this.printed++;
     else {
       const printed = nesting.depth > MAX_TYPE_DEPTH ? TOO_DEEP : this.formatByPrinter(value, nesting);
       if (printed !== undefined) return printed;
-      if (options.summary) return isSyntheticReference(value) ? '<synthetic pointer>...' : '...';
+      if (options.summary && isAggregateValue) return isSyntheticReference(value) ? '<synthetic pointer>...' : '...';
     }
     const type = completed(value.type);
     if ('findDefinition' in type && type.findDefinition) return '<incomplete type>';

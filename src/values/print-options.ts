@@ -39,6 +39,8 @@ export interface PrintOptions {
   readonly summary?: boolean;
   /** The language in which types are named. */
   readonly language?: ValueSyntax;
+  /** The user has set `language`, so it also decides how values are written. */
+  readonly isLanguageSet?: boolean;
   /** The language whose units are in this dialect. A value is shown as the language of its type has it. */
   languageOf(dialect: Dialect): ValueSyntax;
 }
@@ -75,9 +77,13 @@ export interface ValueSyntax extends TypeSyntax {
   sliceElements?(value: Value): Value | undefined;
 }
 
-/** The language that defined a type; undefined for a built-in type. */
+/** The language in which a type's values are written; undefined for a built-in type. */
 export function languageOfType(type: Type, options: PrintOptions): ValueSyntax | undefined {
-  return type.symbol && options.languageOf(type.symbol.die.unit.dialect);
+  const own = type.symbol && options.languageOf(type.symbol.die.unit.dialect);
+  if (!own || !options.isLanguageSet) return own;
+  // Other languages have no way to write these.
+  const isParticular = own.hasDescriptors || (type.kind === 'struct' && (type.variantPart ?? type.bases.length));
+  return isParticular || options.language?.hasDescriptors ? own : options.language;
 }
 
 export function characterLimit({ characters, elements }: PrintOptions): number {

@@ -22,6 +22,8 @@ export interface Child {
 export interface View {
   /** It only serves expressions: the object is printed as the struct that it is. */
   readonly printsRaw?: boolean;
+  /** Its language writes its text. The rest serves expressions and trees of variables. */
+  readonly leavesText?: boolean;
   /** Comes before the children. Several parts are shown end to end. */
   readonly summary?: Shown | readonly Shown[];
   /** For a string: stands in place of the summary. */
@@ -42,15 +44,18 @@ export interface Printer {
   mayKnow?(type: StructType): boolean;
   /** Undefined if the struct is not of a type that it knows. */
   view(value: Value): View | undefined;
+  /** For a container that is a pointer, as a map is in Go. */
+  viewOfPointer?(value: Value): View | undefined;
 }
 
 /** How the first printer that knows it sees a struct, or a reference to one. */
 export function findView(value: Value, printers: readonly Printer[]): View | undefined {
   const outer = bare(value.type);
   const type = outer.kind === 'reference' ? bare(outer.target) : outer;
-  if (type.kind !== 'struct') return undefined;
+  if (type.kind !== 'struct' && outer.kind !== 'pointer') return undefined;
   for (const printer of printers) {
-    const view = printer.mayKnow?.(type) === false ? undefined : printer.view(value.referent());
+    const mayKnow = type.kind === 'struct' && printer.mayKnow?.(type) !== false;
+    const view = mayKnow ? printer.view(value.referent()) : type.kind === 'pointer' && printer.viewOfPointer?.(value);
     if (view) return view;
   }
   return undefined;
