@@ -81,6 +81,12 @@ export function cast(operand: Value, type: Type): Value {
     return value.part({ ...to, count: Math.floor(value.size / (sizeOf(to.element) || 1)) });
   }
   if (value.absence) return Value.absent(value.space, type, value.absence);
+  const from = bare(value.type);
+  if (to.kind === 'array' && to.isVector && value.size !== sizeOf(to)) {
+    if (from.kind === 'array' && from.isVector)
+      throw new DebuggerError('Cannot convert between vector values of different sizes');
+    if (isNumber(value)) throw new DebuggerError('can only cast scalar to vector of same size');
+  }
   const isToScalar = to.kind !== 'array' && to.kind !== 'struct';
   const result = isToScalar
     ? castScalar(value.address === undefined && bare(value.type).kind === 'array' ? value : decayed(value), type, to)

@@ -4,7 +4,7 @@ import type { Literal, TextPiece } from './tree.js';
 
 const INTEGER = /^(?:0x([\da-f]+)|0b([01]+)|0[td](\d+)|(0[0-7]*)|([1-9]\d*))(u?l{0,2}|l{1,2}u)$/;
 const DECIMAL_FLOAT = /^(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?([fl]?i?)$/;
-const HEX_FLOAT = /^0x([\da-f]*)(?:\.([\da-f]*))?p([-+]?\d+)([fl]?i?)$/;
+const HEX_FLOAT = /^0x([\da-f]*)(?:\.([\da-f]*)|(?=p))(?:p([-+]?\d+))?([fl]?i?)$/;
 /** Beyond the range of every format, so that larger exponents give the same infinity or zero. */
 const MAX_EXPONENT = 20_000;
 

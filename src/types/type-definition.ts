@@ -3,7 +3,7 @@ import { withoutTemplateArguments } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import { CXX } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
-import { ownName } from '../dwarf/names.js';
+import { isAggregateTag, ownName } from '../dwarf/names.js';
 import { DebuggerError } from '../util/errors.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { accessOf, declaredIn, templateArguments } from './class-details.js';
@@ -23,6 +23,8 @@ export interface DefinitionOptions {
   readonly isRaw: boolean;
   readonly showsMethods: boolean;
   readonly showsTypedefs: boolean;
+  /** How many levels of the types that a class defines are shown. */
+  readonly nestedTypes?: number;
   readonly offsets: 'decimal' | 'hex' | undefined;
   /** Writes a template argument that is a value. */
   constantText(type: Type, integer: bigint): string;
@@ -41,7 +43,8 @@ interface Place {
 
 /** One line of a class's body. */
 interface Member {
-  readonly access: Access;
+  /** A nested type is listed under no label of its own. */
+  readonly access?: Access;
   text(): string;
 }
 
@@ -151,6 +154,7 @@ class DefinitionWriter {
     const sections = [
       this.fields(type, place, column),
       this.methods(type, place),
+      this.nestedTypes(type, place),
       this.typedefs(type, place, withParameters),
     ];
     const body = this.members(type, sections, level);
@@ -165,7 +169,7 @@ class DefinitionWriter {
       return `${this.margin(level + 1)}${type.findDefinition ? '<incomplete type>' : '<no data fields>'}\n`;
     }
     let current: Access = type.keyword === 'class' ? 'private' : 'public';
-    const line = ({ access, text }: Member): string => {
+    const line = ({ access = current, text }: Member): string => {
       const label = access !== current ? `${this.margin(level, 2)}${access}:\n` : '';
       current = access;
       return `${label}${text()};\n`;
@@ -221,6 +225,16 @@ class DefinitionWriter {
     return [kind, !hasNoResult && typeName(type.returns, style), name + list, ...methodQualifiers(type)]
       .filter(Boolean)
       .join(' ');
+  }
+
+  private nestedTypes({ symbol }: StructType, place: Place): Member[] {
+    if (!symbol || place.level > (this.options.nestedTypes ?? 0) || symbol.die.unit.dialect.isFlat) return [];
+    const isNamedType = ({ tag, name }: Die): boolean =>
+      name !== undefined && (isAggregateTag(tag) || tag === TAG.enumeration_type);
+    const inner = { ...place, detail: 1, aliases: OUTERMOST.aliases };
+    return symbol.die.children.filter(isNamedType).map((die) => ({
+      text: () => this.margin(place.level) + this.body(typeOfSymbol(this.program, { ...symbol, die }), inner),
+    }));
   }
 
   private typedefs(type: StructType, place: Place, style: NameStyle): Member[] {

@@ -88,7 +88,9 @@ describe('print', () => {
     expect(run('set output-radix 16', 'output origin')).toBe('{x = 0x1, y = 0x2}');
     expect(run('show print')).toContain('print pretty:  Pretty formatting of structures is off.');
     expect(run('show language')).toBe('The current source language is "auto; currently c".');
-    expect(run('set language c++', 'output 1 < 2')).toBe('true');
+    expect(run('set language c++', 'output 1 < 2')).toBe(
+      'Warning: the current language does not match this frame.\ntrue',
+    );
   });
 
   it('reads no more than max-value-size', () => {

@@ -1,4 +1,4 @@
-import { languageNamed, LANGUAGES } from '../../languages/index.js';
+import { languageNamed, languageOf, LANGUAGES } from '../../languages/index.js';
 import { DebuggerError } from '../../util/errors.js';
 import type { Debugger } from '../../session/debugger.js';
 import { currentLanguage, printSettings } from '../../session/print-settings.js';
@@ -173,6 +173,18 @@ export function takePrintOptions(text: string, defaults: PrintOptions): { option
   return { options, rest: text.slice(end.index + end[0].length) };
 }
 
+function withMismatchWarning(command: Command): Command {
+  const run: Command['run'] = (context, args) => {
+    const { session, out } = context;
+    const pending = command.run(context, args);
+    const framed = session.frame?.function?.unit.dialect;
+    if (framed && languageOf(framed) !== currentLanguage(session))
+      out.line('Warning: the current language does not match this frame.');
+    return pending;
+  };
+  return { ...command, run };
+}
+
 export const printSettingCommands: readonly Command[] = [
   ...PRINT_SETTINGS.flatMap(({ commands }) => commands),
   {
@@ -212,5 +224,5 @@ export const printSettingCommands: readonly Command[] = [
     get: (session) =>
       printSettings(session).options.language?.name ?? `auto; currently ${currentLanguage(session).name}`,
     set: (session, name) => change(session, { language: languageNamed(name) }),
-  }),
+  }).map(withMismatchWarning),
 ];

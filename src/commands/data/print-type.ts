@@ -15,6 +15,7 @@ import { formatValue } from '../../values/format-value.js';
 import { Value } from '../../values/value.js';
 import { virtualTablesOf } from '../../values/virtual-tables.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
+import { typeSettingCommands, typeSettings } from './type-settings.js';
 import type { Data } from '../interpreter/output.js';
 
 function takeTypeFlags(session: Debugger, args: string): { options: DefinitionOptions; source: string } {
@@ -23,13 +24,16 @@ function takeTypeFlags(session: Debugger, args: string): { options: DefinitionOp
   if (unknown) throw new DebuggerError(`unrecognized flag '${unknown}'`);
   if (whole && (!flags || whole === args))
     throw new DebuggerError(flags ? 'expected space after format' : 'flag expected');
-  const isOn = (on: string, off: RegExp): boolean => !off.test(flags.slice(flags.lastIndexOf(on) + 1));
+  const settings = typeSettings(session);
+  const isOn = (on: string, off: RegExp, otherwise: boolean): boolean =>
+    (otherwise || flags.includes(on)) && !off.test(flags.slice(flags.lastIndexOf(on) + 1));
   const options: DefinitionOptions = {
     language: currentLanguage(session),
     isRaw: flags.includes('r'),
-    showsMethods: isOn('M', /[mo]/),
-    showsTypedefs: isOn('T', /[to]/),
-    offsets: flags.includes('o') ? (isOn('d', /x/) ? 'decimal' : 'hex') : undefined,
+    showsMethods: isOn('M', /[mo]/, settings.methods),
+    showsTypedefs: isOn('T', /[to]/, settings.typedefs),
+    nestedTypes: flags.includes('o') ? 0 : settings.nestedTypes,
+    offsets: flags.includes('o') ? (isOn('d', /x/, !settings.hex) ? 'decimal' : 'hex') : undefined,
     constantText: (type, integer) =>
       formatValue(Value.ofInteger(session.requireTarget(), type, integer), DEFAULT_PRINT_OPTIONS),
   };
@@ -142,4 +146,5 @@ export const typeCommands: readonly Command[] = [
     completes: 'expression',
     run: showVirtualTables,
   },
+  ...typeSettingCommands,
 ];

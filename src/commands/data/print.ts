@@ -17,6 +17,14 @@ import { takePrintOptions } from './print-settings.js';
 const SHOWN_HISTORY = 10;
 const ASSIGNMENT = /^\$|[^=!<>]=(?!=)|\+\+|--/;
 
+/** Values of the history that were read whole. Lowering `max-value-size` afterwards does not take them away. */
+const wholeValues = new WeakSet<Value>();
+
+function resultText(value: Value, options: PrintOptions): string {
+  const maxValueSize = wholeValues.has(value) ? Math.max(value.size, options.maxValueSize) : options.maxValueSize;
+  return formatResult(value, { ...options, maxValueSize });
+}
+
 /** The options and the expression of `print` or `output`. */
 function parseRequest(session: Debugger, command: string, args: string): { options: PrintOptions; source: string } {
   const { options, rest } = takePrintOptions(args, printOptions(session));
@@ -34,8 +42,9 @@ function print({ session, out }: CommandContext, args: string, showsVoid: boolea
   const { options, source } = parseRequest(session, 'print', args);
   const value = evaluate(session, source || '$');
   if (!showsVoid && bare(value.type).kind === 'void') return;
-  const text = formatResult(value, options);
+  const text = resultText(value, options);
   const number = valueStore(session).history.push(value);
+  if (value.size <= options.maxValueSize) wholeValues.add(value);
   const violation = tagViolationOf(session, value);
   if (violation) out.line(violation);
   out.line(styled('variable', `$${number}`), ' = ', text);
@@ -52,7 +61,7 @@ function listValues(
     const text = attempt(
       () => {
         const value = read();
-        return typeof value === 'object' ? formatResult(value, options) : value;
+        return typeof value === 'object' ? resultText(value, options) : value;
       },
       (message) => (problem = `<error: ${message}>`),
     );
@@ -95,7 +104,7 @@ export const printCommands: readonly Command[] = [
       const { options, source } = parseRequest(session, 'output', args);
       if (!source) throw new DebuggerError('Argument required (expression to compute).');
       const value = evaluate(session, source);
-      const text = formatResult(value, options);
+      const text = resultText(value, options);
       out.write(text);
       out.data(() => describeValue(value, options, text));
     },

@@ -5,6 +5,7 @@ import { bare, type StructType } from '../../../types/type.js';
 import type { Value } from '../../../values/value.js';
 import { hashTableView, treeView } from './associative.js';
 import { elementIteratorView, nodeIteratorView } from './iterators.js';
+import { orderingView } from './orderings.js';
 import { UnknownLayout, type Subject } from './layout.js';
 import type { Printer, View } from '../../../values/printer.js';
 import {
@@ -53,6 +54,7 @@ const makers = lazy(() => {
     optional: optionalView,
     variant: variantView,
     atomic: atomicView,
+    'strong_ordering weak_ordering partial_ordering': orderingView,
     any: anyView,
     path: pathView,
     '__normal_iterator __wrap_iter': elementIteratorView('vector'),

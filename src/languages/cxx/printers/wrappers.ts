@@ -72,8 +72,9 @@ export function uniquePointerView(subject: Subject): View {
 /** The two counts follow the control block's virtual table pointer: ints in libstdc++, longs less one in libc++. */
 function referenceCounts(owner: Value): { strong: bigint; weak: bigint } | undefined {
   const { memory } = owner.space;
-  const gnu = tryMember(owner, '_M_refcount._M_pi');
-  const block = (gnu ?? member(owner, '__cntrl_')).toBigInt();
+  const gnu = tryMember(owner, '_M_refcount._M_pi', '_M_refcount._M_val._M_i');
+  // An atomic one keeps its lock in the lowest bit.
+  const block = (gnu ?? member(owner, '__cntrl_')).toBigInt() & ~1n;
   if (block === 0n) return undefined;
   const size = gnu ? 4 : memory.pointerSize;
   const [strong, weak] = [0, size].map(
@@ -138,6 +139,8 @@ export function variantView(subject: Subject): View {
 }
 
 export function atomicView(subject: Subject): View {
+  const owner = tryMember(subject.value, '_M_impl');
+  if (owner) return sharedPointerView({ ...subject, value: owner });
   const content = member(subject.value, '_M_i', '_M_base._M_i', '_M_b._M_p', '_M_fp', '__a_.__a_value');
   return {
     summary: [`${subject.label}<${fullArgument(subject)}> = { `, content, ' }'],
