@@ -1,4 +1,4 @@
-// Builds dist/: the command, the library, the workers and (unless --no-types) the type declarations.
+// Builds dist/: the command, the library, the editors' protocols, the workers and (unless --no-types) the type declarations.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -45,7 +45,10 @@ async function buildProgram() {
 const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);
 await Promise.all([
   build({ ...common, entryPoints: { cli: 'src/frontends/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
-  build({ ...common, entryPoints: { index: 'src/index.ts', ...Object.fromEntries(workers) } }),
+  build({
+    ...common,
+    entryPoints: { index: 'src/index.ts', editors: 'src/frontends/editors.ts', ...Object.fromEntries(workers) },
+  }),
 ]);
 await buildProgram();
 chmodSync('dist/cli.js', 0o755);

@@ -66,7 +66,7 @@ export function codeOfLine(program: Program, file: SourceFile, line: number): Li
 }
 
 /** The files whose paths end so: that of each unit of that name, or else the first such header. */
-function sourceFilesNamed(program: Program, name: string): SourceFile[] {
+export function sourceFilesNamed(program: Program, name: string): SourceFile[] {
   const matches = (file: SourceFile | undefined): file is SourceFile =>
     Boolean(file && [file.name, file.path].some((path) => endsWithPath(path, name)));
   const filesOf = (unit: Unit): SourceFile[] => lineTableOf(unit)?.files.filter(matches) ?? [];

@@ -1,4 +1,4 @@
-import { basename, isAbsolute, join } from 'node:path';
+import { basename, isAbsolute, join, resolve } from 'node:path';
 import type { SourceFile } from '../dwarf/line-header.js';
 import { attempt } from '../util/errors.js';
 import { memoize } from '../util/lazy.js';
@@ -26,6 +26,12 @@ export class SourceFiles {
   read(file: SourceFile): SourceText | undefined {
     const path = this.candidates(file).find(isRegularFile);
     return path === undefined ? undefined : memoize(this.texts, path, readSource);
+  }
+
+  /** The absolute path of the file that `read` would give. */
+  locate(file: SourceFile): string | undefined {
+    const path = this.candidates(file).find(isRegularFile);
+    return path && resolve(path);
   }
 
   private substitute(path: string): string {

@@ -26,6 +26,7 @@ export interface ListingQuery {
   readonly name?: SafeRegex;
   /** Matched against what `whatis` prints. */
   readonly type?: SafeRegex;
+  readonly withDetails?: boolean;
 }
 
 export interface ListedSymbol {
@@ -37,6 +38,8 @@ export interface ListedSymbol {
   readonly isStatic: boolean;
   /** Such as `static int count;`. */
   readonly declaration: string;
+  /** Only if the query asks. */
+  readonly details?: { readonly type: string; readonly path: string | undefined };
 }
 
 const ENTRY_KINDS: Readonly<Record<ListingKind, readonly EntryKind[]>> = {
@@ -137,8 +140,10 @@ class ModuleListing {
     else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
     if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
     const { file, line } = positionOf(die);
-    const listed = { name, file, line, isStatic, declaration: text };
-    return { listed, type: this.query.type ? typeName(type(), { language }) : '' };
+    const { withDetails } = this.query;
+    const typeText = this.query.type || (withDetails && kind !== 'namespace') ? typeName(type(), { language }) : '';
+    const details = withDetails && { details: { type: typeText, path: declarationOf(die)?.file.path } };
+    return { listed: { name, file, line, isStatic, declaration: text, ...details }, type: typeText };
   }
 
   private withSymbol<T>(entry: IndexEntry, use: (symbol: DebugSymbol) => T): T | undefined {

@@ -1,10 +1,9 @@
-import { renderText } from '../../commands/interpreter/text-output.js';
-import { DebuggerError, messageOf } from '../../util/errors.js';
-import { packageVersion } from '../../util/package-files.js';
-import { describeFlags, parseOptions } from './options.js';
+import { exitStatus } from './exit-status.js';
+import { describeFlags, parseOptions, type SessionOptions } from './options.js';
 import { runSession } from './run-session.js';
-import { OutputClosed, StreamWriter } from './stream-writer.js';
+import type { StreamWriter } from './stream-writer.js';
 import { SUBCOMMANDS } from './subcommands.js';
+import { versionLine } from './version.js';
 
 function usage(): string[] {
   return [
@@ -23,29 +22,20 @@ function usage(): string[] {
   ];
 }
 
+/** The editors' protocols are a bundle of their own, so that no other use has to load them. */
+async function serveEditor(options: SessionOptions): Promise<number> {
+  const editors: typeof import('../editors.js') = await import(new URL('editors.js', import.meta.url).href);
+  return editors.serve(options);
+}
+
 async function main(argv: readonly string[], stdout: StreamWriter): Promise<number> {
   const subcommand = SUBCOMMANDS.find(({ name }) => name === argv[0]);
   if (subcommand) return subcommand.run(argv.slice(1), stdout);
   const options = parseOptions(argv);
-  if (!options.help && !options.version) return runSession(options, stdout);
-  stdout.write(`${options.help ? usage().join('\n') : `tsdbg-core ${packageVersion()}`}\n`);
+  if (!options.help && !options.version) return options.protocol ? serveEditor(options) : runSession(options, stdout);
+  stdout.write(`${options.help ? usage().join('\n') : versionLine()}\n`);
   return 0;
 }
 
-async function exitStatus(): Promise<number> {
-  const stdout = new StreamWriter(1);
-  try {
-    const status = await main(process.argv.slice(2), stdout);
-    stdout.flush();
-    return status;
-  } catch (error) {
-    if (error instanceof OutputClosed && !error.problem) return 0;
-    const isExpected = error instanceof DebuggerError || error instanceof OutputClosed;
-    const problem = isExpected ? error.message : `internal error: ${messageOf(error)}`;
-    process.stderr.write(`tsdbg-core: ${renderText(problem)}\n`);
-    return 1;
-  }
-}
-
 // Output is written synchronously, and tearing down idle workers one by one would only cost time.
-void exitStatus().then((status) => process.exit(status));
+void exitStatus((stdout) => main(process.argv.slice(2), stdout)).then((status) => process.exit(status));

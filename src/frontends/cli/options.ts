@@ -18,6 +18,8 @@ export interface SessionOptions {
   isSilent?: boolean;
   /** Every library is indexed at the start. */
   readsNow?: boolean;
+  /** Set if an editor is at the other end of standard input and output. */
+  protocol?: 'dap' | 'mi';
   jobs?: number;
   useCache: boolean;
   batch: boolean;
@@ -42,6 +44,13 @@ export function parseJobs(text: string): number {
   if (!Number.isInteger(jobs) || jobs < 1 || jobs > MAX_JOBS)
     throw new DebuggerError(`--jobs needs a number from 1 to ${MAX_JOBS}, not "${text}"`);
   return jobs;
+}
+
+function parseInterpreter(name: string): SessionOptions['protocol'] {
+  if (/^mi[234]?$/.test(name)) return 'mi';
+  if (name === 'dap') return name;
+  if (name === 'console') return undefined;
+  throw new DebuggerError(`Interpreter \`${name}' unrecognized: it must be dap, mi, mi2, mi3, mi4 or console`);
 }
 
 const FLAGS: readonly Flag[] = [
@@ -98,6 +107,18 @@ const FLAGS: readonly Flag[] = [
     names: ['json'],
     summary: "Print each command's result as one line of JSON",
     apply: (o) => (o.json = true),
+  },
+  {
+    names: ['i', 'interpreter', 'ui'],
+    value: 'dap|mi',
+    summary: 'Serve an editor on standard input and output; also --interpreter',
+    apply: (o, name) => (o.protocol = parseInterpreter(name)),
+  },
+  {
+    names: ['tty', 't'],
+    value: 'DEVICE',
+    summary: 'Accepted for editors; no program is ever run',
+    apply: () => undefined,
   },
   {
     names: ['jobs'],

@@ -5,6 +5,8 @@ import { packageVersion } from '../../util/package-files.js';
 import { Debugger } from '../../session/debugger.js';
 import { sourceFiles } from '../../session/source-files.js';
 import { changeDirectory } from '../../session/working-directory.js';
+import type { Progress } from '../../symbols/environment.js';
+import type { Warn } from '../../util/errors.js';
 import { InterruptGuard } from './interrupt.js';
 import { JsonOutput } from './json-output.js';
 import type { SessionOptions, Step } from './options.js';
@@ -17,6 +19,10 @@ function lineOf({ kind, text }: Step): string {
   return kind === 'command' ? text : `source "${text.replace(/["\\]/g, '\\$&')}"`;
 }
 
+export function newSession({ jobs, useCache }: SessionOptions, warn: Warn, progress?: Progress): Debugger {
+  return new Debugger({ settings: { jobs, useCache }, warn, progress });
+}
+
 function createRunner(options: SessionOptions, stdout: StreamWriter): Runner {
   const stderr = new StreamWriter(2);
   const progress = options.json ? undefined : openProgressLine(stderr);
@@ -25,11 +31,7 @@ function createRunner(options: SessionOptions, stdout: StreamWriter): Runner {
   const results = options.isSilent ? { write: () => undefined } : sink(stdout);
   const useColour = !options.batch && wantsColour();
   const out = options.json ? new JsonOutput(stdout) : new TextOutput(results, sink(stderr), useColour);
-  const session = new Debugger({
-    settings: { jobs: options.jobs, useCache: options.useCache },
-    warn: (message) => out.warn(message),
-    progress: progress?.report,
-  });
+  const session = newSession(options, (message) => out.warn(message), progress?.report);
   session.isInteractive = !options.batch && !options.json && isTerminal(0);
   const recover = (): void => {
     progress?.end();
@@ -53,21 +55,27 @@ async function openFiles(runner: Runner, options: SessionOptions): Promise<boole
   return opened && outcome === 'succeeded';
 }
 
-/** The debugger proper: opens the files, runs the commands that were given and then, unless in batch mode, the shell. */
-export async function runSession(options: SessionOptions, stdout: StreamWriter): Promise<number> {
-  const runner = createRunner(options, stdout);
+/** Opens the files and runs the commands that were given. The result is that of the last step. */
+export async function startSession(runner: Runner, options: SessionOptions): Promise<boolean> {
   const { session, out } = runner;
   let succeeded = true;
   const runSteps = async (steps: readonly Step[]): Promise<void> => {
     for (const step of steps) succeeded = (await runner.runLine(lineOf(step))) === 'succeeded';
   };
+  if (options.workingDirectory !== undefined) changeDirectory(session, options.workingDirectory);
+  if (!options.quiet && !options.json) out.line(`tsdbg-core ${packageVersion()}. Type "help" for the commands.`);
+  await runSteps(options.initSteps);
+  sourceFiles(session).directories.unshift(...options.sourceDirectories.toReversed());
+  if (options.executable !== undefined || options.core !== undefined) succeeded = await openFiles(runner, options);
+  await runSteps(options.steps);
+  return succeeded;
+}
+
+/** The debugger proper: starts the session and then, unless in batch mode, runs the shell. */
+export async function runSession(options: SessionOptions, stdout: StreamWriter): Promise<number> {
+  const runner = createRunner(options, stdout);
   try {
-    if (options.workingDirectory !== undefined) changeDirectory(session, options.workingDirectory);
-    if (!options.quiet && !options.json) out.line(`tsdbg-core ${packageVersion()}. Type "help" for the commands.`);
-    await runSteps(options.initSteps);
-    sourceFiles(session).directories.unshift(...options.sourceDirectories.toReversed());
-    if (options.executable !== undefined || options.core !== undefined) succeeded = await openFiles(runner, options);
-    await runSteps(options.steps);
+    const succeeded = await startSession(runner, options);
     if (!options.batch) await runShell(runner, options.json ? undefined : stdout);
     return succeeded || !options.batch ? 0 : 1;
   } catch (error) {
@@ -75,6 +83,6 @@ export async function runSession(options: SessionOptions, stdout: StreamWriter):
     throw error;
   } finally {
     stdout.flush();
-    session.close();
+    runner.session.close();
   }
 }

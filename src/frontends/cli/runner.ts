@@ -12,11 +12,11 @@ export type Outcome = 'succeeded' | 'failed' | 'interrupted';
 /** What a decoder puts in place of bytes in another encoding. */
 const UNDECODED = '\ufffd';
 
-function endsSession(error: unknown): boolean {
+export function endsSession(error: unknown): boolean {
   return error instanceof QuitRequest || error instanceof OutputClosed;
 }
 
-function describeFailure(error: unknown): string {
+export function describeFailure(error: unknown): string {
   if (error instanceof DebuggerError || error instanceof Interrupted) return error.message;
   return `Internal error: ${process.env.TSDBG_DEBUG && error instanceof Error ? error.stack : messageOf(error)}`;
 }

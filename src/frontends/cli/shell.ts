@@ -9,7 +9,7 @@ import { LineEditor, type LineReader } from './shell-editor.js';
 import type { StreamWriter } from './stream-writer.js';
 import { isTerminal } from './terminal.js';
 
-async function* standardInputLines(): AsyncGenerator<string> {
+export async function* standardInputLines(): AsyncGenerator<string> {
   for await (const lines of streamLines(process.stdin)) {
     for (const line of lines) {
       // Such a line has lost its end, and the rest may mean something else.
