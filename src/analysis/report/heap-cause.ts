@@ -17,7 +17,13 @@ import type { CauseKind, CrashCause } from './types.js';
 
 /** A heap of up to this size is walked in a few hundredths of a second, whatever the cause. */
 const SMALL_HEAP = 16 * 2 ** 20;
-const WILD_POINTER_KINDS: readonly CauseKind[] = ['invalid-access', 'protection-fault', 'bad-jump', 'bus-error'];
+const WILD_POINTER_KINDS: readonly CauseKind[] = [
+  'null-dereference',
+  'invalid-access',
+  'protection-fault',
+  'bad-jump',
+  'bus-error',
+];
 const ALLOCATOR_MESSAGE =
   /^(\w*alloc\w*|free|munmap_chunk|mremap_chunk|tcache_\w+)\(\)|double free|corrupted|malloc\.c|sysmalloc|invalid (fastbin|chunk)|break adjusted/;
 const ALLOCATOR_FUNCTION = /^(__libc_|_int_)?(c?free|[mc]alloc|realloc|memalign)(_\w+|2)?$|^(unlink_chunk|tcache_\w+)$/;
@@ -28,6 +34,8 @@ const MAX_STACK_WORDS = 512;
 const OBJECT_REACH = 512;
 /** From a pointer to the address that faults: a member's offset, or a string function's rounding down. */
 const [LEAST_DISTANCE, MOST_DISTANCE] = [-64n, 4096n];
+const SMALL_NUMBER = 0x10000n;
+const PAGE_BITS = 12n;
 
 /** What the registers and stack of the innermost frames hold, as far as the program's own code and its caller. */
 function wordsAtHand(top: Frame): Set<number> {
@@ -52,11 +60,15 @@ function wordsAtHand(top: Frame): Set<number> {
 function staleSource(heap: OpenHeap, top: Frame, fault: bigint): number | undefined {
   const { memory, masks } = top.thread.space;
   const { regions, words, systemBytes } = heap.found;
+  const atHand = wordsAtHand(top);
   const leadsToFault = (address: number): boolean => {
-    const distance = masks.data(fault) - masks.data(attempt(() => memory.pointer(BigInt(address))) ?? 0n);
-    return distance >= LEAST_DISTANCE && distance < MOST_DISTANCE;
+    const word = attempt(() => memory.pointer(BigInt(address))) ?? 0n;
+    const distance = masks.data(fault) - masks.data(word);
+    // A small number is in any chunk, but one is telling: a list's end, which glibc stores as the number of its page.
+    const isTelling = word >= SMALL_NUMBER || (word === BigInt(address) >> PAGE_BITS && atHand.has(Number(word)));
+    return isTelling && distance >= LEAST_DISTANCE && distance < MOST_DISTANCE;
   };
-  const pairs = [...wordsAtHand(top)]
+  const pairs = [...atHand]
     .filter((pointer) => pointer % words.size === 0 && spanIndex(regions, pointer) >= 0)
     .flatMap((pointer) =>
       Array.from({ length: OBJECT_REACH / words.size }, (_, i) => [pointer, pointer + i * words.size]),
@@ -85,8 +97,7 @@ function listLinks({ chunks, words }: HeapModel): number[] {
 
 function useAfterFree(heap: OpenHeap, cause: CrashCause, frame: Frame): CrashCause | undefined {
   const fault = cause.address === undefined ? pendingUse(frame).address : BigInt(cause.address);
-  // A small number is in any chunk.
-  const source = fault === undefined || fault < 2n * MOST_DISTANCE ? undefined : staleSource(heap, frame, fault);
+  const source = fault ? staleSource(heap, frame, fault) : undefined;
   if (source === undefined) return undefined;
   const chunk = heap.model().locate(BigInt(source));
   const finding = `That pointer is at offset ${chunk.offset} of ${chunkWords({ ...chunk, state: undefined })}, which was freed: a use after free.`;
@@ -128,7 +139,7 @@ function damagedHeap(model: HeapModel, cause: CrashCause, frame: Frame): CrashCa
 function isInAllocator({ kind, message = '' }: CrashCause, frame: Frame): boolean {
   if (kind === 'libc-abort' || kind === 'assertion')
     return ALLOCATOR_MESSAGE.test(message) || (kind === 'assertion' && callsAllocator(frame));
-  return (WILD_POINTER_KINDS.includes(kind) || kind === 'null-dereference') && callsAllocator(frame);
+  return WILD_POINTER_KINDS.includes(kind) && callsAllocator(frame);
 }
 
 function callsAllocator(frame: Frame): boolean {

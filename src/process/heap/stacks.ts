@@ -3,7 +3,7 @@ import type { Thread } from '../../unwind/thread.js';
 import { attempt } from '../../util/errors.js';
 import type { ProcessState } from '../process-state.js';
 import { threadPointerOf } from '../thread-identities.js';
-import { PAGE, type Span, type Words, type WritableSpan } from './words.js';
+import { PAGE, type Span, type Words, type DataSpan } from './words.js';
 
 /** What a function may use below the stack pointer, on any processor. */
 const RED_ZONE = 288;
@@ -18,7 +18,7 @@ export function stackPointerOf({ stack, space }: Thread): number | undefined {
 }
 
 /** glibc keeps the stack of a thread that has ended. At its end is the descriptor, which has the stack's bounds. */
-function endedStack(words: Words, { start, end, isAnonymous }: WritableSpan): Span[] {
+function endedStack(words: Words, { start, end, isAnonymous }: DataSpan): Span[] {
   if (!isAnonymous || end - start < LEAST_STACK) return [];
   for (let at = end - 2 * words.size; at > end - DESCRIPTOR_SEARCH; at -= words.size) {
     const [block, size] = [words.at(at), words.at(at + words.size)];
@@ -31,8 +31,8 @@ function endedStack(words: Words, { start, end, isAnonymous }: WritableSpan): Sp
 /** The parts of stacks that hold only what functions left behind when they returned. */
 export function unusedStacks({ threads, core }: ProcessState, words: Words): Span[] {
   const first = words.spanAt(Number(core.auxv.get(AUXV.EXECFN) ?? 0n));
-  const inUse = new Set<WritableSpan | undefined>();
-  const lowest = new Map<WritableSpan, number>();
+  const inUse = new Set<DataSpan | undefined>();
+  const lowest = new Map<DataSpan, number>();
   for (const thread of threads) {
     const pointer = stackPointerOf(thread) ?? 0;
     const [span, own] = [words.spanAt(pointer), words.spanAt(Number(threadPointerOf(thread) ?? 0n) - 1)];

@@ -10,7 +10,7 @@ export interface Span {
   readonly end: number;
 }
 
-export interface WritableSpan extends Span {
+export interface DataSpan extends Span {
   /** Where what the core holds of it ends. */
   readonly dumpedEnd: number;
   readonly fileOffset: number;
@@ -46,11 +46,11 @@ export function spansWithout(spans: readonly Span[], holes: readonly Span[]): Sp
   return left;
 }
 
-/** The writable memory that a core holds, as aligned words. */
+/** The data that a core holds, as aligned words. */
 export class Words {
   /** In bytes. */
   readonly size: number;
-  readonly spans: readonly WritableSpan[];
+  readonly spans: readonly DataSpan[];
   readonly isLittleEndian: boolean;
   private readonly bytes = Buffer.allocUnsafeSlow(CACHED_PAGES * PAGE);
   private readonly view = new DataView(this.bytes.buffer);
@@ -66,7 +66,9 @@ export class Words {
     let reached = 0;
     this.spans = core.memory.segments.ranges.flatMap(({ start: first, end: last, segment }) => {
       const [start, end] = [Number(first), Number(last)];
-      if (!(segment.flags & PF.W) || start < reached || start % PAGE || !Number.isSafeInteger(end)) return [];
+      // What was made read-only after it was written, such as the dynamic linker's variables, is dumped too.
+      const isData = segment.flags & PF.W || (segment.fileSize > 0 && !(segment.flags & PF.X));
+      if (!isData || start < reached || start % PAGE || !Number.isSafeInteger(end)) return [];
       reached = end;
       const dumped = Math.max(0, Math.min(segment.fileSize, end - start, core.elf.source.size - segment.offset));
       const isAnonymous = !core.mappings.find(first);
@@ -74,7 +76,7 @@ export class Words {
     });
   }
 
-  spanAt(address: number): WritableSpan | undefined {
+  spanAt(address: number): DataSpan | undefined {
     return this.spans[spanIndex(this.spans, address)];
   }
 

@@ -19,7 +19,7 @@ export interface ThreadWait extends Omit<GlibcLock, 'kind' | 'ownerDescriptor'> 
 
 type Found = Omit<ThreadWait, 'frame' | 'isTimed' | 'isShared'>;
 
-const NAMING_FRAMES = 8;
+const NAMING_FRAMES = 12;
 const KINDS_BY_FUNCTION: readonly (readonly [RegExp, ThreadWait['kind']])[] = [
   [/^_*(GI_+)?(pthread_mutex_\w*lock|mtx_\w*lock|lll_lock_wait$)/, 'mutex'],
   [/^_*(GI_+)?pthread_rwlock_/, 'rwlock'],
@@ -32,7 +32,7 @@ const KINDS_BY_FUNCTION: readonly (readonly [RegExp, ThreadWait['kind']])[] = [
 const OWN_FRAME_REACH = 512n;
 
 /** The names of the library's functions that the thread is in, innermost first. */
-function functionsOf({ frame }: FutexWait): string[] {
+function functionsOf(frame: Frame): string[] {
   const names: string[] = [];
   for (let each: Frame | undefined = frame; each && names.length < NAMING_FRAMES; each = each.caller) {
     const { module } = each;
@@ -45,8 +45,7 @@ function functionsOf({ frame }: FutexWait): string[] {
 }
 
 /** Other runtimes have locks of their own, for which they call the kernel themselves or through syscall(). */
-function isMadeByCLibrary({ frame }: FutexWait, functions: readonly string[]): boolean {
-  const { module, thread } = frame;
+function isMadeByCLibrary({ module, thread }: Frame, functions: readonly string[]): boolean {
   if (!module || functions.slice(0, 2).includes('syscall')) return false;
   return module.kind === 'executable' ? !thread.space.program.modules.some(isCLibrary) : isRuntimeModule(module);
 }
@@ -67,11 +66,13 @@ export class LockWaits {
   }
 
   private at(wait: FutexWait, address: bigint): Found | undefined {
-    const functions = functionsOf(wait);
+    // On i386 every system call is made in the vDSO.
+    const caller = (wait.frame.module?.kind === 'vdso' && wait.frame.caller) || wait.frame;
+    const functions = functionsOf(caller);
     const named = functions
       .flatMap((name) => KINDS_BY_FUNCTION.find(([pattern]) => pattern.test(name))?.[1] ?? [])
       .at(0);
-    const isOfGlibc = this.isGlibc && isMadeByCLibrary(wait, functions);
+    const isOfGlibc = this.isGlibc && isMadeByCLibrary(caller, functions);
     const known = isOfGlibc
       ? (this.join(wait, address) ?? this.byShape(wait, address, named) ?? this.refusedByKernel(wait, address))
       : undefined;
@@ -108,7 +109,10 @@ export class LockWaits {
     const { machine, thread } = wait.frame;
     const stackPointer = attempt(() => machine.register(thread.space.program.arch.dwarf.stackPointer)) ?? 0n;
     if (wait.value !== 0 || address < stackPointer || address > stackPointer + OWN_FRAME_REACH) return undefined;
-    const mutexes = addressesAtHand(wait).flatMap(
+    // What outlives the call may be only the address of the member that tells the mutex's kind.
+    const kindOffset = thread.space.memory.pointerSize === 8 ? 16n : 12n;
+    const candidates = new Set(addressesAtHand(wait).flatMap((each) => [each, each - kindOffset]));
+    const mutexes = [...candidates].flatMap(
       (candidate) => mutexAt(thread.space.memory, { ...wait, address: candidate, inheritsPriority: true }) ?? [],
     );
     return mutexes.length === 1 ? mutexes[0] : undefined;

@@ -1,6 +1,6 @@
 import { alignUp, hex } from '../../../io/bytes.js';
 import { MISSING, PAGE, type Span, type Words } from '../words.js';
-import { arenaLayouts, type ArenaLayout } from './layout.js';
+import { arenaLayouts, SMALL_CACHE_BINS, type ArenaLayout } from './layout.js';
 
 export interface Arena {
   readonly address: number;
@@ -18,7 +18,6 @@ export interface Arenas {
 
 /** What glibc counts for all arenas. */
 export interface Parameters {
-  readonly address: number;
   /** Where the main arena's first memory starts. */
   readonly base: number;
   readonly mappedBytes: number;
@@ -110,7 +109,7 @@ export function findArenas(words: Words, data: readonly Span[]): Arenas | undefi
 
 /** Found by the members round the base: two totals of mapped bytes before it, and the limits of the caches after it. */
 export function findParameters(words: Words, data: readonly Span[], expectedBase: number): Parameters | undefined {
-  const found: Parameters[] = [];
+  const found: (Parameters & { hasAllBins: boolean })[] = [];
   const { size } = words;
   for (const { start, end } of data) {
     for (let at = start; at < end; at += size) {
@@ -123,9 +122,11 @@ export function findParameters(words: Words, data: readonly Span[], expectedBase
         mappedBytes !== MISSING && mappedBytes <= mostMapped && mappedBytes % PAGE === 0 && mostMapped % PAGE === 0;
       const hasLimits = largest >= (bins - 1) * 2 * size && largest <= MAX_CACHED_SIZE && count >= 0 && count < 2 ** 16;
       if (!hasTotals || !hasLimits || base < PAGE || !words.spanAt(base)) continue;
-      if (base === expectedBase) return { address: at, base, mappedBytes };
-      found.push({ address: at, base, mappedBytes });
+      if (base === expectedBase) return { base, mappedBytes };
+      found.push({ base, mappedBytes, hasAllBins: bins === SMALL_CACHE_BINS && count > 0 });
     }
   }
-  return found.length === 1 ? found[0] : undefined;
+  // In a static program the data is the program's too, and some of it may look alike.
+  const likely = found.length > 1 ? found.filter(({ hasAllBins }) => hasAllBins) : found;
+  return likely.length === 1 ? likely[0] : undefined;
 }

@@ -99,11 +99,8 @@ function unwalkedSpans({ chunks, missing, damage }: WalkResults): Span[] {
 }
 
 /** Where an arena or a heap that was not found may be. */
-function undumpedSpans({ spans }: Words, regions: readonly Region[]): Span[] {
-  return spansWithout(
-    spans.map(({ dumpedEnd, end }) => ({ start: dumpedEnd, end })),
-    regions,
-  );
+function outsideRegions({ spans }: Words, regions: readonly Region[]): Span[] {
+  return spansWithout(spans, regions);
 }
 
 function walk(survey: Survey, progress: (fraction: number) => void): WalkedHeap {
@@ -118,7 +115,7 @@ function walk(survey: Survey, progress: (fraction: number) => void): WalkedHeap 
     layout,
     chunks,
     found,
-    [...unwalked, ...(survey.problems.length ? undumpedSpans(words, regions) : [])].sort((a, b) => a.start - b.start),
+    [...unwalked, ...(survey.problems.length ? outsideRegions(words, regions) : [])].sort((a, b) => a.start - b.start),
   );
   const isRecent = Boolean(library?.object?.minimalSymbols.named('__libc_single_threaded').length);
   lists.markSingleLists(new ThreadCaches(words, layout, chunks).find(threadLocalWords(survey)), isRecent);

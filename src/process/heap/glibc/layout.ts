@@ -5,6 +5,8 @@ export const FLAG = { PREVIOUS_IN_USE: 1, MAPPED: 2, OTHER_ARENA: 4 } as const;
 export const FLAG_VALUES = 8;
 /** Numbered from 1. The last is never used, so it always links to itself. */
 export const BIN_COUNT = 127;
+/** In a thread's cache, each for chunks of one size. */
+export const SMALL_CACHE_BINS = 64;
 const BINMAP_SIZE = 16;
 
 /**

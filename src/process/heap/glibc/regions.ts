@@ -24,13 +24,14 @@ function isFirstChunk(words: Words, layout: ChunkLayout, chunk: number): boolean
   return words.at(chunk) === 0 && field % FLAG_VALUES === FLAG.PREVIOUS_IN_USE && layout.isSize(sizeAt(words, chunk));
 }
 
-/** Follows the sizes from a chunk while they are sound. `end` is past the fence or the top chunk, if one is reached. */
-function follow(words: Words, layout: ChunkLayout, first: number, top: number): { count: number; end?: number } {
+/** Where the chunks from `first` on end: past a fence or the top chunk, or, if there are many, at a damaged header. */
+function endOfChunks(words: Words, layout: ChunkLayout, first: number, top: number): number | undefined {
   for (let [chunk, count] = [first, 0]; ; count++) {
     const size = sizeAt(words, chunk);
-    if (chunk === top && layout.isSize(size)) return { count, end: chunk + size };
-    if (size === layout.header && sizeAt(words, chunk + size) === size) return { count, end: chunk + 2 * size };
-    if (!layout.isSize(size) || words.at(chunk + words.size) & (FLAG.MAPPED | FLAG.OTHER_ARENA)) return { count };
+    if (chunk === top && size >= layout.minSize && size < 2 ** 32) return chunk + size;
+    if (size === layout.header && sizeAt(words, chunk + size) === size) return chunk + 2 * size;
+    if (!layout.isSize(size) || words.at(chunk + words.size) & (FLAG.MAPPED | FLAG.OTHER_ARENA))
+      return count >= CONVINCING_CHAIN ? chunk + layout.header : undefined;
     chunk += size;
   }
 }
@@ -47,7 +48,7 @@ function scatteredRegions(
   let left = arena.systemBytes;
   const tryAt = (start: number): number | undefined => {
     const firstChunk = layout.firstChunk(start);
-    const end = isFirstChunk(words, layout, firstChunk) ? follow(words, layout, firstChunk, arena.top).end : undefined;
+    const end = isFirstChunk(words, layout, firstChunk) ? endOfChunks(words, layout, firstChunk, arena.top) : undefined;
     if (end === undefined) return undefined;
     regions.push({ start, end, firstChunk, arena });
     left -= end - start;

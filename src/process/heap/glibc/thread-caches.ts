@@ -1,16 +1,14 @@
 import { State, type ChunkTable } from '../chunk-table.js';
 import type { Words } from '../words.js';
-import type { ChunkLayout } from './layout.js';
-
-const SMALL_BINS = 64;
+import { SMALL_CACHE_BINS, type ChunkLayout } from './layout.js';
 
 /** A count for each size, and then a list for each. */
 const CACHE_SHAPES = [
-  { bins: SMALL_BINS, countSize: 1, countsChunks: true },
+  { bins: SMALL_CACHE_BINS, countSize: 1, countsChunks: true },
   // From glibc 2.30.
-  { bins: SMALL_BINS, countSize: 2, countsChunks: true },
+  { bins: SMALL_CACHE_BINS, countSize: 2, countsChunks: true },
   // From 2.42, with bins for ranges of large sizes, and counts of the room that is left.
-  { bins: SMALL_BINS + 12, countSize: 2, countsChunks: false },
+  { bins: SMALL_CACHE_BINS + 12, countSize: 2, countsChunks: false },
 ] as const;
 type CacheShape = (typeof CACHE_SHAPES)[number];
 
@@ -58,7 +56,7 @@ export class ThreadCaches {
     const { words, layout } = this;
     return {
       head: start + bins * countSize + bin * layout.word,
-      usableSize: bin < SMALL_BINS ? layout.minSize + bin * layout.alignment - layout.word : undefined,
+      usableSize: bin < SMALL_CACHE_BINS ? layout.minSize + bin * layout.alignment - layout.word : undefined,
       count: countsChunks ? words.smallAt(start + bin * countSize, countSize) : undefined,
     };
   }
