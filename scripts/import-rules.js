@@ -26,6 +26,7 @@ const LAYERS = [
   ['session'],
   ['analysis'],
   ['api', 'index'],
+  ['python'],
   ['commands'],
   ['frontends'],
 ];

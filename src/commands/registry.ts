@@ -4,6 +4,7 @@ import { addedFunctions } from '../session/evaluate.js';
 import type { CommandFamily } from './interpreter/command.js';
 import { CommandTree } from './interpreter/command-tree.js';
 import { acceptedCommands } from './script/accepted.js';
+import { pythonCommands, unusedPythonCommands } from './python/python.js';
 import { scriptCommands } from './script/script.js';
 import { settingFunctions } from './script/settings.js';
 import { controlCommands } from './session/control.js';
@@ -52,12 +53,13 @@ export const commandFamilies = lazy((): CommandFamily[] => [
   { title: 'Kernel', commands: kernelCommands },
   { title: 'Files', commands: [...fileCommands, ...directoryCommands, ...debuginfodCommands] },
   { title: 'Scripts', commands: scriptCommands() },
+  { title: 'Python', commands: pythonCommands },
   { title: 'Session', commands: [...helpCommands(commandFamilies, commandTree), ...controlCommands, ...pipeCommands] },
 ]);
 
 function builtInTree(): CommandTree {
   const offered = commandFamilies().flatMap(({ commands }) => commands);
-  return new CommandTree([...offered, ...liveCommands, ...acceptedCommands()]);
+  return new CommandTree([...offered, ...liveCommands, ...acceptedCommands(), ...unusedPythonCommands]);
 }
 
 const sharedTree = lazy(builtInTree);

@@ -34,6 +34,7 @@ export class Debugger {
   thread: Thread | undefined;
   /** Whether a person is typing the commands. */
   isInteractive = false;
+  private readonly releases: (() => void)[] = [];
   private frameLevel = 0;
   private executable: ElfFile | undefined;
   private dump: ByteSource | undefined;
@@ -144,7 +145,13 @@ export class Debugger {
     return frame;
   }
 
+  /** For what a feature holds outside this process's memory. */
+  onClose(release: () => void): void {
+    this.releases.push(release);
+  }
+
   close(): void {
+    for (const release of this.releases.splice(0)) release();
     this.environment.close();
   }
 }

@@ -38,7 +38,7 @@ export function convenienceFunctions(session: Debugger): readonly ConvenienceFun
 }
 
 /** With no file open, there is still arithmetic. */
-function spaceOf(session: Debugger): AddressSpace {
+export function spaceOf(session: Debugger): AddressSpace {
   const arch = session.target ? undefined : defaultArchitecture();
   return arch ? { program: new Program(arch), memory: new EmptyMemory(arch) } : session.requireTarget();
 }

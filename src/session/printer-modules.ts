@@ -11,7 +11,7 @@ import { sessionState, type Debugger } from './debugger.js';
 import { Expressions } from './evaluate.js';
 import { printSettings } from './print-settings.js';
 
-/** By absolute path, in the order of loading. */
+/** By their source, such as an absolute path, in the order of loading. */
 const loadedModules = sessionState(() => new Map<string, readonly Printer[]>());
 
 async function importModule(path: string): Promise<unknown> {
@@ -41,9 +41,14 @@ export async function loadPrinterModule(session: Debugger, path: string): Promis
     return memoize(types, name, () => new Expressions(session).type(name).type);
   };
   const printers = [exported].flat().map((definition) => userPrinter(definition, path, findType));
+  setPrinters(session, resolve(path), printers);
+}
+
+/** Puts printers before all others, in place of those that came from the same source. */
+export function setPrinters(session: Debugger, source: string, printers: readonly Printer[]): void {
   const modules = loadedModules(session);
-  modules.delete(resolve(path));
-  modules.set(resolve(path), printers);
+  modules.delete(source);
+  modules.set(source, printers);
   const settings = printSettings(session);
   settings.options = {
     ...settings.options,

@@ -37,8 +37,11 @@ function isSyntheticReference(value: Value): boolean {
 class ValueFormatter implements Formatter {
   readonly openStatics = new Set<bigint>();
   private printed = 0;
+  private readonly hasGeneralPrinter: boolean;
 
-  constructor(readonly options: PrintOptions) {}
+  constructor(readonly options: PrintOptions) {
+    this.hasGeneralPrinter = options.printers.some(({ knowsAnyType }) => knowsAnyType);
+  }
 
   get isExhausted(): boolean {
     return this.printed > MAX_PRINTED_VALUES && this.options.elements !== Infinity;
@@ -73,7 +76,7 @@ class ValueFormatter implements Formatter {
   formatOrThrow(value: Value, nesting: Nesting): string {
     const { options } = this;
     const isAggregateValue = isAggregate(value.type);
-    if (!isAggregateValue && bare(value.type).kind !== 'pointer') this.printed++;
+    if (!isAggregateValue && bare(value.type).kind !== 'pointer' && !this.hasGeneralPrinter) this.printed++;
     else {
       const printed = nesting.depth > MAX_TYPE_DEPTH ? TOO_DEEP : this.formatByPrinter(value, nesting);
       if (printed !== undefined) return printed;

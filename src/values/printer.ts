@@ -40,6 +40,8 @@ export interface View {
 }
 
 export interface Printer {
+  /** `view` is given every value as it is, also scalars and references. */
+  readonly knowsAnyType?: boolean;
   /** A quick test that spares reading the value. */
   mayKnow?(type: StructType): boolean;
   /** Undefined if the struct is not of a type that it knows. */
@@ -52,8 +54,10 @@ export interface Printer {
 export function findView(value: Value, printers: readonly Printer[]): View | undefined {
   const outer = bare(value.type);
   const type = outer.kind === 'reference' ? bare(outer.target) : outer;
-  if (type.kind !== 'struct' && outer.kind !== 'pointer') return undefined;
   for (const printer of printers) {
+    const general = printer.knowsAnyType && printer.view(value);
+    if (general) return general;
+    if (printer.knowsAnyType || (type.kind !== 'struct' && outer.kind !== 'pointer')) continue;
     const mayKnow = type.kind === 'struct' && printer.mayKnow?.(type) !== false;
     const view = mayKnow ? printer.view(value.referent()) : type.kind === 'pointer' && printer.viewOfPointer?.(value);
     if (view) return view;

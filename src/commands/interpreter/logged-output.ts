@@ -43,9 +43,9 @@ export class LoggedOutput implements Output {
     return this.state.log ? undefined : this.outer.lendDescriptor?.();
   }
 
-  warn(message: string): void {
-    this.outer.warn(message);
-    this.record([`warning: ${message}`], '\n');
+  warn(message: string, isPlain?: boolean): void {
+    this.outer.warn(message, isPlain);
+    this.record([isPlain ? '' : 'warning: ', message], '\n');
   }
 
   error(message: string): void {

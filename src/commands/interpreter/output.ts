@@ -26,7 +26,7 @@ export interface Output {
   data(describe: () => Data): void;
   /** The file descriptor that another program may write to, after all that was written here. */
   lendDescriptor?(): number | undefined;
-  /** The text has no "warning:" prefix. */
-  warn(message: string): void;
+  /** The text has no "warning:" prefix. A script's own standard error `isPlain`, and is shown without one. */
+  warn(message: string, isPlain?: boolean): void;
   error(message: string): void;
 }

@@ -28,8 +28,8 @@ export class RecordedOutput implements Output {
     this.descriptions.push(describe);
   }
 
-  warn(message: string): void {
-    this.outer.warn(message);
+  warn(message: string, isPlain?: boolean): void {
+    this.outer.warn(message, isPlain);
   }
 
   error(message: string): void {

@@ -52,8 +52,8 @@ export class TextOutput implements Output {
     return this.results.descriptor;
   }
 
-  warn(message: string): void {
-    this.error(`warning: ${message}`);
+  warn(message: string, isPlain = false): void {
+    this.error(isPlain ? message : `warning: ${message}`);
   }
 
   error(message: string): void {

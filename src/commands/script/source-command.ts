@@ -8,6 +8,7 @@ import { pathArgument, takeFlags } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { statementsOf } from '../interpreter/statements.js';
 import type { Steps } from '../interpreter/steps.js';
+import { runPythonFile } from '../python/python.js';
 
 /** As in GDB, the first error ends the file. */
 function* runCommandFile({ commands, out, runAndWait }: CommandContext, path: string, echoes: boolean): Steps {
@@ -41,7 +42,7 @@ export const sourceCommand: Command = {
     const name = pathArgument(rest);
     const folders = flags.has('-s') || !name.includes('/') ? sourceFiles(context.session).directories : [];
     const path = [name, ...folders.map((folder) => join(folder, name))].find(isRegularFile) ?? name;
-    if (path.endsWith('.py')) throw new DebuggerError(`${path}: Python scripts are not supported.`);
+    if (path.endsWith('.py')) return runPythonFile(context, path);
     if (/\.m?js$/.test(path)) return loadPrinterModule(context.session, path);
     return runCommandFile(context, path, flags.has('-v'));
   },

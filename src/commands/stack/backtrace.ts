@@ -8,6 +8,7 @@ import type { Frame } from '../../unwind/frame.js';
 import type { Stack } from '../../unwind/stack.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { choiceKind, limitKind, ON_OFF, settingCommands } from '../interpreter/setting.js';
+import { printFilteredStack } from '../python/filtered-stack.js';
 import { printFrameLine } from './frame-text.js';
 
 /** The options that stand for a setting while the command runs. */
@@ -71,13 +72,17 @@ function parseRequest(args: string): Request {
   return { qualifiers, settings, count: count.join(' ') };
 }
 
-function printStack({ session, out }: CommandContext, { qualifiers, count: countText }: Request): void {
+function printStack(context: CommandContext, { qualifiers, count: countText }: Request): void {
+  const { session, out } = context;
   const count = countText ? countIn(session, countText) : Infinity;
   if (!session.thread) throw new DebuggerError('No stack.');
   const { stack } = session.thread;
-  const frames: FrameInfo[] = [];
-  for (const frame of framesOf(session, stack, count)) {
-    const info = printFrameLine(session, out, frame, qualifiers.has('-full'));
+  const [withLocals, hidesElided] = [qualifiers.has('-full'), qualifiers.has('-hide')];
+  const request = { count: Math.min(count, backtraceLimit(session).frames), withLocals, hidesElided };
+  const filtered = qualifiers.has('-no-filters') ? undefined : printFilteredStack(context, request);
+  const frames: FrameInfo[] = filtered ?? [];
+  for (const frame of filtered ? [] : framesOf(session, stack, count)) {
+    const info = printFrameLine(session, out, frame, withLocals);
     if (out.wantsData) frames.push(info);
   }
   const hasMore = stack.at(Math.min(count < 0 ? Infinity : count, backtraceLimit(session).frames)) !== undefined;
@@ -111,7 +116,8 @@ export const backtraceCommand: Command = {
   summary: 'Print the stack: all frames, the innermost N, or the outermost N.',
   details: [
     '"full" adds the local variables of each frame. -past-main, -frame-arguments, -raw-frame-arguments, -frame-info',
-    'and -entry-values change the settings of those names for this backtrace.',
+    "and -entry-values change the settings of those names for this backtrace. -no-filters leaves out Python's frame",
+    'filters, and -hide the frames that they fold away.',
   ].join('\n'),
   examples: ['bt', 'bt full 3', 'bt -5', 'bt -frame-arguments all -past-main'],
   offer: () => ['full', ...QUALIFIERS, ...Object.keys(SETTING_OPTIONS)],
