@@ -20,7 +20,6 @@ interface List {
   readonly entries: readonly Entry[];
   /** Only a unit's own list names a line table. */
   readonly isOfUnit: boolean;
-  readonly size: number;
 }
 
 const [AT_MACRO_INFO, AT_MACROS, AT_GNU_MACROS] = [0x43, 0x79, 0x2119];
@@ -84,7 +83,7 @@ function readList(cursor: Cursor, unit: Unit, file: DwarfFile): List {
       for (const operand of forms) skipForm(cursor, operand, encoding);
     }
   }
-  return { entries, isOfUnit: Boolean(flags & HAS_LINE_OFFSET), size: cursor.position };
+  return { entries, isOfUnit: Boolean(flags & HAS_LINE_OFFSET) };
 }
 
 function readNewRecords(unit: Unit, start: number): MacroRecord[] {
@@ -98,9 +97,8 @@ function readNewRecords(unit: Unit, start: number): MacroRecord[] {
           readList(cursor, unit, file),
         ),
     );
-  const own = listAt(unit.file, start);
   const records: MacroRecord[] = [];
-  let [budget, unlinked] = [MAX_RECORDS, start + own.size];
+  let budget = MAX_RECORDS;
   const add = ({ entries }: List, depth: number): void => {
     for (const entry of entries) {
       if (--budget < 0 || depth > MAX_IMPORT_DEPTH)
@@ -109,15 +107,16 @@ function readNewRecords(unit: Unit, start: number): MacroRecord[] {
         records.push(entry);
         continue;
       }
-      // Nothing links a .dwo file, so all of GCC's imports there say 0. They mean the lists that follow, in order.
-      const isUnlinked = unit.file.isSplit && entry.offset === 0 && unlinked < unit.section('macro').size;
-      const imported = listAt(entry.file, isUnlinked ? unlinked : entry.offset);
-      if (isUnlinked) unlinked += imported.size;
-      // Some linkers leave 0 where they dropped a repeated list, which leads to the first unit's.
+      // GCC's imports say 0 in a .dwo file, which nothing links. That leads to a unit's own list.
+      const imported = listAt(entry.file, entry.offset);
       if (!imported.isOfUnit) add(imported, depth + 1);
+      else
+        unit.file.warn(
+          `${unit.file.name}: the macros of header files are missing, since their imports were not linked.`,
+        );
     }
   };
-  add(own, 0);
+  add(listAt(unit.file, start), 0);
   return records;
 }
 

@@ -73,6 +73,11 @@ export class DynamicSymbols {
     return this.places().has(index);
   }
 
+  /** Whether the dynamic linker fills it from a library's variable. Such a symbol is where its own relocation applies. */
+  isCopy({ index, value }: DynamicSymbol): boolean {
+    return this.places().get(index)?.includes(value) ?? false;
+  }
+
   /** The entries of the global offset table that the dynamic linker fills in for the symbol, as linked. */
   slotsOf({ index }: DynamicSymbol): bigint[] {
     const tables = this.table.elf.sections.filter(({ name }) => LINKER_TABLES.includes(name));

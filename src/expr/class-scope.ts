@@ -5,6 +5,7 @@ import type { Die } from '../dwarf/die.js';
 import { isAggregateTag, isNamespaceTag, ownName, qualifiedName } from '../dwarf/names.js';
 import type { Domain } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
+import { declaredIn } from '../types/class-details.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct, findBases, forEachSubobject, isSameClass, unhidden, type Subobject } from '../types/members.js';
 import { declaration } from '../types/type-name.js';
@@ -48,7 +49,7 @@ export function namedAmong(declarations: readonly Die[], name: string, domain: D
     .filter((die) => isInDomain(die, domain) && ownName(die) === wanted);
 }
 
-export function isConstructor({ tag, name = '' }: Die, owner: Die): boolean {
+function isConstructor({ tag, name = '' }: Die, owner: Die): boolean {
   return tag === TAG.subprogram && withoutTemplateArguments(name) === withoutTemplateArguments(owner.name ?? '');
 }
 
@@ -56,6 +57,12 @@ export function isConstructor({ tag, name = '' }: Die, owner: Die): boolean {
 export function isCalled({ symbol }: StructType, name: string): boolean {
   const own = symbol && ownName(symbol.die);
   return own !== undefined && (withoutTemplateArguments(own) === name || own === canonicalName(name));
+}
+
+/** They are no members that lookup finds, but a debugger's user may name them as `Class::Class`. */
+export function constructorsOf(type: StructType, name: string): DebugSymbol[] {
+  const owner = isCalled(type, name) ? type.symbol?.die : undefined;
+  return owner ? declaredIn(type, TAG.subprogram).filter(({ die }) => isConstructor(die, owner)) : [];
 }
 
 /** The class, base or anonymous member that declares a name. */

@@ -2,7 +2,7 @@ import { splitQualifiedName } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import { fromInteger, toSigned } from '../io/bytes.js';
 import { DebuggerError } from '../util/errors.js';
-import { declaredIn, vtableSlot } from '../types/class-details.js';
+import { vtableSlot } from '../types/class-details.js';
 import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct, findBases, isSameClass, offsetOf } from '../types/members.js';
 import { typeName } from '../types/type-name.js';
@@ -11,7 +11,7 @@ import { readMethodPointer } from '../values/member-pointers.js';
 import { Value } from '../values/value.js';
 import { activeVariant } from '../values/variants.js';
 import { cast } from './casts.js';
-import { declarerOf, isCalled, isConstructor } from './class-scope.js';
+import { constructorsOf, declarerOf, isCalled } from './class-scope.js';
 import { decayed } from './conversions.js';
 import { namedType } from './resolve-type.js';
 import type { Meaning, Scope } from './scope.js';
@@ -79,16 +79,11 @@ export function findMemberValue(scope: Scope, object: Value, qualifiedName: stri
   const found = declarerOf(scope.program, type, name, 'value');
   // A static member is read as the variable that it is, which may be thread-local.
   if (found?.field && !found.field.isStatic) return part.follow([...found.path, found.field]);
-  const symbol = found?.symbols.at(0) ?? constructorOf(type, name);
+  const symbol = found?.symbols.at(0) ?? constructorsOf(type, name).at(0);
   if (!symbol) return undefined;
   // A qualified name calls no override.
   const isDispatched = found && symbol.die.tag === TAG.subprogram && !components.length;
   return isDispatched ? methodOf(scope, part.follow(found.path), symbol) : symbolValue(scope, symbol);
-}
-
-function constructorOf(type: StructType, name: string): Meaning | undefined {
-  const owner = isCalled(type, name) ? type.symbol?.die : undefined;
-  return owner && declaredIn(type, TAG.subprogram).find(({ die }) => isConstructor(die, owner));
 }
 
 export function missingMember(object: Value, name: string, isArrow: boolean): DebuggerError {

@@ -18,7 +18,22 @@ const PRECEDENCE: readonly (readonly BinaryOperator[])[] = [
   ['*', '/', '%'],
   ['.*', '->*'],
 ];
+const BINARY_OPERATORS = PRECEDENCE.flat();
 const COMPOUND_ASSIGNMENTS: readonly ArithmeticOperator[] = ['+', '-', '*', '/', '%', '<<', '>>', '&', '|', '^'];
+/** C++'s other spellings. A name cannot stand where these do, so they are safe in C too. */
+const OPERATOR_WORDS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    and: '&&',
+    or: '||',
+    bitand: '&',
+    bitor: '|',
+    xor: '^',
+    not_eq: '!=',
+    and_eq: '&=',
+    or_eq: '|=',
+    xor_eq: '^=',
+  }),
+);
 const ONE: Expression = { kind: 'integer', value: 1n, isDecimal: true, suffix: '' };
 
 class Parser {
@@ -62,19 +77,34 @@ class Parser {
         lexer.expect(':');
         return { kind: 'conditional', condition: left, then, otherwise: this.assignment() };
       }
-      const operator = COMPOUND_ASSIGNMENTS.find((each) => lexer.accept(`${each}=`));
+      const operator = COMPOUND_ASSIGNMENTS.find((each) => this.atOperator(`${each}=`));
+      if (operator) lexer.next();
       return operator || lexer.accept('=')
         ? { kind: 'assign', operator, target: left, value: this.assignment() }
         : left;
     });
   }
 
+  private atOperator(operator: string): boolean {
+    const { kind, text } = this.lexer.token;
+    return kind === 'word' ? OPERATOR_WORDS.get(text) === operator : kind === 'punctuation' && text === operator;
+  }
+
+  /** In C, `not` and `compl` may be variables. */
+  private unaryWord(): '!' | '~' | undefined {
+    const word = this.lexer.at('not', 'compl');
+    if (!word || this.names.isKnown(word)) return undefined;
+    this.lexer.next();
+    return word === 'not' ? '!' : '~';
+  }
+
   private binary(loosest: number): Expression {
     const { lexer } = this;
     for (let left = this.unary(); ; lexer.countOperator()) {
-      const level = PRECEDENCE.findIndex((operators) => lexer.at(...operators));
-      const operator = level >= loosest ? lexer.accept(...PRECEDENCE[level]) : undefined;
-      if (!operator) return left;
+      const operator = BINARY_OPERATORS.find((each) => this.atOperator(each));
+      const level = PRECEDENCE.findIndex((operators) => operator && operators.includes(operator));
+      if (!operator || level < loosest) return left;
+      lexer.next();
       left = { kind: 'binary', operator, left, right: this.binary(level + 1) };
     }
   }
@@ -82,7 +112,7 @@ class Parser {
   private unary(): Expression {
     const { lexer } = this;
     return lexer.nested((): Expression => {
-      const operator = lexer.accept('-', '+', '!', '~', '*', '&');
+      const operator = lexer.accept('-', '+', '!', '~', '*', '&') ?? this.unaryWord();
       if (operator) return { kind: 'unary', operator, operand: this.unary() };
       const step = lexer.accept('++', '--');
       if (step) return { kind: 'assign', operator: step === '++' ? '+' : '-', target: this.unary(), value: ONE };

@@ -10,12 +10,12 @@ import { typeOfSymbol } from '../types/dwarf-types.js';
 import { asStruct } from '../types/members.js';
 import { completed, type StructType, type Type } from '../types/type.js';
 import type { ReadContext } from '../unwind/variables.js';
-import { declarerOf, isInDomain, namedAmong } from './class-scope.js';
+import { constructorsOf, declarerOf, isInDomain, namedAmong } from './class-scope.js';
 import { blocksAround, inBlocks, inFunction, inFunctionAround } from './names/block-scope.js';
 import { first, inTurn, isDeclaredLater, MAX_SCOPES, type Meaning } from './names/meaning.js';
 import { levelsAround, levelsWithin, partsOf, type Levels } from './names/namespace-scope.js';
-import { overloadsWith } from './names/overloads.js';
-import { homeUnitOf, inFile, ProgramScope } from './names/program-scope.js';
+import { definitionOf, overloadsWith } from './names/overloads.js';
+import { homeUnitOf, inFile, placed, ProgramScope } from './names/program-scope.js';
 import type { NameOracle } from './tree.js';
 
 export type { Meaning };
@@ -129,7 +129,8 @@ export class Scope implements NameOracle {
       const owner = module && isAggregateTag(die.tag) && asStruct(typeOfSymbol(this.program, { module, die }));
       if (!owner) continue;
       yield* this.inClass(owner, name, domains);
-      if (scopeOf(die)?.tag === TAG.subprogram) yield* inFunctionAround({ module, die }, name, domains);
+      const around = inFunctionAround({ module, die }, this.context.frame, name, domains);
+      yield* inTurn(around, (meaning) => placed(this.program, meaning));
     }
   }
 
@@ -157,11 +158,16 @@ export class Scope implements NameOracle {
     const outer = this.findContainer(prefix);
     if (!outer) return;
     const { module, die } = outer;
-    if (die.tag === TAG.subprogram)
-      return yield* inFunction(this.context.frame, outer, /\)[^<>]*$|\.\w+::/.test(prefix), name, domains);
+    if (die.tag === TAG.subprogram) {
+      const defined = (die.flag(AT.declaration) && definitionOf(this.program, outer)) || outer;
+      const isSingledOut =
+        splitParameters(prefix).parameters !== undefined || FILE_NAME.test(splitQualifiedName(prefix)[0]);
+      return yield* inFunction(this.context.frame, defined, isSingledOut, name, domains);
+    }
     if (isNamespaceTag(die.tag)) return yield* this.globals.meanings(levelsWithin(this.allPartsOf(die), name), domains);
     const type = completed(typeOfSymbol(this.program, outer));
     if (type.kind === 'struct') yield* this.inClass(type, name, domains);
+    if (type.kind === 'struct' && domains.includes('value')) yield* constructorsOf(type, name);
     const enumerators = type.kind === 'enum' && domains.includes('value') ? (type.symbol?.die.children ?? []) : [];
     yield* namedAmong(enumerators, name, 'value').map((found) => ({
       module: type.symbol?.module ?? module,

@@ -5,11 +5,10 @@ import { threadLocalAddress } from '../unwind/thread-local.js';
 import { attempt, DebuggerError } from '../util/errors.js';
 import { boundSymbol } from '../symbols/linking/bindings.js';
 import { replacementOf } from '../symbols/linking/linked-definitions.js';
-import { findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
+import { findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { LoadedSymbol, Program } from '../symbols/program.js';
 import { builtinTypes, CODE } from '../types/builtin-types.js';
 import { typeOfSymbol } from '../types/dwarf-types.js';
-import { parameterSignature } from '../types/function-name.js';
 import { asStruct, findBases, isSameClass } from '../types/members.js';
 import { bare, type FunctionType, type StructType, type Type } from '../types/type.js';
 import { readVariable } from '../unwind/variables.js';
@@ -17,6 +16,7 @@ import { functionStart, pastDescriptor } from '../values/function-start.js';
 import { Value } from '../values/value.js';
 import { needsFrame } from './names/block-scope.js';
 import { describedAs } from './names/linked-meaning.js';
+import { definitionOf } from './names/overloads.js';
 import type { Meaning, Scope } from './scope.js';
 
 const UNDESCRIBED_FUNCTION: FunctionType = {
@@ -32,30 +32,19 @@ export function isUndescribed({ type }: Value): boolean {
   return type === UNDESCRIBED_DATA || type === UNDESCRIBED_THREAD_LOCAL;
 }
 
-export function linkedValue(scope: Scope, symbol: LoadedSymbol): Value {
-  const { context, program } = scope;
-  const { module, name, address, minimal } = symbol;
-  const described = describedAs(program, symbol);
-  if (described) return symbolValue(scope, described);
-  if (minimal?.kind === 'text' || minimal?.kind === 'plt')
-    return Value.at(context.space, UNDESCRIBED_FUNCTION, address);
-  if (minimal?.kind !== 'tls') return Value.at(context.space, UNDESCRIBED_DATA, address);
+function undescribedType({ arch }: Program, { name, minimal }: LoadedSymbol): Type {
+  if (minimal?.kind === 'text' || minimal?.kind === 'plt') return UNDESCRIBED_FUNCTION;
+  if (minimal?.kind !== 'tls') return UNDESCRIBED_DATA;
   // The C standard gives errno its type.
-  const type = /^errno(@|$)/.test(name) ? builtinTypes(program.arch).int : UNDESCRIBED_THREAD_LOCAL;
-  return Value.at(context.space, type, threadLocalAddress(context.frame?.thread ?? context.thread, module, address));
+  return /^errno(@|$)/.test(name) ? builtinTypes(arch).int : UNDESCRIBED_THREAD_LOCAL;
 }
 
-/** A class's declaration of a constructor or destructor has no linkage name of any code. */
-function definedStart(program: Program, declared: Meaning, type: Type): bigint | undefined {
-  const signature = type.kind === 'function' && parameterSignature(type, true);
-  for (const found of findSymbols(program, qualifiedName(declared.die) ?? '', 'value', {
-    preferred: declared.module,
-  })) {
-    const other = typeOfSymbol(program, found);
-    const isSame = other.kind === 'function' && parameterSignature(other, true) === signature;
-    if (isSame && !/D0Ev$/.test(found.die.linkageName ?? '')) return functionStart(found);
-  }
-  return undefined;
+export function linkedValue({ context, program }: Scope, symbol: LoadedSymbol): Value {
+  const { module, address, minimal } = symbol;
+  const described = describedAs(program, symbol);
+  const type = described ? typeOfSymbol(program, described) : undescribedType(program, symbol);
+  const thread = context.frame?.thread ?? context.thread;
+  return Value.at(context.space, type, minimal?.kind === 'tls' ? threadLocalAddress(thread, module, address) : address);
 }
 
 function functionValue({ context, program }: Scope, meaning: Meaning, type: Type): Value {
@@ -68,7 +57,7 @@ function functionValue({ context, program }: Scope, meaning: Meaning, type: Type
   const address =
     (replacement ? pastDescriptor(context.space, boundSymbol(replacement).address) : functionStart(meaning)) ??
     (mayBeElsewhere ? program.symbolNamed(linkageName, user ?? module)?.address : undefined) ??
-    (isMethod ? definedStart(program, meaning, type) : undefined);
+    (isMethod ? functionStart(definitionOf(program, meaning) ?? meaning) : undefined);
   return address === undefined
     ? Value.absent(context.space, type, 'optimized out')
     : Value.at(context.space, type, address);

@@ -84,19 +84,17 @@ export function* inBlocks(
   }
 }
 
-/** What a lambda or a local class's method can use of the function around it: all but the automatic variables. */
+/** What a lambda or a local class's method sees of the function around it. Uncaptured variables only hide others. */
 export function inFunctionAround(
-  { module, die: method }: DebugSymbol,
+  local: DebugSymbol,
+  frame: Frame | undefined,
   name: string,
   domains: readonly Domain[],
 ): Meaning[] {
-  const isAutomatic = (die: Die): boolean =>
-    die.tag === TAG.formal_parameter ||
-    (die.tag === TAG.variable && !die.has(AT.const_value) && (!die.has(AT.location) || needsFrame(die)));
-  return blocksAround(method)
+  return blocksAround(local.die)
     .flatMap((block) => namedIn(block, name, domains))
-    .filter((die) => isSatisfying(die) && !isAutomatic(die))
-    .map((die) => ({ module, die, frame: null }));
+    .filter((die) => isSatisfying(die) && !isDeclaredLater(die, frame))
+    .map((die) => ({ module: local.module, die, frame: null }));
 }
 
 function nestedBlocks(block: Die, depth = 0): Die[] {

@@ -2,6 +2,8 @@ import { canonicalName } from '../../demangle/canonical-name.js';
 import { demangle } from '../../demangle/demangle.js';
 import { splitParameters, withoutAbiTags } from '../../demangle/qualified-name.js';
 import { CXX } from '../../dwarf/dialects.js';
+import { qualifiedName } from '../../dwarf/names.js';
+import { findSymbols } from '../../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../../symbols/program.js';
 import { typeOfSymbol } from '../../types/dwarf-types.js';
 import { parameterSignature } from '../../types/function-name.js';
@@ -71,4 +73,20 @@ export function* overloadsWith<T extends DebugSymbol>(
     }
   }
   if (!isFound) yield* qualified;
+}
+
+/** The function that a class declares. A constructor's or destructor's declaration has the linkage name of no code. */
+export function definitionOf(program: Program, declared: DebugSymbol): DebugSymbol | undefined {
+  const signatureOfSymbol = (symbol: DebugSymbol): string | undefined => {
+    const type = typeOfSymbol(program, symbol);
+    return type.kind === 'function' ? parameterSignature(type, true) : undefined;
+  };
+  const wanted = signatureOfSymbol(declared);
+  for (const found of findSymbols(program, qualifiedName(declared.die) ?? '', 'value', {
+    preferred: declared.module,
+  })) {
+    const isDeletingDestructor = found.die.linkageName?.endsWith('D0Ev');
+    if (!isDeletingDestructor && signatureOfSymbol(found) === wanted) return found;
+  }
+  return undefined;
 }

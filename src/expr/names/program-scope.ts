@@ -42,7 +42,7 @@ function refuseClash(dies: readonly Die[]): void {
 }
 
 /** With link-time optimisation, GCC describes a file in a unit without code, which other units give addresses to. */
-function* placed(program: Program, symbol: DebugSymbol): Generator<DebugSymbol> {
+export function* placed(program: Program, symbol: Meaning): Generator<Meaning> {
   const { module, die } = symbol;
   const { root } = die.unit.skeleton ?? die.unit;
   const isSymbol = die.tag === TAG.subprogram || (die.tag === TAG.variable && !die.has(AT.const_value));
@@ -154,7 +154,10 @@ export class ProgramScope {
     const rival = isInUnit ? undefined : (binding?.module ?? (mayBeHidden ? user : undefined));
     for (const found of rival ? findSymbols(program, qualifiedName(die) ?? '', 'value', { only: rival }) : [])
       if (isSatisfying(found.die) && externalNameOf(found.die) === name) yield { ...found, user };
-    if (isInUnit || external === undefined || !binding || this.mayDescribe(symbol, binding)) yield { ...symbol, user };
+    // Another file's static is not what this module's code means by a name that the module links dynamically.
+    const isOther =
+      binding && !isInUnit && (external === undefined ? module === user : !this.mayDescribe(symbol, binding));
+    if (!isOther) yield { ...symbol, user };
   }
 
   /** Two libraries that never meet may use one name for unlike things. */

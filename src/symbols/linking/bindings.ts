@@ -108,3 +108,15 @@ export function boundSymbol({ module, name, address, symbol }: Binding): LoadedS
   const minimal = candidates.find((each) => each.address + BigInt(each.isMarked ?? false) === symbol?.value);
   return minimal ? loadedSymbol(module, minimal) : { module, name: displayName(name), address };
 }
+
+/** The library's variable that the executable has this copy of. */
+export function originOfCopy(state: LinkState, { module, minimal }: LoadedSymbol): LoadedSymbol | undefined {
+  const table = module.kind === 'executable' && minimal ? dynamicSymbolsOf(module) : undefined;
+  const own = table?.named(minimal?.linkageName.replace(/@.*/, '') ?? '').find(({ isDefined }) => isDefined);
+  const copy = own && table && [own, ...table.aliasesOf(own)].find((each) => table.isCopy(each));
+  for (const other of copy ? searchOrder(state, module) : []) {
+    const origin = other !== module && copy && versionFor(copy, definitionsIn(other, copy.name));
+    if (origin) return boundSymbol(bindingTo(other, origin));
+  }
+  return undefined;
+}

@@ -1,0 +1,3 @@
+#define BEFORE 11
+static int in_header(int *where) { return *where; }
+#define AFTER (BEFORE + 1)
