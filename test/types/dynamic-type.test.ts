@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import { frameNames, openCrash } from '../support/run.js';
+
+describe('C', () => {
+  const { print } = openCrash('layouts');
+
+  it.each([
+    ['*pointer', '{count = 3, steps = {0, 1, 2}, after = 77, flags = 5}'],
+    ['two[1].after', '78'],
+    ['sizeof one == size', '1'],
+    ['sizeof(row)', '12'],
+    ['probe', '{channel = 9, phase = 3 + 4.5i}'],
+  ])('p %s', (expression, value) => expect(print(expression)).toBe(value));
+});
+
+describe('Fortran', () => {
+  const { print, run } = openCrash('grid');
+
+  it.each([
+    ['table', '((1, 2) (3, 4) (5, 6))'],
+    ['table(2, 3)', '6'],
+    ['table(3, 1)', 'no such vector element'],
+    ['shifted(0)', '7'],
+    ['digits[5]', '5'],
+    ['work', '(9, 9, 9)'],
+    ['sizeof(work)', '12'],
+    ['row', '(1, 3, 5)'],
+    ['back', '(5, 3, 1)'],
+    ['plane', '((4, 6) (7, 9) (10, 12))'],
+    ['plane(3, 1)', '6'],
+    ['anyrank', '((1, 2, 3) (4, 5, 6) (7, 8, 9) (10, 11, 12))'],
+    ['rest(4)', '4'],
+    ['empty', '()'],
+    ['never', '<not allocated>'],
+    ['title', "'hello'"],
+    ['names', "('abc', 'it\\'')"],
+    ['cells(2).tags', '(9)'],
+    ['first.mass(-1)', '1.5'],
+    ['z', '(1.5,-2)'],
+    ['ok', '.TRUE.'],
+    ['tiny', '65'],
+    ['shared', '2.5'],
+    ['steps', '7'],
+    ['field', '(0.5, 0.5)'],
+  ])('p %s', (expression, value) => expect(print(expression)).toBe(value));
+
+  it('names procedures and types, and finds what a module lends', () => {
+    expect(frameNames(run('bt'))).toEqual(['grid::relax', 'heat']);
+    expect(run('whatis table')).toBe('type = integer(kind=4) (2,3)');
+    expect(run('up', 'output steps')).toMatch(/\n7$/);
+  });
+});
+
+describe('Ada', () => {
+  const { print } = openCrash('ranges');
+
+  it.each([
+    ['one', '(10, 20, 30)'],
+    ['neg', '(-2 => 1, 2, 3)'],
+    ['dyn', '(3 => 5, 6)'],
+    ['m(2, 1)', '4'],
+    ['p', '(true, false, true, false, false, false, false, false)'],
+    ['r.data', '(4, 4, 4)'],
+    ['v', '(k => green, f => 1.5)'],
+    ['sm', '-3'],
+    ['u', '(4 => 1, 2)'],
+    ['s', '"hey"'],
+    ['h', '(b => <unknown type>)'],
+  ])('p %s', (expression, value) => expect(print(expression)).toBe(value));
+});
