@@ -10,6 +10,12 @@ import { Debugger } from '../src/session/debugger.js';
 
 const ignore = (): void => undefined;
 
+const BLANK_NAME = /^[:, ]|^undefined|(^| )""|(for|in|of|find|read) [:.,(]( |$)|(for|in|of|find|read) {2}/;
+
+function checkNamesFile(message: string): void {
+  if (BLANK_NAME.test(message)) throw new Error(`a message has a blank name: ${message}`);
+}
+
 /** Asks for each result's data too, so that the code behind `--json` is covered. */
 const DISCARD: Output = {
   wantsData: true,
@@ -59,8 +65,9 @@ export class Workspace {
     const { folder } = this;
     const session = new Debugger({
       settings: { sysroot: folder, solibSearchPath: [folder], debugFileDirectories: [], useCache: false },
+      warn: checkNamesFile,
     });
-    session.open({ executable: executable && join(folder, executable), core: core && join(folder, core) }, ignore);
+    session.open({ executable: executable && join(folder, executable), core: core && join(folder, core) }, checkNamesFile);
     return session;
   }
 
