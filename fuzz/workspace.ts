@@ -67,7 +67,10 @@ export class Workspace {
       settings: { sysroot: folder, solibSearchPath: [folder], debugFileDirectories: [], useCache: false },
       warn: checkNamesFile,
     });
-    session.open({ executable: executable && join(folder, executable), core: core && join(folder, core) }, checkNamesFile);
+    session.open(
+      { executable: executable && join(folder, executable), core: core && join(folder, core) },
+      checkNamesFile,
+    );
     return session;
   }
 

@@ -11,6 +11,8 @@ export interface Dialect {
   readonly hasScopedNames?: boolean;
   /** It has base classes, overloads, templates and using-declarations, and so names with a canonical spelling. */
   readonly hasClasses?: boolean;
+  /** `use` brings in a module's names. */
+  readonly hasModules?: boolean;
   /** Struct tags are a name space of their own, types hold no code, and a function may lack a prototype. */
   readonly isFlat?: boolean;
   /** A struct or enum is named with its keyword. */
@@ -63,6 +65,7 @@ export const FORTRAN: Dialect = {
   hasScopedNames: true,
   hasLossyLinkageNames: true,
   hasNumericBytes: true,
+  hasModules: true,
   firstIndex: 1,
   isColumnMajor: true,
   hasDescriptors: true,

@@ -41,7 +41,7 @@ class ModuleFinder {
     if (mismatch) environment.warn(`${core.elf.name} is not a core of this program: ${mismatch}`);
 
     const startedAs = attempt(() => core.memory.string(core.auxv.get(AUXV.EXECFN) ?? 0n));
-    const paths = [this.pathAt(inside), startedAs].filter((path) => path !== undefined);
+    const paths = [this.pathAt(inside) ?? '', startedAs ?? ''].filter(Boolean);
     const wanted = { paths, buildId: image?.buildId, near: core.elf.name, objection };
     const find = lazy(() => (given && !mismatch ? given : findLoadedFile(wanted, environment)));
     const elf = attempt(find, mismatch ? undefined : environment.warn);
@@ -49,7 +49,7 @@ class ModuleFinder {
 
     const bias = image?.bias ?? (elf ? biasByEntry(core, elf) : 0n);
     const range = image ?? (elf && loadedRange(elf.segments, bias)) ?? mappedRangeAround(core, inside);
-    const name = paths.at(0) ?? elf?.name ?? '';
+    const name = paths.at(0) ?? elf?.name ?? (core.process?.name || 'the executable');
     const segments = image?.segments ?? elf?.segments;
     return (
       range && this.module({ kind: 'executable', name, bias, ranges: [range], buildId: image?.buildId, segments }, find)

@@ -160,3 +160,10 @@ it('reads notes whose owner is LINUX in place of CORE', () => {
   const { run } = openFiles({ executable: fixture('ledger-O0'), core });
   expect(run('info threads', 'p $_siginfo')).toBe(openCrash('ledger-O0').run('info threads', 'p $_siginfo'));
 });
+
+it('names the executable in a warning even if the core has lost its path', () => {
+  const text = fixtureBytes('ledger-O0.core').toString('latin1').replace('ELIF', 'XXXX');
+  const bytes = Buffer.from(text.replaceAll('./ledger-O0\0', '\0'.repeat(12)), 'latin1');
+  const { warnings } = openFiles({ core: lonelyCore('nameless', bytes) });
+  expect(warnings.join()).toContain('Could not find the executable');
+});

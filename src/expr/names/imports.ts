@@ -42,7 +42,7 @@ function statementsIn(scope: Die): Die[] {
 
 function readStatements(scope: Die): Statements {
   const statements: Statements = { directives: [], declarations: new Map() };
-  for (const die of scope.unit.dialect.hasClasses ? statementsIn(scope) : []) {
+  for (const die of scope.unit.dialect.hasClasses || scope.unit.dialect.hasModules ? statementsIn(scope) : []) {
     if (die.tag === TAG.imported_module) statements.directives.push(die);
     if (die.tag !== TAG.imported_declaration) continue;
     const name = attempt(() => die.name ?? ownName(die.reference(AT.import) ?? die));

@@ -1,6 +1,7 @@
 import { FORTRAN } from '../../dwarf/dialects.js';
 import type { Language } from '../language.js';
 import { fortranText } from './format.js';
+import { fortranGrammar } from './grammar.js';
 import { declareInFortran, fortranDefinition, fortranName } from './type-syntax.js';
 
 export const fortran: Language = {
@@ -8,6 +9,7 @@ export const fortran: Language = {
   typeName: fortranName,
   structDefinition: fortranDefinition,
   declareSymbol: declareInFortran,
+  grammar: fortranGrammar,
   hasBool: true,
   valueText: fortranText,
   isRuntimeCode: (name, file) => name.startsWith('_gfortran') || file.includes('/libgfortran/'),
