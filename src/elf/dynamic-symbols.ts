@@ -86,6 +86,16 @@ export class DynamicSymbols {
     );
   }
 
+  /** mold leaves no mark of -Bsymbolic, except that the file has no relocation against anything that it defines. */
+  readonly seemsSymbolic = lazy((): boolean => {
+    const { table } = this;
+    const isByMold = table.elf.sectionBytes('.comment')?.includes('mold ') ?? false;
+    return (
+      isByMold &&
+      [...this.places().keys()].every((index) => index >= table.count || table.sectionIndex(index) === SHN.UNDEF)
+    );
+  });
+
   readonly entries = lazy((): DynamicEntries => {
     const { elf, strings } = this.table;
     const { pointerSize } = elf.header;

@@ -88,7 +88,9 @@ export function bindDefinition(state: LinkState, user: Module, symbol: DynamicSy
   if (recorded) return recorded;
   // With no relocation, a function is called directly, whereas a variable may be one that only other modules use.
   if (symbol.isProtected || table.entries().isSymbolic || (symbol.isCode && !reference)) return own;
-  return searchedBinding(state, user, reference ?? symbol) ?? own;
+  const found = searchedBinding(state, user, reference ?? symbol);
+  const isCopy = found?.symbol && dynamicSymbolsOf(found.module)?.isCopy(found.symbol);
+  return found && (isCopy || !table.seemsSymbolic()) ? found : own;
 }
 
 /** What a name means in a module that imports or exports it; undefined in any other. */
