@@ -22,11 +22,17 @@ function templateArgumentsEnd(source: string, start: number): number | undefined
   return undefined;
 }
 
-function parseComponent(lexer: Lexer): string {
+/** After these, a `>` cannot be a comparison. */
+const NO_OPERAND = /\s*(?:$|[),\]]|::|\.(?!\d))/y;
+
+function parseComponent(lexer: Lexer, hasOperators: boolean): string {
   const tilde = lexer.accept('~') ?? '';
   if (lexer.token.kind !== 'word' && lexer.token.kind !== 'quoted') lexer.fail();
   const { kind, text } = lexer.next();
-  const operator = kind === 'word' && text === 'operator' ? matchAt(OPERATOR_NAME, lexer.source, lexer.position) : null;
+  const operator =
+    hasOperators && kind === 'word' && text === 'operator'
+      ? matchAt(OPERATOR_NAME, lexer.source, lexer.position)
+      : null;
   if (!operator) return tilde + text;
   lexer.position += operator[0].length;
   const symbol = operator[1].trim();
@@ -42,10 +48,11 @@ export function parseName(lexer: Lexer, names: NameOracle): string {
   let name = lexer.accept('::') ?? '';
   for (;;) {
     lexer.countOperator();
-    name += parseComponent(lexer);
+    name += parseComponent(lexer, name !== '' || !names.isInC);
     const end = lexer.at('<') && templateArgumentsEnd(lexer.source, lexer.token.start);
     const instance = end && name + (name.endsWith('<') ? ' ' : '') + lexer.source.slice(lexer.token.start, end);
-    if (instance && (names.isKnown(instance) || !names.isKnown(name))) [name, lexer.position] = [instance, end];
+    if (instance && (matchAt(NO_OPERAND, lexer.source, end) || names.isKnown(instance) || !names.isKnown(name)))
+      [name, lexer.position] = [instance, end];
     if (!lexer.at('::') || lexer.following.text === '*') return name;
     name += lexer.next().text;
   }

@@ -167,6 +167,7 @@ class Parser {
   private memberName(): string {
     const { names } = this;
     return parseName(this.lexer, {
+      isInC: names.isInC,
       isType: () => false,
       isKnown: (name) => !name.endsWith('>') || names.isKnown(name),
     });
@@ -184,9 +185,9 @@ class Parser {
     if (token.kind === 'dollar') return { kind: 'dollar', name: lexer.next().text.slice(1) };
     if (lexer.accept('(')) return this.closedBy(')', this.expression());
     if (lexer.accept('{')) return { kind: 'array', elements: this.closedBy('}', this.list()) };
-    const style = lexer.accept('static_cast', 'dynamic_cast', 'reinterpret_cast', 'const_cast');
-    if (style) {
-      lexer.expect('<');
+    const style = lexer.at('static_cast', 'dynamic_cast', 'reinterpret_cast', 'const_cast');
+    if (style && lexer.following.text === '<') {
+      lexer.position = lexer.following.end;
       const type = this.closedBy('>', this.types.type());
       lexer.expect('(');
       return { kind: 'cast', style, type, operand: this.closedBy(')', this.expression()) };

@@ -97,4 +97,6 @@ export type TypeExpression =
 export interface NameOracle {
   isType(name: string): boolean;
   isKnown(name: string): boolean;
+  /** In a frame of C, `operator` and C++'s other keywords are ordinary names. */
+  readonly isInC?: boolean;
 }

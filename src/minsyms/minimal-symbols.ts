@@ -197,6 +197,9 @@ export class MinimalSymbols {
         .filter((word) => !UNSPELLED_WORDS.test(word))
         .sort((a, b) => b.length - a.length)[0] ?? '';
     const found: MinimalSymbol[] = [];
+    // Most modules lack the name, which their strings show without any symbol being sorted.
+    const marks = longestWord === name ? [`_Z${name.length}${name}`, `_ZL${name.length}${name}`] : [longestWord];
+    if (!this.tables.some(({ strings }) => marks.some((mark) => strings.includes(mark)))) return found;
     for (const symbol of this) {
       if (!symbol.linkageName.startsWith('_') || !symbol.linkageName.includes(longestWord)) continue;
       const shown = displayName(symbol.linkageName);

@@ -1,4 +1,4 @@
-import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
+import { splitParameters, splitQualifiedName, withoutAbiTags } from '../demangle/qualified-name.js';
 import { TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { declarationOf } from '../dwarf/line-table.js';
@@ -29,7 +29,7 @@ export function symbolsNamed(
   text: string,
   { isQualified, fileName }: NamedSymbolOptions,
 ): DebugSymbol[] {
-  const { name, parameters } = splitParameters(text);
+  const { name, parameters } = splitParameters(withoutAbiTags(text));
   const scope = new Scope({ space: { program, memory: new EmptyMemory(program.arch) } });
   const isInFile = ({ die }: DebugSymbol): boolean => {
     const file = fileName === undefined ? undefined : attempt(() => declarationOf(die))?.file;

@@ -1,6 +1,7 @@
 import { AT, TAG } from '../dwarf/constants.js';
 import { sourceOf } from '../dwarf/expression.js';
 import { entryAddress, locationList } from '../dwarf/lists.js';
+import { qualifiedName } from '../dwarf/names.js';
 import { decodeOperations, type Operation } from '../dwarf/operations.js';
 import { isInDomain, isInstanceField } from '../expr/class-scope.js';
 import { meaningOfName } from '../expr/name-values.js';
@@ -90,7 +91,10 @@ function describeLinked({ module, address, minimal }: LoadedSymbol, tag: number 
 /** Of what the name means in an expression. */
 export function storageOf(scope: Scope, name: string): Storage {
   const { program } = scope;
-  const meaning = meaningOfName(scope, { kind: 'name', name });
+  const found = meaningOfName(scope, { kind: 'name', name });
+  // A class only declares its static members.
+  const isStaticMember = found?.owner && !isSatisfying(found.die);
+  const meaning = (isStaticMember && scope.find(`::${qualifiedName(found.die)}`, ['value'])) || found;
   if (meaning && isInstanceField(meaning.die)) return { description: "a field of the local class variable `this'" };
   if (meaning && !isInDomain(meaning.die, 'value')) return { description: 'a typedef' };
   const replacement = meaning && replacementOf(program, meaning, meaning.user);

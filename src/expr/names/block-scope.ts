@@ -50,18 +50,30 @@ function isMethod(inner: Die): boolean {
   return isAggregateTag(inner.lineage.at(-1)?.parent?.tag ?? 0);
 }
 
+interface Blocks {
+  readonly blocks: readonly Die[];
+  /** Null if their function is not known to be on the stack. */
+  readonly frame: Frame | null;
+}
+
+/** The blocks that a function or a local class is written in, as the call of their function has them. */
+function runningAround(inner: Die, from: Frame | null): Blocks {
+  const around = blocksAround(inner);
+  const outer = around.at(-1);
+  const frame = (outer && from && enclosingFrame(from, outer)) ?? null;
+  const running = frame?.blocks ?? [];
+  return { frame, blocks: around.map((block) => running.find(({ lineage }) => lineage.includes(block)) ?? block) };
+}
+
 /** The frame's blocks, and for a nested function those of the functions around it, each with the frame that it runs in. */
 function* visibleBlocks(start: Frame): Generator<{ block: Die; frame: Frame | null }> {
-  let frame: Frame | null = start;
-  let { blocks } = start;
+  let { blocks, frame }: Blocks = { blocks: start.blocks, frame: start };
   for (let depth = 0; blocks.length && depth < MAX_SCOPES; depth++) {
     for (const block of blocks) yield { block, frame };
     const inner = blocks[blocks.length - 1];
-    const around = isMethod(inner) ? [] : blocksAround(inner);
-    const outer = around.at(-1);
-    frame = (outer && frame && enclosingFrame(frame, outer)) ?? null;
-    const running = frame?.blocks ?? [];
-    blocks = around.map((block) => running.find(({ lineage }) => lineage.includes(block)) ?? block);
+    // A method's class comes between.
+    if (isMethod(inner)) return;
+    ({ blocks, frame } = runningAround(inner, frame));
   }
 }
 
@@ -84,17 +96,18 @@ export function* inBlocks(
   }
 }
 
-/** What a lambda or a local class's method sees of the function around it. Uncaptured variables only hide others. */
+/** What a lambda or a local class's method sees of the function around it. */
 export function inFunctionAround(
   local: DebugSymbol,
-  frame: Frame | undefined,
+  start: Frame | undefined,
   name: string,
   domains: readonly Domain[],
 ): Meaning[] {
-  return blocksAround(local.die)
-    .flatMap((block) => namedIn(block, name, domains))
-    .filter((die) => isSatisfying(die) && !isDeclaredLater(die, frame))
-    .map((die) => ({ module: local.module, die, frame: null }));
+  const visibleIn = (block: Die): Die[] =>
+    namedIn(block, name, domains).filter((die) => isSatisfying(die) && !isDeclaredLater(die, start));
+  if (!blocksAround(local.die).some((block) => visibleIn(block).length)) return [];
+  const { blocks, frame } = runningAround(local.die, start ?? null);
+  return blocks.flatMap(visibleIn).map((die) => ({ module: local.module, die, frame }));
 }
 
 function nestedBlocks(block: Die, depth = 0): Die[] {
@@ -121,6 +134,9 @@ export function* inFunction(
     const running = frame.function;
     if (!running || running.name !== die.name) continue;
     if (isSingledOut ? !isSame(running) : qualifiedName(running) !== wanted) continue;
+    // The function's own variable comes before one that hides it in an inner block.
+    for (const own of namedIn(running, name, domains).filter(isSatisfying))
+      yield { module: frame.module ?? module, die: own, frame };
     for (const found of inBlocks(frame, name, domains)) if ('die' in found) yield found;
   }
   for (const found of inTurn(nestedBlocks(die), (block) => namedIn(block, name, domains)))

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { splitQualifiedName } from '../../demangle/qualified-name.js';
 import { AT, TAG } from '../../dwarf/constants.js';
 import type { Die } from '../../dwarf/die.js';
@@ -39,6 +40,23 @@ function refuseClash(dies: readonly Die[]): void {
   const names = [...new Set(objects.flatMap((die) => qualifiedName(die) ?? []))].sort();
   if (names.length < 2) return;
   throw new DebuggerError(`Reference to "${objects[0].name}" is ambiguous, possibilities are: ${names.join(' and ')}`);
+}
+
+/** From outside their files, nothing chooses among statics of one name. Constants are mostly one header's copies. */
+function warnOfNamesakes(program: Program, { module, die }: DebugSymbol): void {
+  const isStatic = (each: Die): boolean =>
+    each.tag === TAG.variable &&
+    each.has(AT.location) &&
+    !each.holder(AT.external) &&
+    each.type?.tag !== TAG.const_type;
+  const name = isStatic(die) ? qualifiedName(die) : undefined;
+  if (name === undefined) return;
+  const fileOf = (each: Die): string => basename(homeUnitOf(each).name ?? '??');
+  const isOther = ({ die: other }: DebugSymbol): boolean => other.unit !== die.unit && isStatic(other);
+  const other = first(findSymbols(program, name, 'value', { only: module }), isOther);
+  if (!other) return;
+  const [chosen, namesake] = [die, other.die].map((each) => `'${fileOf(each)}'::${name}`);
+  die.unit.file.warn(`Several files have a static "${name}". This is ${chosen}; another is ${namesake}.`);
 }
 
 /** With link-time optimisation, GCC describes a file in a unit without code, which other units give addresses to. */
@@ -144,6 +162,7 @@ export class ProgramScope {
     const { module, die } = symbol;
     const external = externalNameOf(die);
     const isLinked = die.tag === TAG.variable || die.tag === TAG.subprogram;
+    if (!user && isLinked) warnOfNamesakes(program, symbol);
     if (!user || !isLinked || (isInUnit && external === undefined)) return yield symbol;
     const name = external ?? mangledVariable(qualifiedName(die) ?? '');
     const binding = external === undefined ? bindName(program, user, name) : replacementOf(program, symbol, user);
@@ -157,6 +176,7 @@ export class ProgramScope {
     // Another file's static is not what this module's code means by a name that the module links dynamically.
     const isOther =
       binding && !isInUnit && (external === undefined ? module === user : !this.mayDescribe(symbol, binding));
+    if (!isOther && !isInUnit) warnOfNamesakes(program, symbol);
     if (!isOther) yield { ...symbol, user };
   }
 

@@ -28,6 +28,15 @@ export function linkedSymbol(state: LinkState, name: string, user?: Module): Loa
       : undefined;
     return bound ? boundSymbol(bound) : loadedSymbol(module, minimal);
   }
+  return user ? undefined : mangledSymbol(state, name);
+}
+
+/** A plain name may be that of a C++ function or static that has no debug information. */
+function mangledSymbol({ modules }: LinkState, name: string): LoadedSymbol | undefined {
+  for (const module of /^\w+$/.test(name) ? modules : []) {
+    const minimal = module.object?.minimalSymbols.namedInSource(name).find(({ kind }) => kind !== 'plt');
+    if (minimal) return loadedSymbol(module, minimal);
+  }
   return undefined;
 }
 
