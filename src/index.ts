@@ -20,5 +20,6 @@ export type {
   LockWaiter,
 } from './analysis/locks/types.js';
 export type * from './analysis/heap/process-types.js';
+export type * from './session/python-data.js';
 export type { HeapArena, HeapGroup, HeapObjects, HeapPlace, HeapSummary } from './analysis/heap/types.js';
 export type * from './analysis/report/types.js';

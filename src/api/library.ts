@@ -22,6 +22,8 @@ import { describeGoroutine, goroutineThread, requireGoroutines } from '../sessio
 import { describeLogRecord, describeTask } from '../session/kernel-info.js';
 import { describeModule } from '../session/modules.js';
 import type { DumpFileOptions } from '../session/open-options.js';
+import type { PythonBacktrace } from '../session/python-data.js';
+import { pythonBacktrace } from '../session/python-frames.js';
 import { printOptions } from '../session/print-settings.js';
 import { frameWithArguments, variableFormat } from '../session/show-values.js';
 import type { ValueInfo } from '../values/value-info.js';
@@ -75,6 +77,12 @@ export interface Session {
   evaluate(expression: string, options?: StackChoice & { readonly frame?: number }): ValueInfo;
   /** A copy of all the bytes, or an error that names the first one that the dump lacks. */
   readMemory(address: bigint | string, length: number): Uint8Array;
+  /** The Python frames of a thread, in a process that runs CPython. */
+  pythonBacktrace(options?: {
+    readonly thread?: number;
+    readonly limit?: number;
+    readonly locals?: boolean;
+  }): PythonBacktrace;
   /** What threads or tasks wait for, and the deadlocks among them. */
   locks(): LockReport;
   /** Of a process's heap or a kernel's slabs. */
@@ -169,6 +177,8 @@ export function openSession(options: SessionOptions): Session {
       return session.withSelection(thread, frame ?? 0, () => valueOf(session, expression));
     },
     readMemory: (address, length) => readMemory(session, addressOf(address), length),
+    pythonBacktrace: ({ thread, ...options } = {}) =>
+      pythonBacktrace(session, chosenThread(session, { thread }), options),
     locks: () => describeLocks(target),
     heap: () => inspectHeap(session).summary(),
     heapObjects: (name) => inspectHeap(session).objects(name),

@@ -33,13 +33,14 @@ import { rawMemoryCommands } from './machine/raw-memory.js';
 import { registerCommands } from './machine/registers.js';
 import { reportCommands } from './report/report.js';
 import { sourceCommands } from './symbols/source.js';
+import { pythonFrameCommands } from './stack/python-frames.js';
 import { stackCommands } from './stack/stack.js';
 import { symbolCommands } from './symbols/symbol-info.js';
 import { symbolListCommands } from './symbols/symbol-lists.js';
 import { threadCommands } from './stack/threads.js';
 
 export const commandFamilies = lazy((): CommandFamily[] => [
-  { title: 'Stack', commands: [...stackCommands, ...reportCommands] },
+  { title: 'Stack', commands: [...stackCommands, ...pythonFrameCommands, ...reportCommands] },
   { title: 'Data', commands: [...printCommands, examineCommand, printfCommand, ...typeCommands] },
   { title: 'Printing', commands: printSettingCommands },
   { title: 'Threads', commands: [...threadCommands, threadFindCommand, ...goroutineCommands] },

@@ -1,3 +1,5 @@
+import { isAbsolute, join } from 'node:path';
+import { isRegularFile } from '../io/source.js';
 import { futexWaitOf } from '../process/locks/futex-waits.js';
 import type { PythonFrame } from '../process/python/frames.js';
 import { hostingOf } from '../process/python/native-frames.js';
@@ -19,14 +21,25 @@ const chosen = sessionState((): { host?: Frame; index: number } => ({ index: 0 }
 export function requirePython({ target }: Debugger): PythonRuntime {
   const runtime = target?.core && findPython(target);
   if (runtime) return runtime;
-  const missing = target?.program.modules.find(({ name, object }) => /python[\d.]*\w?(\.so[\d.]*)?$/.test(name) && !object);
-  throw new DebuggerError(missing ? `Python's frames cannot be read without ${missing.name}.` : 'This needs the core file of a process that runs CPython.');
+  const missing = target?.program.modules.find(
+    ({ name, object }) => /python[\d.]*\w?(\.so[\d.]*)?$/.test(name) && !object,
+  );
+  throw new DebuggerError(
+    missing
+      ? `Python's frames cannot be read without ${missing.name}.`
+      : 'This needs the core file of a process that runs CPython.',
+  );
 }
 
 export function pythonSourceLine(session: Debugger, { code: { file }, line }: PythonFrame): string | undefined {
   // Such as <string> and <frozen os>.
   if (!line || line < 0 || file.startsWith('<')) return undefined;
-  return sourceFiles(session).read({ name: file, path: file })?.lines.at(line - 1);
+  const { sysroot } = session.settings;
+  const paths = sysroot && isAbsolute(file) ? [join(sysroot, file), file] : [file];
+  const path = paths.find(isRegularFile) ?? file;
+  return sourceFiles(session)
+    .read({ name: path, path })
+    ?.lines.at(line - 1);
 }
 
 export function pythonVariables(session: Debugger, frame: PythonFrame): PythonVariable[] {
@@ -40,16 +53,29 @@ export function describePythonFrame(session: Debugger, thread: Thread, index: nu
   const frame = runtime.stackOf(thread).frames[index];
   const { code, line } = frame;
   const nativeLevel = hostingOf(runtime, thread).hosts[index]?.level;
-  return { level: index, function: code.name, file: code.file, line, sourceLine: pythonSourceLine(session, frame), nativeLevel };
+  return {
+    level: index,
+    function: code.name,
+    file: code.file,
+    line,
+    sourceLine: pythonSourceLine(session, frame),
+    nativeLevel,
+  };
 }
 
 function lockState(runtime: PythonRuntime, thread: Thread): PythonBacktrace['interpreterLock'] {
   if (runtime.locks().some((lock) => lock.isHeldBy(thread))) return 'held';
   const address = attempt(() => futexWaitOf(thread)?.address) ?? 0n;
-  return runtime.locks().some(({ condition }) => address >= condition && address < condition + CONDITION_SIZE) ? 'wanted' : undefined;
+  return runtime.locks().some(({ condition }) => address >= condition && address < condition + CONDITION_SIZE)
+    ? 'wanted'
+    : undefined;
 }
 
-export function pythonBacktrace(session: Debugger, thread: Thread, { limit = Infinity, locals = false } = {}): PythonBacktrace {
+export function pythonBacktrace(
+  session: Debugger,
+  thread: Thread,
+  { limit = Infinity, locals = false } = {},
+): PythonBacktrace {
   const runtime = requirePython(session);
   const { frames, stopReason } = runtime.stackOf(thread);
   if (!frames.length && runtime.problem) throw new DebuggerError(runtime.problem);
@@ -58,7 +84,13 @@ export function pythonBacktrace(session: Debugger, thread: Thread, { limit = Inf
     locals: locals ? attempt(() => pythonVariables(session, frame), session.environment.warn) : undefined,
   }));
   const hasMore = frames.length > limit;
-  return { version: runtime.version, interpreterLock: lockState(runtime, thread), frames: described, hasMore, stopReason: hasMore ? undefined : stopReason };
+  return {
+    version: runtime.version,
+    interpreterLock: lockState(runtime, thread),
+    frames: described,
+    hasMore,
+    stopReason: hasMore ? undefined : stopReason,
+  };
 }
 
 /** The one that was chosen, or else the innermost that the selected native frame or one of its callers runs. */
@@ -71,7 +103,9 @@ export function selectedPythonFrame(session: Debugger): { thread: Thread; index:
   const state = chosen(session);
   const index = state.host === native ? state.index : hosts.findIndex((host) => (host?.level ?? 0) >= native.level);
   if (index >= 0) return { thread, index, frame: frames[index] };
-  const reason = frames.length ? 'No Python frame is as far out as the selected frame.' : (stopReason ?? runtime.problem);
+  const reason = frames.length
+    ? 'No Python frame is as far out as the selected frame.'
+    : (stopReason ?? runtime.problem);
   throw new DebuggerError(reason ?? 'This thread has no Python frames.');
 }
 
@@ -80,7 +114,8 @@ export function movePythonFrame(session: Debugger, count: number): PythonFrameIn
   const { thread, index: from } = selectedPythonFrame(session);
   const { hosts } = hostingOf(requirePython(session), thread);
   const index = Math.max(0, Math.min(hosts.length - 1, from + count));
-  if (count && index === from) throw new DebuggerError(`Unable to find ${count > 0 ? 'an older' : 'a newer'} python frame`);
+  if (count && index === from)
+    throw new DebuggerError(`Unable to find ${count > 0 ? 'an older' : 'a newer'} python frame`);
   session.select(thread, hosts[index]?.level);
   Object.assign(chosen(session), { host: session.frame, index });
   return describePythonFrame(session, thread, index);

@@ -8,10 +8,14 @@ import type { Frame } from '../../unwind/frame.js';
 import type { Thread } from '../../unwind/thread.js';
 import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
+import { readablePython } from '../../process/python/native-frames.js';
+import { blameAmong } from '../report/interpreted.js';
 import { framesFrom, isOwnFrame, plainNameOf } from '../report/runtime-frames.js';
 import { nameLock } from './lock-names.js';
 import type { FoundLocks, LockInfo, LockThread, LockWaiter } from './types.js';
 import { lockTitle } from './wording.js';
+
+type NamedWait = ThreadWait & { readonly name?: string };
 
 const FRAMES_SEARCHED_FOR_CALLER = 32;
 /** The C library's own code, where a static program has it among its own. */
@@ -19,10 +23,24 @@ const WAITING_FUNCTION =
   /^_*(GI_+)?(pthread_|futex_|do_futex_|lll_|sem_|new_sem_|mtx_|cnd_|thrd_|syscall|internal_syscall)/;
 
 /** The program's own code that asked for the lock. */
-export function callerOfWait(frame: Frame | undefined): Frame | undefined {
-  return framesFrom(frame, FRAMES_SEARCHED_FOR_CALLER).find(
+function placeOfWait(frame: Frame): Pick<LockWaiter, 'function' | 'file' | 'line'> {
+  const own = framesFrom(frame, FRAMES_SEARCHED_FOR_CALLER).filter(
     (each) => isOwnFrame(each) && !WAITING_FUNCTION.test(plainNameOf(each) ?? ''),
   );
+  const { native, interpreted } = blameAmong(frame, own);
+  const first = interpreted?.frames[0];
+  if (first) return { function: first.code.name, file: first.code.file, line: first.line };
+  const caller = native.at(0);
+  return { function: caller?.name, file: caller?.position?.file.name, line: caller?.position?.line };
+}
+
+/** Python's lock is a flag and a condition variable. Its waiters wake every few milliseconds, but never give up. */
+function asInterpreterLock(wait: ThreadWait, threads: readonly Thread[]): NamedWait {
+  const lock = readablePython(wait.frame.thread)
+    ?.locks()
+    .find(({ condition }) => condition === wait.address);
+  const owner = lock && threads.find((thread) => thread !== wait.frame.thread && lock.isHeldBy(thread));
+  return lock ? { ...wait, kind: 'mutex', isTimed: false, owner, name: 'GIL' } : wait;
 }
 
 function lockThread({ id, label, number }: Thread): LockThread {
@@ -30,10 +48,7 @@ function lockThread({ id, label, number }: Thread): LockThread {
 }
 
 function waiterOf({ frame, wants, isTimed }: ThreadWait): LockWaiter {
-  const caller = callerOfWait(frame);
-  const position = caller?.position;
-  const place = { function: caller?.name, file: position?.file.name, line: position?.line };
-  return { ...lockThread(frame.thread), wants, isTimed: isTimed || undefined, ...place };
+  return { ...lockThread(frame.thread), wants, isTimed: isTimed || undefined, ...placeOfWait(frame) };
 }
 
 function ownership(
@@ -67,22 +82,22 @@ export function processLocks(target: Target, core: ProcessCore): FoundLocks {
   const problems = new Set(isMusl ? ["musl's locks are not read, so their kinds and owners are not known."] : []);
   const identities = new ThreadIdentities(target, target.threads);
   const reader = new LockWaits(identities, !isMusl);
-  const byLock = new Map<string, ThreadWait[]>();
+  const byLock = new Map<string, NamedWait[]>();
   for (const thread of target.threads) {
     const wait = attempt(
       () => reader.of(thread),
       (problem) => problems.add(`${thread.label}: ${problem}`),
     );
     if (!wait) continue;
-    memoize(byLock, `${wait.kind} ${wait.address}`, () => []).push(wait);
+    memoize(byLock, `${wait.kind} ${wait.address}`, () => []).push(asInterpreterLock(wait, target.threads));
     attempt(
       () => target.memory.read(wait.address, 4),
       (problem) => problems.add(`${thread.label} waits for a lock that is not in the dump: ${problem}`),
     );
   }
   const locks = [...byLock.values()].map((waits): LockInfo => {
-    const [{ kind, address, frame, readers }] = waits;
-    const name = { kind, address: hex(address), ...nameLock(kind, address, frame) };
+    const [{ kind, address, frame, readers, name: given }] = waits;
+    const name = { kind, address: hex(address), ...(given ? { name: given } : nameLock(kind, address, frame)) };
     return {
       ...name,
       ...ownership(waits, core, identities),

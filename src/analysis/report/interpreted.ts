@@ -1,6 +1,9 @@
 import { basename } from 'node:path';
 import type { PythonFrame } from '../../process/python/frames.js';
 import { hostingOf, isInterpreterFrame, pythonFramesIn, readablePython } from '../../process/python/native-frames.js';
+import { findPython } from '../../process/python/runtime.js';
+import type { AddressSpace } from '../../unwind/address-space.js';
+import { attempt } from '../../util/errors.js';
 import type { Frame } from '../../unwind/frame.js';
 import type { Thread } from '../../unwind/thread.js';
 import type { InterpretedFrame } from './types.js';
@@ -57,4 +60,16 @@ export function blameAmong(top: Frame | undefined, own: readonly Frame[]): Blame
 
 export function interpretedLabel({ code }: PythonFrame): string {
   return `${basename(code.file)}:${code.name}`;
+}
+
+/** Why a report may lack interpreted frames. */
+export function interpreterProblems(space: AddressSpace, thread: Thread | undefined): string[] {
+  const problems: (string | undefined)[] = [];
+  const runtime = attempt(
+    () => findPython(space),
+    (problem) => problems.push(problem),
+  );
+  const stopReason = thread && runtime?.stackOf(thread).stopReason;
+  problems.push(runtime?.problem, stopReason && `The Python frames stop early: ${stopReason}`);
+  return problems.filter((problem) => problem !== undefined);
 }

@@ -2,11 +2,13 @@ import { attempt, DebuggerError } from '../../util/errors.js';
 import type { Frame } from '../../unwind/frame.js';
 import type { Debugger } from '../../session/debugger.js';
 import { instructionAt } from '../../session/disassembly.js';
+import { pythonSourceLine } from '../../session/python-frames.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Target } from '../../session/target.js';
 import { blamedFrames, skippedFrames } from './blame.js';
 import { reportedLocks, withDeadlock } from './hang-cause.js';
 import { reportedHeap, withHeapFinding } from './heap-cause.js';
+import { blameAmong, interpreterProblems } from './interpreted.js';
 import { diagnoseKernel } from './kernel-cause.js';
 import { reportModule } from './modules.js';
 import { diagnoseProcess, type Diagnosis } from './process-cause.js';
@@ -47,7 +49,15 @@ function diagnose(session: Debugger): { target: Target; core: string; diagnosis:
 }
 
 function locationOf(session: Debugger, diagnosis: Diagnosis): CrashLocation | undefined {
-  const frame = blamedFrames(diagnosis, FRAMES_SEARCHED_FOR_LOCATION, skippedFrames(session)).at(0) ?? diagnosis.frame;
+  const own = blamedFrames(diagnosis, FRAMES_SEARCHED_FOR_LOCATION, skippedFrames(session));
+  const { native, interpreted } = blameAmong(diagnosis.frame, own);
+  if (interpreted) {
+    const [first] = interpreted.frames;
+    const place = { function: first.code.name, file: first.code.file, line: first.line, interpreted: undefined };
+    const sourceLine = pythonSourceLine(session, first)?.slice(0, MAX_SOURCE_LINE_LENGTH);
+    return { ...reportFrame(interpreted.host), ...place, sourceLine };
+  }
+  const frame = native.at(0) ?? diagnosis.frame;
   const position = frame?.position;
   const sourceLine =
     position &&
@@ -115,6 +125,8 @@ export function describeCrash(session: Debugger, warnings: readonly string[] = [
     heap: kernel ? undefined : reportedHeap(session, diagnosis.cause),
     otherThreads: groupThreads(threads.filter((other) => other !== thread)),
     modules: program.modules.map((module) => reportModule(module, onStack.has(module), kernel !== undefined)),
-    warnings: warnings.filter((warning) => !program.modules.some(({ problem }) => problem === warning)),
+    warnings: [...interpreterProblems(target, thread), ...warnings].filter(
+      (warning) => !program.modules.some(({ problem }) => problem === warning),
+    ),
   };
 }

@@ -4,6 +4,7 @@ import { loadModule } from '../../util/package-files.js';
 import { compare } from '../../util/sorted.js';
 import type { Frame } from '../../unwind/frame.js';
 import { blamedFrames } from './blame.js';
+import { blameAmong, interpretedLabel } from './interpreted.js';
 import type { Diagnosis } from './process-cause.js';
 import { CALL_OPERATOR, framesFrom, plainNameOf } from './runtime-frames.js';
 import type { CauseKind, CrashCause, CrashSignature } from './types.js';
@@ -50,9 +51,9 @@ function detailOf({ kind, message, exceptionType, signal }: CrashCause): string 
 }
 
 /** The functions that recur, sorted, so that it does not matter in which of them the stack ran out. */
-function cycleIn(frames: readonly Frame[]): string[] {
+function cycleIn(labels: readonly string[]): string[] {
   const counts = new Map<string, number>();
-  for (const label of frames.map(labelOf)) counts.set(label, (counts.get(label) ?? 0) + 1);
+  for (const label of labels) counts.set(label, (counts.get(label) ?? 0) + 1);
   const threshold = Math.max(MIN_CYCLE_REPEATS, Math.max(...counts.values()) * MIN_CYCLE_SHARE);
   return [...counts].flatMap(([label, count]) => (count >= threshold ? [label] : [])).sort(compare);
 }
@@ -64,13 +65,19 @@ function callChain(frames: readonly Frame[]): string[] {
   return main < 0 ? labels : labels.slice(0, main + 1);
 }
 
+function interpretedFunctions(kind: CauseKind, labels: readonly string[]): string[] {
+  const cycle = kind === 'stack-overflow' ? cycleIn(labels) : [];
+  return cycle.length ? cycle : [...new Set(labels)].slice(0, FUNCTIONS_FOR_ABORT);
+}
+
 function functionsOf(diagnosis: Diagnosis, skipped: readonly string[]): string[] {
   const { cause, frame } = diagnosis;
   const { kind, message } = cause;
   const count = kind === 'stack-overflow' ? FRAMES_SEARCHED_FOR_CYCLE : FRAMES_SEARCHED;
-  const own = blamedFrames(diagnosis, count, skipped);
+  const { native: own, interpreted } = blameAmong(frame, blamedFrames(diagnosis, count, skipped));
+  if (interpreted) return interpretedFunctions(kind, interpreted.frames.slice(0, count).map(interpretedLabel));
   const frames = own.length ? own : framesFrom(frame, count).filter(({ module }) => module);
-  const cycle = kind === 'stack-overflow' ? cycleIn(frames) : [];
+  const cycle = kind === 'stack-overflow' ? cycleIn(frames.map(labelOf)) : [];
   if (cycle.length) return cycle;
   // Code in no known module, such as a kernel module's without vmlinux, keeps its place in its page from run to run.
   if (!frames.length) return frame && kind !== 'bad-jump' ? [`+${hex(frame.pc & PAGE_MASK)}`] : [];

@@ -2,6 +2,8 @@ import { memoize } from '../../util/lazy.js';
 import type { Frame } from '../../unwind/frame.js';
 import type { Thread } from '../../unwind/thread.js';
 import { describeFrame } from '../../session/frames.js';
+import { isInterpreterFrame } from '../../process/python/native-frames.js';
+import { interpretedIn, interpretedKey } from './interpreted.js';
 import { framesFrom, isRuntimeFrame, perPlace } from './runtime-frames.js';
 import type { OmittedFrames, ReportFrame, ReportStack, ReportThread, ThreadGroup } from './types.js';
 
@@ -15,7 +17,9 @@ const MAX_PERIOD = 32;
 const MIN_REPEATED_FRAMES = 4;
 
 export function reportFrame(frame: Frame): ReportFrame {
-  return { ...describeFrame(frame), isRuntime: isRuntimeFrame(frame) };
+  const interpreted = interpretedIn(frame);
+  const isRuntime = !interpreted && (isRuntimeFrame(frame) || isInterpreterFrame(frame));
+  return { ...describeFrame(frame), isRuntime, interpreted };
 }
 
 export function reportThread({ number, id, label }: Thread): ReportThread {
@@ -65,7 +69,7 @@ export function groupThreads(threads: readonly Thread[]): ThreadGroup[] {
   const groups = new Map<string, { threads: ReportThread[]; stack: ReportStack }>();
   for (const thread of threads) {
     const frames = framesFrom(thread.stack.at(0), MAX_OTHER_FRAMES);
-    const key = frames.map(({ pc }) => pc).join();
+    const key = frames.map(({ pc }) => pc).join() + interpretedKey(thread);
     memoize(groups, key, () => ({ threads: [], stack: reportStack(thread, frames) })).threads.push(
       reportThread(thread),
     );

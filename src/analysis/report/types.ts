@@ -57,6 +57,16 @@ export type CrashSignature = {
   readonly survivesRebuilds: boolean;
 };
 
+/** A frame of code that an interpreter runs. */
+export type InterpretedFrame = {
+  readonly language: string;
+  readonly function: string;
+  readonly file: string;
+  readonly line?: number;
+  /** Set if it calls itself: how many such frames there are in a row. */
+  readonly count?: number;
+};
+
 export type ReportFrame = {
   readonly level: number;
   readonly pc: string;
@@ -68,6 +78,8 @@ export type ReportFrame = {
   readonly file?: string;
   readonly line?: number;
   readonly module?: string;
+  /** What this frame of an interpreter runs, innermost first. */
+  readonly interpreted?: readonly InterpretedFrame[];
 };
 
 /** Frames that are left out. With a `period`, they only repeat that many frames before them. */

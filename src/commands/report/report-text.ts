@@ -4,6 +4,7 @@ import type {
   CrashLocation,
   CrashReport,
   FolderReport,
+  InterpretedFrame,
   ReportFrame,
   ReportModule,
   ReportStack,
@@ -35,6 +36,11 @@ function oneLine(text: string): string {
 
 function levels(first: number, count: number): string {
   return `#${first}-${first + count - 1}`;
+}
+
+function interpretedLine({ language, function: name, file, line, count }: InterpretedFrame): Line {
+  const rest = `${line === undefined ? '' : `:${line}`}${count ? `, ${count} times` : ''}`;
+  return ['    ', styled('dim', `${language}: `), styled('function', name), ' at ', styled('file', file), rest];
 }
 
 /** Lays a report out, in full or cut to one screen. */
@@ -150,7 +156,10 @@ export class ReportPrinter {
   ): { level: number; line: Line }[] {
     const frameRows = frames
       .slice(folded.length)
-      .map((frame) => ({ level: frame.level, line: [`#${frame.level}`.padEnd(3), ' ', ...this.place(frame)] }));
+      .flatMap((frame) => [
+        ...(frame.interpreted ?? []).map((each) => ({ level: frame.level, line: interpretedLine(each) })),
+        { level: frame.level, line: [`#${frame.level}`.padEnd(3), ' ', ...this.place(frame)] },
+      ]);
     const gapRows = omitted.map(({ level, count, period }) => {
       const what =
         period === undefined
@@ -192,8 +201,12 @@ export class ReportPrinter {
     if (this.isFull) return [[oneLine(`${who}:`)], ...this.stackRows(stack).map(({ line }) => ['  ', ...line])];
     // From the last function of the runtime: what the program called says more than how that waits.
     const start = Math.max(0, stack.frames.findIndex(({ isRuntime }) => !isRuntime) - 1);
-    const names = stack.frames.slice(start, start + SCREEN.functions).map((frame) => this.name(frame));
-    const tail = start + SCREEN.functions < stack.frames.length ? ' < ...' : '';
+    const all = stack.frames.slice(start).flatMap((frame, index, rest) => {
+      const isBetweenInterpreted = index > 0 && frame.isRuntime && rest.some(({ interpreted }) => interpreted);
+      return frame.interpreted?.map((each) => each.function) ?? (isBetweenInterpreted ? [] : this.name(frame));
+    });
+    const names = all.slice(0, SCREEN.functions);
+    const tail = all.length > names.length ? ' < ...' : '';
     return [[oneLine(`${who}: `), start ? '... < ' : '', styled('function', names.join(' < ')), tail]];
   }
 

@@ -25,7 +25,11 @@ function backtrace({ session, out }: CommandContext, args: string): void {
   const options = { locals: Boolean(words[1]), limit: Number(words[2] ?? Infinity) };
   const result = pythonBacktrace(session, session.requireFrame().thread, options);
   const { frames, interpreterLock, hasMore, stopReason } = result;
-  out.line(frames.length || hasMore || stopReason ? 'Traceback (most recent call first):' : 'This thread has no Python frames.');
+  out.line(
+    frames.length || hasMore || stopReason
+      ? 'Traceback (most recent call first):'
+      : 'This thread has no Python frames.',
+  );
   if (interpreterLock) out.line('  ', styled('title', LOCK_LINES[interpreterLock]));
   for (const frame of frames) printFrame(out, frame, '  ');
   if (hasMore) out.line('(More stack frames follow...)');

@@ -26,7 +26,8 @@ export function lineAt(table: Buffer, firstLine: number, instruction: number): n
   for (let at = 0; at < table.length; at++) {
     if (!(table[at] & 128)) continue;
     const form = (table[at] >> 3) & 15;
-    if (form >= FORM.NEXT_LINES && form !== FORM.NONE) line += form >= FORM.NO_COLUMNS ? signedVarint(table, at + 1) : form - FORM.NEXT_LINES;
+    if (form >= FORM.NEXT_LINES && form !== FORM.NONE)
+      line += form >= FORM.NO_COLUMNS ? signedVarint(table, at + 1) : form - FORM.NEXT_LINES;
     covered += (table[at] & 7) + 1;
     if (instruction < covered) return form === FORM.NONE ? undefined : line;
   }
@@ -55,7 +56,9 @@ export class PythonCode {
       const table = objects.bytes(objects.pointer(address, lines), MAX_LINE_TABLE).first;
       const index = Number(instruction - address - BigInt(instructions)) / 2;
       // A frame that has not begun points just before its first instruction.
-      return index < -1 ? undefined : lineAt(table, Number(objects.memory.signed(address + BigInt(firstLine), 4)), index);
+      return index < -1
+        ? undefined
+        : lineAt(table, Number(objects.memory.signed(address + BigInt(firstLine), 4)), index);
     });
   }
 

@@ -59,19 +59,26 @@ export class FrameReader {
     const { objects } = this;
     const { thread, stackRecord, frame: offsets } = objects.layout;
     let record = stackRecord && objects.pointer(threadState, thread.frame);
-    const frameIn = (holder: bigint | undefined): bigint => (holder && stackRecord ? objects.pointer(holder, stackRecord.frame) : 0n);
+    const frameIn = (holder: bigint | undefined): bigint =>
+      holder && stackRecord ? objects.pointer(holder, stackRecord.frame) : 0n;
     let address = stackRecord ? frameIn(record) : objects.pointer(threadState, thread.frame);
     let outer = record && stackRecord && objects.pointer(record, stackRecord.previous);
     let unanchored = 0;
     for (const seen = new Set<bigint>(); address; address = objects.pointer(address, offsets.previous)) {
-      if (seen.has(address) || seen.size >= MAX_FRAMES) throw new DebuggerError('the chain of Python frames does not end');
+      if (seen.has(address) || seen.size >= MAX_FRAMES)
+        throw new DebuggerError('the chain of Python frames does not end');
       seen.add(address);
-      if (outer && stackRecord && address === frameIn(outer)) [record, outer] = [outer, objects.pointer(outer, stackRecord.previous)];
+      if (outer && stackRecord && address === frameIn(outer))
+        [record, outer] = [outer, objects.pointer(outer, stackRecord.previous)];
       if (objects.memory.read(address + BigInt(offsets.owner), 1)[0] >= FIRST_INTERNAL_OWNER) {
         for (; unanchored < frames.length; unanchored++) frames[unanchored].anchor ??= address;
         continue;
       }
-      const code = memoize(this.codes, objects.pointer(address, offsets.code) & ~REFERENCE_TAG, (at) => new PythonCode(objects, at));
+      const code = memoize(
+        this.codes,
+        objects.pointer(address, offsets.code) & ~REFERENCE_TAG,
+        (at) => new PythonCode(objects, at),
+      );
       // 3.13 calls a class's __init__ through a frame of its own, which it never shows.
       if (code.file === '__init__' && code.name === '__init__') continue;
       const instruction = objects.pointer(address, offsets.instruction);

@@ -22,7 +22,8 @@ export function floatText(value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? 'nan' : value < 0 ? '-inf' : 'inf';
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
   const [digits, exponent] = value.toExponential().split('e');
-  if (Number(exponent) < -4 || Number(exponent) >= 16) return `${digits}e${exponent[0]}${exponent.slice(1).padStart(2, '0')}`;
+  if (Number(exponent) < -4 || Number(exponent) >= 16)
+    return `${digits}e${exponent[0]}${exponent.slice(1).padStart(2, '0')}`;
   return Number.isInteger(value) ? `${value}.0` : String(value);
 }
 

@@ -55,7 +55,8 @@ export function isInterpreterFrame(frame: Frame): boolean {
   const { module, thread } = frame;
   const runtime = readablePython(thread);
   if (!runtime || !module) return false;
-  if (module !== runtime.module) return PART_OF_PYTHON.test(module.name) || (module.kind === 'executable' && isPythonItself(module.name));
+  if (module !== runtime.module)
+    return PART_OF_PYTHON.test(module.name) || (module.kind === 'executable' && isPythonItself(module.name));
   return module.kind === 'library' || isPythonItself(module.name) || /^_?Py/.test(frame.name ?? 'Py');
 }
 

@@ -57,7 +57,8 @@ export class PythonObjects {
   asType(address: bigint, instance = address): PythonType {
     return memoize(this.types, address, () => {
       const flagsOf = (type: bigint): number => Number(BigInt.asUintN(32, this.pointer(type, this.layout.type.flags)));
-      if (!address || !(flagsOf(this.member(address, -1)) >>> 31)) throw new DebuggerError(`${hex(instance)} is no Python object`);
+      if (!address || !(flagsOf(this.member(address, -1)) >>> 31))
+        throw new DebuggerError(`${hex(instance)} is no Python object`);
       const flags = flagsOf(address);
       const name = this.memory.string(this.pointer(address, this.layout.type.name), MAX_NAME);
       const family = FAMILIES.find((_, bit) => (flags >>> (FIRST_FAMILY_BIT + bit)) & 1);
@@ -104,10 +105,13 @@ export class PythonObjects {
       ? [(state >> 2) & 7, state & 32, state & 64]
       : [(state >> 3) & 7, state & 4, state & 2];
     if (![1, 2, 4].includes(width)) throw new DebuggerError(`the string at ${hex(object)} is damaged or not yet built`);
-    const afterHeader = object + BigInt(layout.data.ascii + (isCompact && isAscii ? 0 : (this.minor < 12 ? 3 : 2) * word));
+    const afterHeader =
+      object + BigInt(layout.data.ascii + (isCompact && isAscii ? 0 : (this.minor < 12 ? 3 : 2) * word));
     const count = Math.min(length, limit);
     const bytes = memory.read(isCompact ? afterHeader : memory.pointer(afterHeader), count * width);
-    const first = Array.from({ length: count }, (_, i) => (memory.littleEndian ? bytes.readUIntLE(i * width, width) : bytes.readUIntBE(i * width, width)));
+    const first = Array.from({ length: count }, (_, i) =>
+      memory.littleEndian ? bytes.readUIntLE(i * width, width) : bytes.readUIntBE(i * width, width),
+    );
     if (first.some((point) => point > 0x10ffff)) throw new DebuggerError(`the string at ${hex(object)} is damaged`);
     return { first, isCut: count < length };
   }
@@ -118,7 +122,10 @@ export class PythonObjects {
 
   bytes(object: bigint, limit: number): Some<Buffer> {
     const length = this.length(object, 'bytes');
-    return { first: this.memory.read(object + BigInt(this.layout.data.bytes), Math.min(length, limit)), isCut: length > limit };
+    return {
+      first: this.memory.read(object + BigInt(this.layout.data.bytes), Math.min(length, limit)),
+      isCut: length > limit,
+    };
   }
 
   byteArray(object: bigint, limit: number): Some<Buffer> {
@@ -129,8 +136,11 @@ export class PythonObjects {
   /** A slot that is not yet filled is 0. */
   items(object: bigint, family: 'list' | 'tuple', limit: number): Some<bigint[]> {
     const length = this.length(object, family);
-    const start = family === 'list' ? this.pointer(object, this.layout.data.list) : object + BigInt(this.layout.data.tuple);
-    const first = Array.from({ length: Math.min(length, limit) }, (_, i) => this.pointer(start, i * this.memory.pointerSize));
+    const start =
+      family === 'list' ? this.pointer(object, this.layout.data.list) : object + BigInt(this.layout.data.tuple);
+    const first = Array.from({ length: Math.min(length, limit) }, (_, i) =>
+      this.pointer(start, i * this.memory.pointerSize),
+    );
     return { first, isCut: length > limit };
   }
 
@@ -160,7 +170,9 @@ export class PythonObjects {
     const first: (readonly [bigint, bigint])[] = [];
     for (let position = 0; position < (values ? Math.min(used, count) : count) && first.length < limit; position++) {
       const slot = values ? this.sharedSlot(values, position) : position;
-      const value = values ? this.pointer(values, (slot + (this.minor < 13 ? 0 : 1)) * word) : this.pointer(table, slot * stride + word);
+      const value = values
+        ? this.pointer(values, (slot + (this.minor < 13 ? 0 : 1)) * word)
+        : this.pointer(table, slot * stride + word);
       if (value) first.push([this.pointer(table, slot * stride), value]);
     }
     return { first, isCut: first.length < used };
@@ -176,7 +188,8 @@ export class PythonObjects {
 
   private length(object: bigint, family?: PythonType['family']): number {
     const length = this.member(object, 0);
-    if (family && this.typeOf(object).family !== family) throw new DebuggerError(`${hex(object)} is no Python ${family}`);
+    if (family && this.typeOf(object).family !== family)
+      throw new DebuggerError(`${hex(object)} is no Python ${family}`);
     if (length > MAX_LENGTH) throw new DebuggerError(`the object at ${hex(object)} has an impossible length`);
     return Number(length);
   }

@@ -36,7 +36,11 @@ export function publishedLayout(memory: Memory, runtime: bigint, minor: number):
   for (const section of SECTIONS) {
     const [title, ...fields] = section.split(/:? /);
     for (const [name, since = 0] of fields.map((field) => field.split('@'))) {
-      if (Number(since) <= minor) entries.set(`${title}.${name}`, Number(memory.unsigned(runtime + BigInt((HEADER_ENTRIES + entries.size) * 8), 8)));
+      if (Number(since) <= minor)
+        entries.set(
+          `${title}.${name}`,
+          Number(memory.unsigned(runtime + BigInt((HEADER_ENTRIES + entries.size) * 8), 8)),
+        );
     }
   }
   let fits = entries.get('object.size') === 2 * memory.pointerSize && entries.get('object.type') === memory.pointerSize;
@@ -51,7 +55,10 @@ export function publishedLayout(memory: Memory, runtime: bigint, minor: number):
     runtime: offsets('runtime', 'interpreters'),
     interpreter: offsets('interpreter', 'next', 'threads', 'lockPointer'),
     thread: offsets('thread', 'next', 'interpreter', 'frame', 'handle', 'id'),
-    frame: { ...offsets('frame', 'previous', 'code', 'instruction', 'locals', 'owner'), namespace: 5 * memory.pointerSize },
+    frame: {
+      ...offsets('frame', 'previous', 'code', 'instruction', 'locals', 'owner'),
+      namespace: 5 * memory.pointerSize,
+    },
     code: offsets('code', 'file', 'name', 'lines', 'firstLine', 'localNames', 'localKinds', 'instructions'),
     type: offsets('type', 'name', 'flags'),
     data: {

@@ -6,7 +6,11 @@ import type { PythonObjects, PythonType, Some } from './objects.js';
 const MAX_DEPTH = 20;
 /** Whatever the setting, so that a damaged length ends quickly. */
 const MAX_ELEMENTS = 2 ** 16;
-const SINGLETONS: Readonly<Record<string, string>> = { NoneType: 'None', ellipsis: 'Ellipsis', NotImplementedType: 'NotImplemented' };
+const SINGLETONS: Readonly<Record<string, string>> = {
+  NoneType: 'None',
+  ellipsis: 'Ellipsis',
+  NotImplementedType: 'NotImplemented',
+};
 /** By the words after the header. */
 const [FUNCTION_QUALIFIED_NAME, EXCEPTION_ARGUMENTS] = [3, 1];
 
@@ -39,10 +43,14 @@ export class Repr {
     const { name, family, isClass } = type;
     if (family === 'type') return `<class '${this.fullName(this.objects.asType(object))}'>`;
     const shortName = name.slice(name.lastIndexOf('.') + 1);
-    if (family === 'exception') return this.nested(object, `${shortName}(...)`, () => `${shortName}(${this.exceptionArguments(object)})`);
+    if (family === 'exception')
+      return this.nested(object, `${shortName}(...)`, () => `${shortName}(${this.exceptionArguments(object)})`);
     if (!isClass && name === 'bool') return this.objects.integer(object) ? 'True' : 'False';
     // A subclass may print itself in any way, so it is named round the value of its base.
-    if (family) return !isClass && name === family ? this.ofFamily(object, family) : `${shortName}(${this.ofFamily(object, family)})`;
+    if (family)
+      return !isClass && name === family
+        ? this.ofFamily(object, family)
+        : `${shortName}(${this.ofFamily(object, family)})`;
     return (isClass ? undefined : this.ofBuiltin(object, name)) ?? `<${this.fullName(type)} object at ${hex(object)}>`;
   }
 
@@ -74,7 +82,8 @@ export class Repr {
 
   private ofBuiltin(object: bigint, name: string): string | undefined {
     const { objects } = this;
-    const members = (count: number): string[] => Array.from({ length: count }, (_, index) => this.of(objects.member(object, index)));
+    const members = (count: number): string[] =>
+      Array.from({ length: count }, (_, index) => this.of(objects.member(object, index)));
     const functionName = (func: bigint): string => objects.name(objects.member(func, FUNCTION_QUALIFIED_NAME));
     switch (name) {
       case 'float':

@@ -80,10 +80,15 @@ export class PythonRuntime {
   readonly locks = lazy((): InterpreterLock[] => {
     const word = this.memory.pointerSize;
     const interpreters = new Set(this.states.map(({ interpreter }) => interpreter));
-    const addresses = new Set([...interpreters].flatMap((interpreter) => attempt(() => this.lockOf(interpreter)) ?? []));
+    const addresses = new Set(
+      [...interpreters].flatMap((interpreter) => attempt(() => this.lockOf(interpreter)) ?? []),
+    );
     return [...addresses].map((lock) => {
       const holder = attempt(() => this.isLocked(lock) && this.objects.pointer(lock, word));
-      return { condition: lock + BigInt(4 * word), isHeldBy: (thread) => this.statesOf(thread).some(({ address }) => address === holder) };
+      return {
+        condition: lock + BigInt(4 * word),
+        isHeldBy: (thread) => this.statesOf(thread).some(({ address }) => address === holder),
+      };
     });
   });
 
@@ -106,11 +111,18 @@ export class PythonRuntime {
 
   private listThreads(): void {
     const { memory, objects, layout } = this;
-    for (const interpreter of listFrom(memory, this.address + BigInt(layout.runtime.interpreters), layout.interpreter.next)) {
+    for (const interpreter of listFrom(
+      memory,
+      this.address + BigInt(layout.runtime.interpreters),
+      layout.interpreter.next,
+    )) {
       for (const address of listFrom(memory, interpreter + BigInt(layout.interpreter.threads), layout.thread.next)) {
         if (objects.pointer(address, layout.thread.interpreter) !== interpreter)
           throw new DebuggerError('its memory is damaged, or not laid out as in that version');
-        const [handle, id] = [objects.pointer(address, layout.thread.handle), objects.pointer(address, layout.thread.id)];
+        const [handle, id] = [
+          objects.pointer(address, layout.thread.handle),
+          objects.pointer(address, layout.thread.id),
+        ];
         this.states.push({ address, interpreter, handle, id: Number(id) });
       }
     }
@@ -123,7 +135,8 @@ export class PythonRuntime {
 
   private lockOf(interpreter: bigint): bigint | undefined {
     const { memory, objects, layout } = this;
-    if (layout.interpreter.lockPointer !== undefined) return objects.pointer(interpreter, layout.interpreter.lockPointer) || undefined;
+    if (layout.interpreter.lockPointer !== undefined)
+      return objects.pointer(interpreter, layout.interpreter.lockPointer) || undefined;
     const states = new Set(this.states.map(({ address }) => address));
     const word = memory.pointerSize;
     const places = [this.address, interpreter].flatMap((base) =>
@@ -132,7 +145,14 @@ export class PythonRuntime {
     return places.find((lock) => {
       const [interval, holder, , switches] = [0, 1, 2, 3].map((index) => objects.pointer(lock, index * word));
       const isListHead = lock + BigInt(word) === interpreter + BigInt(layout.interpreter.threads);
-      return states.has(holder) && !isListHead && interval > 0n && interval < MAX_SWITCH_MICROSECONDS && switches < 2n ** 40n && this.isLocked(lock);
+      return (
+        states.has(holder) &&
+        !isListHead &&
+        interval > 0n &&
+        interval < MAX_SWITCH_MICROSECONDS &&
+        switches < 2n ** 40n &&
+        this.isLocked(lock)
+      );
     });
   }
 }
@@ -143,7 +163,9 @@ function symbolIn(module: Module, name: string): bigint | undefined {
 }
 
 function refusal(what: string): DebuggerError {
-  return new DebuggerError(`This is ${what}, which is not read. CPython 3.11 to 3.${NEWEST_MINOR} is, when built with the GIL.`);
+  return new DebuggerError(
+    `This is ${what}, which is not read. CPython 3.11 to 3.${NEWEST_MINOR} is, when built with the GIL.`,
+  );
 }
 
 function openRuntime({ memory, program }: AddressSpace, module: Module, address: bigint): PythonRuntime {
@@ -159,8 +181,14 @@ function openRuntime({ memory, program }: AddressSpace, module: Module, address:
   if (major !== 3 || minor < 11 || minor > NEWEST_MINOR) throw refusal(`CPython ${version}`);
   if (level < RELEASE_CANDIDATE) throw refusal(`an alpha or beta of CPython ${version}`);
   if (isPublished && memory.unsigned(address + 16n, 8)) throw refusal(`the free-threaded build of CPython ${version}`);
-  const layout = minor === 11 || minor === 12 ? knownLayout(program.arch, minor) : isPublished && publishedLayout(memory, address, minor);
-  if (!layout) throw new DebuggerError(`The table of offsets in this CPython ${version} is damaged, or not as that version has it.`);
+  const layout =
+    minor === 11 || minor === 12
+      ? knownLayout(program.arch, minor)
+      : isPublished && publishedLayout(memory, address, minor);
+  if (!layout)
+    throw new DebuggerError(
+      `The table of offsets in this CPython ${version} is damaged, or not as that version has it.`,
+    );
   return new PythonRuntime(memory, module, address, version, minor, layout);
 }
 
