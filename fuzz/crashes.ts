@@ -3,6 +3,7 @@ import { ElfFile } from '../src/elf/elf-file.js';
 import { SymbolTable } from '../src/elf/symbol-table.js';
 import { displayName } from '../src/demangle/demangle.js';
 import { BufferSource } from '../src/io/source.js';
+import { NAME_CRASHES } from './names.js';
 import { CRASHES, VALUE_PROGRAMS, type Crash } from './samples.js';
 import type { Workspace } from './workspace.js';
 
@@ -24,5 +25,5 @@ export function allCrashes(workspace: Workspace): Crash[] {
     ]);
     return { program, core: `${program}.core`, commands: ['bt full', 'info functions', ...commands] };
   });
-  return [...CRASHES, ...printed];
+  return [...CRASHES, ...NAME_CRASHES, ...printed];
 }

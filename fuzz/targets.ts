@@ -10,6 +10,7 @@ import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.
 import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
 import { allCrashes } from './crashes.js';
 import { fuzzJit } from './jit.js';
+import { fuzzMacroText } from './names.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
 import { runCommands, type Workspace } from './workspace.js';
 
@@ -172,6 +173,16 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
       },
     },
     { name: 'JIT images', share: 1, run: fuzzJit(workspace) },
+    fileTarget(workspace, 'macro tables', 1, objects, sections(/^\.debug_mac/)),
+    fileTarget(
+      workspace,
+      'dynamic linking',
+      1,
+      ({ program, others = [] }) => (program === 'linked' ? [program, ...others] : []),
+      sections(/^\.(gnu\.version|dyn|rela\.)/),
+    ),
+    fileTarget(workspace, 'link maps', 1, ({ core }) => [core === 'linked.core' ? core : undefined], usedMemory),
+    { name: 'macros and locations', share: 2, run: fuzzMacroText(workspace) },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
     {
       name: 'expressions',
