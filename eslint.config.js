@@ -16,7 +16,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['src/**/*.ts', 'workers/**/*.ts', 'fuzz/*.ts'],
+    files: ['src/**/*.ts', 'assembly/**/*.ts', 'workers/**/*.ts', 'fuzz/*.ts'],
     plugins: { project: { rules: { cycles, layers } } },
     rules: {
       'project/cycles': 'error',
@@ -24,4 +24,6 @@ export default tseslint.config(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  // AssemblyScript's numbers have all 64 bits.
+  { files: ['assembly/**/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
 );

@@ -1,4 +1,4 @@
-// Builds dist/: the command, the library, the editors' protocols, the workers and (unless --no-types) the type declarations.
+// Builds dist/: the command, the library, the editors' protocols, the workers, the WebAssembly and (unless --no-types) the type declarations.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,6 +7,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
+import { buildWasm } from './build-wasm.js';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 rmSync('dist', { recursive: true, force: true });
@@ -44,6 +45,7 @@ async function buildProgram() {
 
 const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);
 await Promise.all([
+  buildWasm(),
   build({ ...common, entryPoints: { cli: 'src/frontends/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...common,

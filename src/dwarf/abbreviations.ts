@@ -47,16 +47,10 @@ export class AbbreviationTable {
 
   get(code: number): Abbreviation | undefined {
     const known = this.decoded[code];
-    const cursor = known ? undefined : this.cursorAt(code);
-    return cursor ? (this.decoded[code] = readAbbreviation(cursor, this.encoding)) : known;
-  }
-
-  /** A cursor at the abbreviation's tag. It is shared: use it before asking for another. */
-  cursorAt(code: number): Cursor | undefined {
     const start = this.starts[code];
-    if (start === undefined) return undefined;
+    if (known || start === undefined) return known;
     this.cursor.position = start;
-    return this.cursor;
+    return (this.decoded[code] = readAbbreviation(this.cursor, this.encoding));
   }
 }
 
@@ -101,7 +95,7 @@ export function skipAttributes(cursor: Cursor, abbreviation: Abbreviation, encod
 }
 
 /** From a four-byte DW_AT_sibling to where it leads, if that can be right. */
-export function followSiblingLink(cursor: Cursor): boolean {
+function followSiblingLink(cursor: Cursor): boolean {
   const sibling = cursor.u32();
   const isPossible = sibling > cursor.position && sibling <= cursor.data.length;
   if (isPossible) cursor.position = sibling;

@@ -2,10 +2,12 @@ import { alignUp } from '../io/bytes.js';
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
 import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
+import { CodeTree } from './code-tree.js';
 import { AT, TAG, UT } from './constants.js';
 import type { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';
 import { codeRanges } from './lists.js';
+import { Node } from './scanner/layout.js';
 import { readInitialLength } from './sections.js';
 import type { Unit } from './unit.js';
 
@@ -13,8 +15,9 @@ export interface UnitRange extends AddressRange {
   readonly unitOffset: number;
 }
 
-export interface FunctionRange extends AddressRange {
-  readonly die: Die;
+interface FunctionRange extends AddressRange {
+  /** Of its DIE. */
+  readonly position: number;
 }
 
 /** DWARF 5, 6.1.2. A (0, 0) pair is not taken for the end: linkers leave those for discarded code. */
@@ -37,17 +40,14 @@ function readAranges(file: DwarfFile, ranges: UnitRange[]): void {
 }
 
 /** Every function of the unit that has code, wherever in the tree it stands. */
-export function readFunctionRanges(unit: Unit): FunctionRange[] {
-  const positions: number[] = [];
-  const visit: Parameters<Unit['forEachDie']>[0] = (position, { tag, attributes }) => {
-    if (tag === TAG.subprogram && (attributes.includes(AT.low_pc) || attributes.includes(AT.ranges)))
-      positions.push(position);
-  };
-  attempt(() => unit.forEachDie(visit), unit.file.warn);
-  return positions.flatMap((position) => {
-    const die = unit.dieAt(position);
-    return (attempt(() => codeRanges(die), unit.file.warn) ?? []).map(({ start, end }) => ({ start, end, die }));
-  });
+function readFunctionRanges(unit: Unit): FunctionRange[] {
+  const tree = new CodeTree(unit, false);
+  const ranges: FunctionRange[] = [];
+  for (let node = 0; node < tree.count; node++) {
+    for (const { start, end } of tree.rangesOf(node))
+      ranges.push({ start, end, position: tree.field(node, Node.Position) });
+  }
+  return ranges;
 }
 
 /** Of several names for the same code, as assembly has, GDB shows the last. */
@@ -81,7 +81,8 @@ export class AddressMap {
 
   functionAt(address: bigint): Die | undefined {
     const unit = this.unitAt(address);
-    return unit && memoize(this.functionsByUnit, unit, functionTableOf).find(address)?.die;
+    const range = unit && memoize(this.functionsByUnit, unit, functionTableOf).find(address);
+    return range && attempt(() => unit.dieAt(range.position), unit.file.warn);
   }
 
   /** The ranges by which `unitAt` decides. They may overlap. */

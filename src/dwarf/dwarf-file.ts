@@ -51,6 +51,7 @@ export class DwarfFile {
   readonly hasCodeAtZero: boolean;
   /** Set on a supplementary file: the file that uses it. */
   primary: DwarfFile | undefined;
+  private infoUnits: readonly Unit[] | undefined;
   private readonly infoUnitsByOffset = new Map<number, Unit>();
   private readonly abbreviationTables = new LruCache<string, AbbreviationTable>(SHARED_ABBREVIATION_TABLES);
 
@@ -99,6 +100,17 @@ export class DwarfFile {
     return memoize(this.infoUnitsByOffset, offset, read);
   }
 
+  /** The units of .debug_info, each of which is given before the next one's header is read. */
+  *discoverInfoUnits(): Generator<Unit> {
+    if (this.infoUnits) return yield* this.infoUnits;
+    const units: Unit[] = [];
+    for (const header of this.headersIn('info')) {
+      units.push(memoize(this.infoUnitsByOffset, header.offset, () => new Unit(this, header)));
+      yield units[units.length - 1];
+    }
+    this.infoUnits = units;
+  }
+
   /** The unit that holds `offset` in .debug_info. */
   unitContaining(offset: number): Unit {
     const units = this.loadInfoUnits();
@@ -138,20 +150,18 @@ export class DwarfFile {
     );
   }
 
-  private headersIn(name: UnitSection): UnitHeader[] {
+  private headersIn(name: UnitSection): Iterable<UnitHeader> {
     const section = this.sections[name];
     return section ? readUnitHeaders(section, name, this.littleEndian, this.warn) : [];
   }
 
-  private readonly loadInfoUnits = lazy((): Unit[] =>
-    this.headersIn('info').map((header) =>
-      memoize(this.infoUnitsByOffset, header.offset, () => new Unit(this, header)),
-    ),
-  );
+  private loadInfoUnits(): readonly Unit[] {
+    return this.infoUnits ?? [...this.discoverInfoUnits()];
+  }
 
   private readonly loadUnits = lazy((): Unit[] => [
     ...this.loadInfoUnits(),
-    ...this.headersIn('types').map((header) => new Unit(this, header)),
+    ...Array.from(this.headersIn('types'), (header) => new Unit(this, header)),
   ]);
 
   private readonly loadTypeUnits = lazy(
@@ -165,7 +175,9 @@ export class DwarfFile {
   });
 
   private readonly loadDefaultDialect = lazy((): Dialect => {
-    for (const unit of this.units.slice(0, UNITS_ASKED_FOR_LANGUAGE)) {
+    let asked = 0;
+    for (const unit of this.discoverInfoUnits()) {
+      if (++asked > UNITS_ASKED_FOR_LANGUAGE) break;
       const dialect = dialectOf(attempt(() => unit.root.number(AT.language)) ?? 0);
       if (dialect !== UNKNOWN && dialect !== ASSEMBLY) return dialect;
     }

@@ -33,8 +33,8 @@ interface PathEntry {
   readonly directory: number;
 }
 
-export const LNCT_PATH = 1;
-export const LNCT_DIRECTORY_INDEX = 2;
+const LNCT_PATH = 1;
+const LNCT_DIRECTORY_INDEX = 2;
 
 function joinPath(directory: string | undefined, name: string): string {
   if (!directory || name.startsWith('/')) return name;
@@ -104,11 +104,7 @@ interface LineHeaderStart {
   readonly end: number;
 }
 
-export function readLineHeaderStart(
-  section: Pick<ByteSource, 'name' | 'size' | 'read'>,
-  offset: number,
-  littleEndian: boolean,
-): LineHeaderStart {
+function readLineHeaderStart(section: ByteSource, offset: number, littleEndian: boolean): LineHeaderStart {
   const cursorAt = (at: number, length: number): Cursor =>
     new Cursor(section.read(at, length), littleEndian, section.name);
   const start = cursorAt(offset, Math.min(24, Math.max(section.size - offset, 4)));

@@ -1,19 +1,11 @@
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
-import { firstIndexWhere, RangeTable, type AddressRange } from '../util/sorted.js';
+import { firstIndexWhere, type AddressRange } from '../util/sorted.js';
 import { AT } from './constants.js';
 import type { Die } from './die.js';
 import { readLineHeader, type LineHeader, type SourceFile } from './line-header.js';
-import {
-  LineRows,
-  ROW_ENDS_PROLOGUE,
-  ROW_IS_DISCRIMINATED,
-  ROW_IS_STATEMENT,
-  runLineProgram,
-  type RowSink,
-  type Sequence,
-} from './line-program.js';
-import { isDiscarded } from './lists.js';
+import { LineRows, type Sequence } from './line-program.js';
+import { RowFlag } from './scanner/layout.js';
 import { isTypeUnit } from './unit-header.js';
 import type { Unit } from './unit.js';
 
@@ -45,24 +37,19 @@ export class LineTable {
     return this.header.file(number);
   }
 
-  /** Runs the program anew and keeps nothing. Damage is a warning. */
-  readRows(sink: RowSink): void {
-    const { owner, header } = this;
-    const run = (): void => {
-      const cursor = owner.file.cursorIn('line', header.programOffset, header.programSize);
-      runLineProgram(cursor, header, sink, (start) => isDiscarded(start, owner));
-    };
-    attempt(run, owner.file.warn);
+  /** Runs the program anew and keeps nothing. */
+  readChanges(): LineRows {
+    return new LineRows(this.owner, this.header, true);
   }
 
   /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
   entryAt(address: bigint): LineEntry | undefined {
-    const { rows } = this.program();
+    const rows = this.program();
     const found = this.lastRowAt(address);
     if (!found) return undefined;
     const { sequence, shown, last } = found;
-    for (let i = last; i >= 0 && rows.offsets[shown[i]] === rows.offsets[shown[last]]; i--) {
-      if (rows.flags[shown[i]] & ROW_IS_STATEMENT) return this.entry(sequence, shown, i);
+    for (let i = last; i >= 0 && rows.offset(shown[i]) === rows.offset(shown[last]); i--) {
+      if (rows.has(shown[i], RowFlag.IsStatement)) return this.entry(sequence, shown, i);
     }
     return this.entry(sequence, shown, last);
   }
@@ -74,19 +61,18 @@ export class LineTable {
   callAt(address: bigint): SourcePosition | undefined {
     const found = this.lastRowAt(address);
     if (!found) return undefined;
-    const { offsets, lines } = this.program().rows;
-    const { first, last, start } = found.sequence;
-    const row = first + firstIndexWhere(last - first, (i) => offsets[first + i] > Number(address - start)) - 1;
-    return lines[row] ? this.entry(found.sequence, found.shown, found.last) : undefined;
+    const rows = this.program();
+    const row = rows.lastAt(found.sequence, address);
+    return rows.line(row) ? this.entry(found.sequence, found.shown, found.last) : undefined;
   }
 
   private lastRowAt(address: bigint): { sequence: Sequence; shown: number[]; last: number } | undefined {
-    const { rows, sequences } = this.program();
-    const sequence = sequences.find(address);
+    const rows = this.program();
+    const sequence = rows.sequences.find(address);
     if (!sequence) return undefined;
     const offset = Number(address - sequence.start);
     const shown = this.shownRows(sequence);
-    const last = firstIndexWhere(shown.length, (i) => rows.offsets[shown[i]] > offset) - 1;
+    const last = firstIndexWhere(shown.length, (i) => rows.offset(shown[i]) > offset) - 1;
     return last < 0 ? undefined : { sequence, shown, last };
   }
 
@@ -103,21 +89,23 @@ export class LineTable {
   }
 
   private entry(sequence: Sequence, shown: readonly number[], index: number): LineEntry | undefined {
-    const { offsets, files, lines, flags } = this.program().rows;
+    const rows = this.program();
     const row = shown[index];
-    let next = firstIndexWhere(shown.length, (i) => offsets[shown[i]] > offsets[row]);
+    let next = firstIndexWhere(shown.length, (i) => rows.offset(shown[i]) > rows.offset(row));
     const continuesLine = (later: number): boolean =>
-      lines[later] === lines[row] && files[later] === files[row] && !(flags[later] & ROW_IS_STATEMENT);
+      rows.line(later) === rows.line(row) &&
+      rows.file(later) === rows.file(row) &&
+      !rows.has(later, RowFlag.IsStatement);
     while (next < shown.length && continuesLine(shown[next])) next++;
-    const file = this.file(files[row]);
+    const file = this.file(rows.file(row));
     return (
       file && {
         file,
-        line: lines[row],
-        start: sequence.start + BigInt(offsets[row]),
-        end: next < shown.length ? sequence.start + BigInt(offsets[shown[next]]) : sequence.end,
-        isStatement: Boolean(flags[row] & ROW_IS_STATEMENT),
-        endsPrologue: Boolean(flags[row] & ROW_ENDS_PROLOGUE),
+        line: rows.line(row),
+        start: sequence.start + BigInt(rows.offset(row)),
+        end: next < shown.length ? sequence.start + BigInt(rows.offset(shown[next])) : sequence.end,
+        isStatement: rows.has(row, RowFlag.IsStatement),
+        endsPrologue: rows.has(row, RowFlag.EndsPrologue),
       }
     );
   }
@@ -128,32 +116,29 @@ export class LineTable {
    */
   private shownRows(sequence: Sequence): number[] {
     return memoize(this.shownRowsBySequence, sequence, () => {
-      const { offsets, files, lines, flags } = this.program().rows;
+      const rows = this.program();
       const shown: number[] = [];
       let lastFile: SourceFile | undefined;
       let lastLine = 0;
       let lastStatementOffset = -1;
       for (let row = sequence.first; row < sequence.last; row++) {
-        const file = this.file(files[row]);
-        const isStatement = flags[row] & ROW_IS_STATEMENT;
-        const losesToEarlierFile = file !== lastFile && !isStatement && lastStatementOffset === offsets[row];
-        const isRepeat = file === lastFile && lines[row] === lastLine && flags[row] & ROW_IS_DISCRIMINATED;
-        if (isStatement) lastStatementOffset = offsets[row];
-        if (!file || lines[row] === 0 || losesToEarlierFile || isRepeat) continue;
-        while (file !== lastFile && shown.length && offsets[shown[shown.length - 1]] === offsets[row]) shown.pop();
+        const file = this.file(rows.file(row));
+        const isStatement = rows.has(row, RowFlag.IsStatement);
+        const losesToEarlierFile = file !== lastFile && !isStatement && lastStatementOffset === rows.offset(row);
+        const isRepeat = file === lastFile && rows.line(row) === lastLine && rows.has(row, RowFlag.IsDiscriminated);
+        if (isStatement) lastStatementOffset = rows.offset(row);
+        if (!file || rows.line(row) === 0 || losesToEarlierFile || isRepeat) continue;
+        while (file !== lastFile && shown.length && rows.offset(shown[shown.length - 1]) === rows.offset(row))
+          shown.pop();
         shown.push(row);
         lastFile = file;
-        lastLine = lines[row];
+        lastLine = rows.line(row);
       }
       return shown;
     });
   }
 
-  private readonly program = lazy((): { rows: LineRows; sequences: RangeTable<Sequence> } => {
-    const rows = new LineRows();
-    this.readRows(rows);
-    return { rows, sequences: new RangeTable(rows.sequences) };
-  });
+  private readonly program = lazy(() => new LineRows(this.owner, this.header, false));
 }
 
 /** Reads the table anew, for passes over many units that should not keep them all. Damage is a warning. */

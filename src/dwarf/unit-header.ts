@@ -80,13 +80,12 @@ export function isTypeUnit({ unitType }: Pick<UnitHeader, 'unitType'>): boolean 
 }
 
 /** A damaged header costs only its own unit, as long as its length still leads to the next. */
-export function readUnitHeaders(
+export function* readUnitHeaders(
   source: ByteSource,
   section: UnitSection,
   littleEndian: boolean,
   warn: Warn,
-): UnitHeader[] {
-  const headers: UnitHeader[] = [];
+): Generator<UnitHeader> {
   let isAfterDamage = false;
   const sizeOfDamaged = (offset: number): number | undefined => {
     const cursor = headerCursor(source, offset, littleEndian);
@@ -98,8 +97,7 @@ export function readUnitHeaders(
       isAfterDamage ? undefined : warn,
     );
     isAfterDamage = !header;
-    if (header) headers.push(header);
+    if (header) yield header;
     offset += header?.size ?? attempt(() => sizeOfDamaged(offset)) ?? Infinity;
   }
-  return headers;
 }

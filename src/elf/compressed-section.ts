@@ -2,15 +2,15 @@ import { Cursor } from '../io/cursor.js';
 import { decompress, MAX_DEFLATE_RATIO, type Codec } from '../codecs/decompress.js';
 import { attempt, DebuggerError } from '../util/errors.js';
 import type { DataLayout } from '../io/memory.js';
-import { BufferSource, ByteSource, MAX_READ, type SharedSource } from '../io/source.js';
-import { inflateInWorker } from '../codecs/stream-inflate.js';
+import { BufferSource, ByteSource, type SharedSource } from '../io/source.js';
+import { DeflatedSource } from '../codecs/deflated-source.js';
 import { SHF } from './constants.js';
 import type { Section } from './headers.js';
 
 const CODECS: Readonly<Record<number, Codec>> = { 1: 'zlib', 2: 'zstd' };
 const LEGACY_MAGIC = 'ZLIB';
-/** From this size on a thread is worth its start. */
-const STREAMED_BYTES = 2 ** 26;
+/** A smaller section is inflated whole, which also checks its checksum before any of it is used. */
+const MIN_PIECEWISE_BYTES = 2 ** 20;
 
 /** A section that is decompressed when it is first read. Its size is known before that. */
 export class CompressedSection extends ByteSource {
@@ -29,6 +29,16 @@ export class CompressedSection extends ByteSource {
     this.name = packed.name;
   }
 
+  /** Whether it is inflated only as far as it is read. */
+  get isPiecewise(): boolean {
+    const { codec, size, packed } = this;
+    return codec === 'zlib' && size >= MIN_PIECEWISE_BYTES && size <= packed.size * MAX_DEFLATE_RATIO;
+  }
+
+  override get underlying(): ByteSource {
+    return attempt(() => this.inflated()) ?? this;
+  }
+
   override readInto(target: Buffer, offset: number): Buffer {
     return this.inflated().readInto(target, offset);
   }
@@ -41,14 +51,11 @@ export class CompressedSection extends ByteSource {
     return this.inflated().read(offset, length);
   }
 
-  /** Decompresses anew. For a large section `onReady` is given ever longer starts of the result, as they are ready. */
-  inflate(onReady?: (start: Buffer) => void): ByteSource {
+  /** Decompresses anew. */
+  inflate(): ByteSource {
     const { codec, packed, size, name } = this;
-    const isLarge = size >= STREAMED_BYTES && size <= Math.min(MAX_READ, packed.size * MAX_DEFLATE_RATIO);
-    // If the worker fails, the plain way either succeeds or says what is wrong with the data.
-    const streamed = codec === 'zlib' && isLarge ? attempt(() => inflateInWorker(packed, size, onReady)) : undefined;
-    const bytes = streamed?.length === size ? streamed : decompress(codec, packed.readAll(), { exactly: size }, name);
-    return new BufferSource(bytes, name);
+    if (this.isPiecewise) return new DeflatedSource(packed, size);
+    return new BufferSource(decompress(codec, packed.readAll(), { exactly: size }, name), name);
   }
 
   private inflated(): ByteSource {

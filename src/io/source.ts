@@ -17,6 +17,11 @@ export abstract class ByteSource {
   abstract readonly name: string;
   abstract readonly size: number;
 
+  /** The source that does the work, if this one only stands in for it. */
+  get underlying(): ByteSource {
+    return this;
+  }
+
   /** Exactly `length` bytes, or a FormatError. The result may be a view of cached data: never change it. */
   read(offset: number, length: number): Buffer {
     this.checkRange(offset, length);

@@ -1,14 +1,12 @@
+import { CodeTree } from '../dwarf/code-tree.js';
 import { FORM } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
-import { isAddressIndexForm } from '../dwarf/forms.js';
-import { codeRanges, isDiscarded, listedCodeRanges } from '../dwarf/lists.js';
 import { qualifiedName } from '../dwarf/names.js';
+import { Node, Stored } from '../dwarf/scanner/layout.js';
 import type { Unit } from '../dwarf/unit.js';
 import { attempt } from '../util/errors.js';
-import { IntList } from '../util/int-list.js';
 import { memoize } from '../util/lazy.js';
 import { RangeTable, type AddressRange } from '../util/sorted.js';
-import { CodeTreeReader, Node, Stored } from './code-tree.js';
 import type { KeptUnits } from './kept-units.js';
 import { demangledName, originalOf } from './linkage-names.js';
 import type { Extent, FunctionNames, InlinedCall } from './symbol-source.js';
@@ -26,8 +24,6 @@ export interface FunctionPart extends AddressRange {
 
 /** What the units of one object share. */
 export class Workspace {
-  readonly trees = new CodeTreeReader();
-  readonly lineRows = new IntList();
   /** By the offset in .debug_str of the name, or by the complement of that of the linkage name. */
   readonly names = new Map<number, FunctionNames>();
 
@@ -50,7 +46,7 @@ function spans(start: number, length: number, address: number): boolean {
 export class UnitCode {
   readonly lines: UnitLines;
   readonly parts: RangeTable<FunctionPart>;
-  private readonly nodes: Int32Array;
+  private readonly tree: CodeTree;
   /** For each node, where its ranges are in `bounds`: how many numbers follow, then starts and lengths in turn. */
   private readonly boundsAt: Int32Array;
   private readonly bounds: number[] = [UNREAD];
@@ -59,26 +55,26 @@ export class UnitCode {
     private readonly unit: Unit,
     private readonly workspace: Workspace,
   ) {
-    this.nodes = workspace.trees.read(unit);
-    this.boundsAt = new Int32Array(this.nodes.length / Node.Size);
-    this.lines = new UnitLines(unit, workspace.lineRows);
+    this.tree = new CodeTree(unit, true);
+    this.boundsAt = new Int32Array(this.tree.count);
+    this.lines = new UnitLines(unit);
     const parts: FunctionPart[] = [];
     for (let node = 0; node < this.boundsAt.length; node++) {
-      if (this.field(node, Node.IsInlined)) continue;
-      for (const { start, end } of this.rangesOf(node)) parts.push({ start, end, node, extent: undefined });
+      if (this.tree.field(node, Node.IsInlined)) continue;
+      for (const { start, end } of this.tree.rangesOf(node)) parts.push({ start, end, node, extent: undefined });
     }
     // Of several names for the same code, as assembly has, a backtrace shows the last.
     this.parts = new RangeTable(parts.reverse());
   }
 
   namesOf(node: number): FunctionNames {
-    const hasLinkageName = this.field(node, Node.LinkageForm) !== Stored.Absent;
+    const hasLinkageName = this.tree.field(node, Node.LinkageForm) !== Stored.Absent;
     const isShared =
-      this.field(node, hasLinkageName ? Node.LinkageForm : Node.NameForm) === FORM.strp &&
+      this.tree.field(node, hasLinkageName ? Node.LinkageForm : Node.NameForm) === FORM.strp &&
       !this.unit.file.isSplit &&
       (hasLinkageName || !this.unit.dialect.hasScopedNames);
     if (!isShared) return this.readNames(node);
-    const key = hasLinkageName ? ~this.field(node, Node.Linkage) : this.field(node, Node.Name);
+    const key = hasLinkageName ? ~this.tree.field(node, Node.Linkage) : this.tree.field(node, Node.Name);
     return this.workspace.names.get(key) ?? memoize(this.workspace.names, key, () => this.readNames(node));
   }
 
@@ -86,14 +82,14 @@ export class UnitCode {
   inlinedAt({ node: outermost }: FunctionPart, address: bigint): InlinedCall | undefined {
     const wanted = lowerBits(address);
     let call: InlinedCall | undefined;
-    let end = this.field(outermost, Node.End);
+    let end = this.tree.field(outermost, Node.End);
     for (let node = outermost + 1, depth = 0; node < end && depth < MAX_INLINE_DEPTH;) {
-      if (this.field(node, Node.IsInlined) && this.holds(node, wanted)) {
+      if (this.tree.field(node, Node.IsInlined) && this.holds(node, wanted)) {
         call = this.readCall(node, call);
-        end = this.field(node++, Node.End);
+        end = this.tree.field(node++, Node.End);
         depth++;
       } else {
-        node = this.field(node, Node.End);
+        node = this.tree.field(node, Node.End);
       }
     }
     return call;
@@ -103,23 +99,19 @@ export class UnitCode {
   forEachBoundary(visit: (address: bigint) => void): void {
     this.lines.forEachBoundary(visit);
     for (let node = 0; node < this.boundsAt.length; node++) {
-      for (const { start, end } of this.rangesOf(node)) {
+      for (const { start, end } of this.tree.rangesOf(node)) {
         visit(start);
         visit(end);
       }
     }
   }
 
-  private field(node: number, field: Node): number {
-    return this.nodes[node * Node.Size + field];
-  }
-
   private holds(node: number, address: number): boolean {
-    if (this.field(node, Node.CodeForm) === FORM.addr)
-      return spans(this.field(node, Node.Code), this.field(node, Node.CodeLength), address);
+    if (this.tree.field(node, Node.CodeForm) === FORM.addr)
+      return spans(this.tree.field(node, Node.Code), this.tree.field(node, Node.CodeLength), address);
     const { bounds, boundsAt } = this;
     if (boundsAt[node] === UNREAD) {
-      const ranges = this.rangesOf(node).filter(({ start, end }) => end > start);
+      const ranges = this.tree.rangesOf(node).filter(({ start, end }) => end > start);
       boundsAt[node] = bounds.push(ranges.length * 2) - 1;
       for (const { start, end } of ranges) bounds.push(lowerBits(start), lowerBits(end - start));
     }
@@ -128,26 +120,12 @@ export class UnitCode {
     return false;
   }
 
-  private rangesOf(node: number): AddressRange[] {
-    return attempt(() => this.readRanges(node), this.unit.file.warn) ?? [];
-  }
-
-  private readRanges(node: number): AddressRange[] {
-    const { unit } = this;
-    const form = this.field(node, Node.CodeForm);
-    const value = this.field(node, Node.Code);
-    if (form === Stored.Elsewhere) return codeRanges(this.dieOf(node));
-    if (form !== FORM.addr && !isAddressIndexForm(form)) return listedCodeRanges(unit, form, value);
-    const start =
-      form === FORM.addr
-        ? (BigInt(this.field(node, Node.CodeUpperBits) >>> 0) << 32n) | BigInt(value >>> 0)
-        : unit.indexedAddress(value);
-    return isDiscarded(start, unit) ? [] : [{ start, end: start + BigInt(this.field(node, Node.CodeLength)) }];
-  }
-
   private readCall(node: number, caller: InlinedCall | undefined): InlinedCall {
     const { name, linkageName } = this.namesOf(node);
-    const { file, line } = this.lines.sourceLine(this.field(node, Node.CallFile), this.field(node, Node.CallLine));
+    const { file, line } = this.lines.sourceLine(
+      this.tree.field(node, Node.CallFile),
+      this.tree.field(node, Node.CallLine),
+    );
     return { name, linkageName, file, line, caller };
   }
 
@@ -169,13 +147,13 @@ export class UnitCode {
   }
 
   private stringOf(node: number, formField: Node, fromDie: (die: Die) => string | undefined): string | undefined {
-    const form = this.field(node, formField);
+    const form = this.tree.field(node, formField);
     if (form === Stored.Elsewhere) return fromDie(this.dieOf(node));
-    return form === Stored.Absent ? undefined : this.unit.tabledString(form, this.field(node, formField + 1));
+    return form === Stored.Absent ? undefined : this.unit.tabledString(form, this.tree.field(node, formField + 1));
   }
 
   private dieOf(node: number): Die {
-    const die = this.unit.dieAt(this.field(node, Node.Position));
+    const die = this.tree.dieOf(node);
     this.workspace.units.useLineage(die);
     return die;
   }

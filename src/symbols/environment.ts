@@ -31,6 +31,7 @@ export type Progress = (task: string, fraction: number | undefined) => void;
 /** What the object files of one session share: settings, the way to the user, and the files to close at the end. */
 export class SymbolEnvironment {
   private readonly open: { close(): void }[] = [];
+  private readonly postponed = new Set<() => void>();
 
   constructor(
     readonly settings: SymbolSettings,
@@ -47,7 +48,21 @@ export class SymbolEnvironment {
     return resource;
   }
 
+  /** For work that no answer should wait for. It is done once the thread is idle, or else before the files are closed. */
+  postpone(work: () => void): void {
+    if (!this.postponed.size) setImmediate(() => this.catchUp());
+    this.postponed.add(work);
+  }
+
+  catchUp(): void {
+    for (const work of this.postponed) {
+      this.postponed.delete(work);
+      work();
+    }
+  }
+
   close(): void {
+    this.catchUp();
     for (const resource of this.open.splice(0)) resource.close();
   }
 }

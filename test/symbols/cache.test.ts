@@ -14,10 +14,7 @@ import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { dumpIndex } from '../../src/dwarf/cooked-index/dump.js';
-import { FORM } from '../../src/dwarf/constants.js';
 import { SHF } from '../../src/elf/constants.js';
-import { BufferSource } from '../../src/io/source.js';
-import { inflateInWorker } from '../../src/codecs/stream-inflate.js';
 import { cacheEntries } from '../../src/symbols/cache/cache-folder.js';
 import { defaultSymbolSettings, SymbolEnvironment } from '../../src/symbols/environment.js';
 import { ObjectFile } from '../../src/symbols/object-file.js';
@@ -53,6 +50,7 @@ function open(path: string, useCache = true) {
   const names = entries.map((entry) => entry.qualifiedName);
   const dies = entries.map(({ die }) => `${die?.name} ${die?.unit.language}`);
   const dump = index && dwarf && [...dumpIndex(index, dwarf)].join('\n');
+  environment.catchUp();
   return { wasScanned, dwarf, answers: { names, dies, dump, warnings } };
 }
 
@@ -192,49 +190,49 @@ it('keeps to its limit by removing what was used longest ago, and what a killed 
   ).toEqual(['ledger-O0', 'ledger-lto']);
 });
 
-describe('inflated sections', () => {
-  const filler = Buffer.from(Array.from({ length: 2 ** 20 }, (_, i) => i % 251));
-  const { sections } = buildDwarf(
-    compileUnit(
-      'a.c',
-      'c',
-      die('variable', { name: 'big', const_value: raw(FORM.block4, new Bytes().u32(filler.length).raw(filler)) }),
-      struct('last'),
-    ),
-  );
-  const packed = new Bytes()
-    .u32(1)
-    .u32(0)
-    .u64(BigInt(sections.info.length))
-    .u64(1n)
-    .raw(deflateSync(sections.info))
-    .build();
-  const [, ...others] = debugSections(sections);
-  const path = scratchFile(
-    'packed',
-    buildElf({ sections: [{ name: '.debug_info', data: packed, flags: SHF.COMPRESSED }, ...others] }),
-  );
-  const isIntact = () => open(path).dwarf?.section('info').readAll().equals(sections.info);
+it('is written only after the answer', async () => {
+  const environment = new SymbolEnvironment(defaultSymbolSettings(), () => undefined);
+  environments.push(environment);
+  expect(ObjectFile.open(fixture('ledger-O2'), environment).index?.named('close_day')).toHaveLength(1);
+  expect(cacheEntries()).toEqual([]);
+  await new Promise(setImmediate);
+  expect(cacheEntries()).toHaveLength(1);
+});
 
-  it('are read back, and inflated again from a damaged chunk on', () => {
-    expect(isIntact()).toBe(true);
-    const { ino } = statSync(entryPath('debug_info'));
-    expect([isIntact(), statSync(entryPath('debug_info')).ino]).toEqual([true, ino]);
-    changeEntry(entryPath('debug_info'), 'UPDATE blobs SET bytes = zeroblob(length(bytes)) WHERE number = 3');
-    expect(isIntact()).toBe(true);
-    expect(statSync(entryPath('debug_info')).ino).not.toBe(ino);
-  });
+describe('compressed sections', () => {
+  const filler = Buffer.alloc(9 * 2 ** 20, Buffer.from(Array.from({ length: 251 }, (_, i) => i)));
+  const { sections } = buildDwarf(compileUnit('a.c', 'c', struct('only')));
+  const packedFile = (name: string, kind: number, packed: Buffer) => {
+    const header = new Bytes().u32(kind).u32(0).u64(BigInt(filler.length)).u64(1n).build();
+    const loclists = { name: '.debug_loclists', data: Buffer.concat([header, packed]), flags: SHF.COMPRESSED };
+    return scratchFile(name, buildElf({ sections: [loclists, ...debugSections(sections)] }));
+  };
+  /** One frame of raw blocks. */
+  const zstdFrame = () => {
+    const BLOCK = 2 ** 17;
+    const blocks = Array.from({ length: filler.length / BLOCK }, (_, i) => {
+      const head = BLOCK * 8 + Number((i + 1) * BLOCK === filler.length);
+      return Buffer.concat([Buffer.of(head, head >> 8, head >> 16), filler.subarray(i * BLOCK, (i + 1) * BLOCK)]);
+    });
+    return Buffer.concat([Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, 0x38), ...blocks]);
+  };
 
-  it('come from a worker in ever longer starts, when they are large', () => {
-    const plain = Buffer.concat(Array(9).fill(filler));
-    const source = new BufferSource(deflateSync(plain, { level: 0 }), 'packed');
-    const starts: boolean[] = [];
-    const whole = inflateInWorker(source, plain.length, (start) =>
-      starts.push(start.equals(plain.subarray(0, start.length))),
-    );
-    expect([whole.equals(plain), new Set(starts)]).toEqual([true, new Set([true])]);
-    expect(() => inflateInWorker(source, 100)).toThrow(/more than 100 bytes/);
-    expect(() => inflateInWorker(source.slice(0, 5000), plain.length)).toThrow(/unexpected end/);
+  it.each([
+    ['zlib, as checkpoints', 'debug_loclists_checkpoints', () => packedFile('zlib', 1, deflateSync(filler))],
+    ['zstd, inflated', 'debug_loclists', () => packedFile('zstd', 2, zstdFrame())],
+  ])('are kept, and inflated again if the entry is damaged: %s', (_, kind, build) => {
+    const path = build();
+    const isIntact = () => {
+      const bytes = open(path).dwarf?.section('loclists').readAll();
+      environments.at(-1)?.catchUp();
+      return bytes?.equals(filler);
+    };
+    expect(isIntact()).toBe(true);
+    const { ino } = statSync(entryPath(kind));
+    expect([isIntact(), statSync(entryPath(kind)).ino]).toEqual([true, ino]);
+    changeEntry(entryPath(kind), 'UPDATE blobs SET bytes = zeroblob(length(bytes)) WHERE number = 3');
+    expect(isIntact()).toBe(true);
+    expect(statSync(entryPath(kind)).ino).not.toBe(ino);
   });
 });
 

@@ -1,6 +1,8 @@
+import { isReadInOrder } from '../../codecs/deflated-source.js';
 import { attempt, type Warn } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
 import type { DwarfFile } from '../dwarf-file.js';
+import { withScanner, type Scanner } from '../scanner/scanner.js';
 import { isTypeUnit } from '../unit-header.js';
 import type { Unit } from '../unit.js';
 import type { Columns } from './columns.js';
@@ -10,6 +12,7 @@ import { inheritLanguages, type UnitFacts } from './languages.js';
 import { Merger } from './merge.js';
 import { scanUnits, type PoolOptions } from './pool.js';
 import type { ScanUnit } from './scan-input.js';
+import { scanShard } from './scan-shard.js';
 import type { UnitResult } from './shard.js';
 import { placeOf, UnitList } from './unit-list.js';
 
@@ -40,7 +43,7 @@ function threadsFor(units: readonly ScanUnit[]): number {
 /** Scanning a unit shows which others belong with it, so it goes in rounds until no new unit turns up. */
 class IndexBuilder {
   private readonly list: UnitList;
-  private readonly merger = new Merger();
+  private readonly merger: Merger;
   private readonly facts: UnitFacts[] = [];
   private readonly damaged = new Set<number>();
   private scanned = 0;
@@ -48,24 +51,42 @@ class IndexBuilder {
   private hasPackagedUnits = false;
 
   constructor(
+    private readonly scanner: Scanner,
     private readonly file: DwarfFile,
     private readonly options: BuildOptions,
     private readonly withTypeUnits: boolean,
   ) {
     this.list = new UnitList(file);
+    this.merger = new Merger(scanner);
+  }
+
+  /** Scans the file's units as they are found, since listing them first would inflate them all twice. */
+  scanInOrder(): void {
+    const shard = scanShard(this.scanner, this.discoverUnits());
+    this.scanned = this.list.inputs.length;
+    for (const result of this.merger.add([shard])) this.followUp(result);
   }
 
   build(roots: readonly Unit[]): BuiltIndex {
-    const { list, merger, file } = this;
+    const { scanner, list, merger, file } = this;
     for (const unit of roots) list.add(unit);
     this.scanNewUnits();
-    if (merger.hasPending) new OriginResolver(merger, list, () => this.scanNewUnits(), this.warnOnce).resolveAll();
+    if (merger.hasPending)
+      new OriginResolver(scanner, merger, list, () => this.scanNewUnits(), this.warnOnce).resolveAll();
     const unreported = this.damaged.size - MAX_DAMAGE_WARNINGS;
     if (unreported > 0) file.warn(`${file.name}: ${unreported} more units are damaged`);
     const merged = merger.finish();
     inheritLanguages(merged, this.facts);
-    const columns = finishColumns(merged, file.sections.str);
+    const columns = finishColumns(scanner, merged, file.sections.str);
     return { columns, units: list.units, isComplete: this.isComplete && !this.damaged.size };
+  }
+
+  private *discoverUnits(): Generator<ScanUnit> {
+    const { file, list, options } = this;
+    for (const unit of file.discoverInfoUnits()) {
+      yield list.inputs[list.add(unit)];
+      options.progress?.((unit.header.offset + unit.header.size) / file.section('info').size);
+    }
   }
 
   private scanNewUnits(): void {
@@ -74,7 +95,7 @@ class IndexBuilder {
       const done = this.scanned;
       const units = list.inputs.slice(done);
       this.scanned = list.inputs.length;
-      const shards = scanUnits(units, {
+      const shards = scanUnits(this.scanner, units, {
         ...options,
         workers: (options.jobs ?? threadsFor(units)) - 1,
         warn: this.file.warn,
@@ -115,8 +136,12 @@ class IndexBuilder {
 
 /** Indexes all units of a file, and what they use of other files. */
 export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIndex {
-  const built = new IndexBuilder(file, options, true).build(file.units);
   const { info, types } = file.sections;
+  const built = withScanner((scanner) => {
+    const builder = new IndexBuilder(scanner, file, options, true);
+    if ((options.jobs ?? 1) === 1 && info && isReadInOrder(info)) builder.scanInOrder();
+    return builder.build(file.units);
+  });
   // A unit whose header is damaged is not listed at all.
   const listedBytes = file.units.reduce((sum, { header }) => sum + header.size, 0);
   return { ...built, isComplete: built.isComplete && listedBytes === (info?.size ?? 0) + (types?.size ?? 0) };
@@ -124,5 +149,5 @@ export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIn
 
 /** Indexes one unit, with the units that it imports or takes its declarations from. */
 export function buildUnitIndex(unit: Unit): BuiltIndex {
-  return new IndexBuilder(unit.file, { jobs: 1 }, false).build([unit]);
+  return withScanner((scanner) => new IndexBuilder(scanner, unit.file, { jobs: 1 }, false).build([unit]));
 }

@@ -1,7 +1,9 @@
-// The enums in this folder are `const` because the bundler then writes their values into the scanner's loops.
+import { Limit } from '../scanner/layout.js';
+
+// The enums in this folder are shared with assembly/dwarf.
 
 /** Raise it with any change to which entries there are or to what a column means: caches hold the old ones. */
-export const INDEX_VERSION = 4;
+export const INDEX_VERSION = 5;
 
 /** The first four are GDB's, and are the ones that the dump shows. */
 export const enum Flag {
@@ -32,7 +34,7 @@ export const enum Flag {
 export const NONE = -1;
 
 /** Deeper scopes are taken for damage, and longer chains of parents for cycles. */
-export const MAX_SCOPE_DEPTH = 200;
+export const MAX_SCOPE_DEPTH: number = Limit.ScopeDepth;
 
 /** One element of each array describes one entry. Entries are in the order of their DIEs. */
 export interface Columns {
@@ -41,6 +43,8 @@ export interface Columns {
   readonly linkageNames: Int32Array;
   /** The `stemHash` of the name. */
   readonly stems: Int32Array;
+  /** The first four bytes of that stem, the first one lowest. */
+  readonly initials: Int32Array;
   readonly tags: Uint16Array;
   readonly flags: Uint16Array;
   readonly units: Int32Array;
@@ -52,6 +56,9 @@ export interface Columns {
   readonly pool: Uint8Array;
 }
 
+/** What the scan gives. The other columns are worked out from the names' text. */
+export type ScannedColumns = Omit<Columns, 'stems' | 'initials'>;
+
 /** NUL-terminated strings, one after the other. */
 export class StringPool {
   private bytes = new Uint8Array(1024);
@@ -59,8 +66,7 @@ export class StringPool {
 
   /** Copies the string at `start`, and returns where the copy is. */
   add(source: Uint8Array, start: number): number {
-    let end = start;
-    while (end < source.length && source[end] !== 0) end++;
+    const end = source.indexOf(0, start);
     const offset = this.length;
     this.length += end - start + 1;
     if (this.length > this.bytes.length) {
@@ -68,8 +74,7 @@ export class StringPool {
       larger.set(this.bytes);
       this.bytes = larger;
     }
-    for (let i = start; i < end; i++) this.bytes[offset + i - start] = source[i];
-    this.bytes[this.length - 1] = 0;
+    for (let i = start; i <= end; i++) this.bytes[offset + i - start] = source[i];
     return offset;
   }
 

@@ -7,6 +7,7 @@ import type { Unit } from '../unit.js';
 import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns } from './columns.js';
 import { HashChains } from './hash-chains.js';
 import { IndexEntry, kindOfTag, type EntryKind } from './index-entry.js';
+import { PrefixMatcher } from './prefix-matcher.js';
 import { hashOf, IndexStrings, stemHash } from './strings.js';
 
 export interface NameOptions {
@@ -71,15 +72,9 @@ export class CookedIndex {
 
   /** The entries whose qualified name, or with `anyScope` whose own name too, starts with `prefix`. */
   *withPrefix(prefix: string, { anyScope }: Pick<NameOptions, 'anyScope'> = {}): Generator<IndexEntry> {
-    for (const entry of this.entries()) {
-      const { parent } = entry;
-      const scope = parent ? `${this.scopeName(parent)}::` : '';
-      const ownStartsWith = (start: string): boolean =>
-        entry.name.charAt(0) === start.charAt(0) || entry.tag === TAG.base_type
-          ? entry.canonicalName.startsWith(start)
-          : start === '';
-      const matches = prefix.startsWith(scope) ? ownStartsWith(prefix.slice(scope.length)) : scope.startsWith(prefix);
-      if (matches || (anyScope && parent && ownStartsWith(prefix))) yield entry;
+    const matcher = new PrefixMatcher(this.columns, prefix, (id) => new IndexEntry(this, id).canonicalName);
+    for (let id = matcher.next(0, anyScope); id !== NONE; id = matcher.next(id + 1, anyScope)) {
+      if (this.isVisible(id)) yield new IndexEntry(this, id);
     }
   }
 

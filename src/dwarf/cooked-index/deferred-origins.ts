@@ -2,13 +2,13 @@ import { attempt, type Warn } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
 import { FORM, TAG } from '../constants.js';
 import { MAX_ORIGIN_CHAIN } from '../die.js';
+import { List } from '../scanner/layout.js';
+import type { Scanner } from '../scanner/scanner.js';
 import { Flag, MAX_SCOPE_DEPTH, NONE } from './columns.js';
-import { DieReader } from './die-reader.js';
 import { languageFlagOf, withLanguage } from './languages.js';
 import type { Merger, PendingOrigin } from './merge.js';
-import { NameReader } from './name-reader.js';
-import { inheritedFlags, referenceIn } from './origins.js';
-import { Field, Has } from './plans.js';
+import { referenceAt } from './origins.js';
+import { Origin } from './shard.js';
 import { placeOf, type UnitList } from './unit-list.js';
 
 interface Visit {
@@ -23,20 +23,17 @@ interface Visit {
  * Those of one target unit are handled together, so that it is read once for each link of the longest chain.
  */
 export class OriginResolver {
-  private readonly reader = new DieReader();
-  private readonly names: NameReader;
   private readonly reparented: number[] = [];
   private visits = new Map<number, Visit[]>();
 
   /** `scanNewUnits` brings the merger up to date with the list. `warn` is told of the unit that is at fault. */
   constructor(
+    private readonly scanner: Scanner,
     private readonly merger: Merger,
     private readonly list: UnitList,
     private readonly scanNewUnits: () => void,
     private readonly warn: (unit: number) => Warn,
-  ) {
-    this.names = new NameReader(this.reader, merger.pool);
-  }
+  ) {}
 
   resolveAll(): void {
     for (;;) {
@@ -62,37 +59,38 @@ export class OriginResolver {
   }
 
   private visitUnit(unit: number, visits: readonly Visit[]): void {
-    const input = this.list.inputs[unit];
+    const { file, header } = this.list.inputs[unit];
     let done = 0;
     const visitAll = (): void => {
-      this.names.enter(input);
+      this.scanner.loadUnit(file, header);
+      this.scanner.wasm.enterNames(file.mainStringsSize ?? 0);
       for (; done < visits.length; done++) this.visit(unit, visits[done]);
     };
-    if (!this.merger.isDamaged(unit)) attempt(() => this.reader.within(input, visitAll), this.warn(unit));
+    if (!this.merger.isDamaged(unit)) attempt(visitAll, this.warn(unit));
     for (const { entry } of visits.slice(done)) this.drop(entry);
   }
 
   private visit(unit: number, { entry, position, links }: Visit): void {
-    const { reader, names } = this;
-    const { columns } = this.merger;
-    reader.readAt(position, 0);
-    const declaration = reader.inherit(position);
-    const take = (column: Int32Array, field: Field, pooled: Flag): void => {
-      if (column[entry] !== NONE || !(reader.fields & (1 << field)) || !names.selectField(field)) return;
-      column[entry] = names.keep();
-      if (names.bytes) columns.flags[entry] |= pooled;
-    };
-    take(columns.names, Field.Name, Flag.NamePooled);
+    const { scanner } = this;
+    const { columns, pool } = this.merger;
+    const { names, linkageNames, flags } = columns;
     const tag = columns.tags[entry];
-    if (tag === TAG.subprogram || tag === TAG.variable)
-      take(columns.linkageNames, Field.LinkageName, Flag.LinkagePooled);
-    columns.flags[entry] = inheritedFlags(columns.flags[entry], reader.fields);
-    if (reader.fields & Has.Origin)
-      return this.plan({ entry, unit, reference: referenceIn(reader, Field.Origin) }, links + 1);
+    const hasSymbol = tag === TAG.subprogram || tag === TAG.variable;
+    scanner.wasm.readOrigin(position, flags[entry], names[entry] === NONE, hasSymbol && linkageNames[entry] === NONE);
+    const origin = scanner.list(List.Origin);
+    const take = (column: Int32Array, offset: number, pooled: Flag): void => {
+      if (offset !== NONE)
+        column[entry] = flags[entry] & pooled ? pool.add(scanner.listBytes(List.Pool), offset) : offset;
+    };
+    flags[entry] = origin[Origin.Flags];
+    take(names, origin[Origin.Name], Flag.NamePooled);
+    take(linkageNames, origin[Origin.LinkageName], Flag.LinkagePooled);
+    if (origin[Origin.NextForm] !== 0)
+      return this.plan({ entry, unit, reference: referenceAt(origin, Origin.NextForm) }, links + 1);
     // With LTO the unit of the code is artificial, and the language is that of the source's unit.
     const language = languageFlagOf(this.merger.languageOf(unit));
-    if (language) columns.flags[entry] = withLanguage(columns.flags[entry], tag, language);
-    this.setParent(entry, unit, declaration);
+    if (language) flags[entry] = withLanguage(flags[entry], tag, language);
+    this.setParent(entry, unit, origin[Origin.Declaration]);
   }
 
   private setParent(entry: number, unit: number, position: number): void {

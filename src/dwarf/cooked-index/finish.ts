@@ -1,7 +1,8 @@
 import type { ByteSource } from '../../io/source.js';
 import { TAG } from '../constants.js';
-import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns } from './columns.js';
-import { IndexStrings } from './strings.js';
+import type { Scanner } from '../scanner/scanner.js';
+import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns, type ScannedColumns } from './columns.js';
+import { hashNames } from './strings.js';
 
 function entriesWithTag({ tags }: Columns, tag: number): number[] {
   const entries: number[] = [];
@@ -34,8 +35,8 @@ function markRepeatedBaseTypes(columns: Columns): void {
 }
 
 /** Adds what can only be known once all entries are there. `stringTable` is .debug_str. */
-export function finishColumns(merged: Omit<Columns, 'stems'>, stringTable: ByteSource | undefined): Columns {
-  const columns = { ...merged, stems: new IndexStrings(merged, stringTable).stemHashes() };
+export function finishColumns(scanner: Scanner, merged: ScannedColumns, stringTable: ByteSource | undefined): Columns {
+  const columns = { ...merged, ...hashNames(scanner, merged, stringTable) };
   spreadInlineNamespaces(columns);
   markRepeatedBaseTypes(columns);
   return columns;

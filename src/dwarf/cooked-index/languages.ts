@@ -4,7 +4,7 @@ import { TAG } from '../constants.js';
 import type { Dialect } from '../dialects.js';
 import { isAggregateTag } from '../names.js';
 import type { Unit } from '../unit.js';
-import { Flag, type Columns } from './columns.js';
+import { Flag, type ScannedColumns } from './columns.js';
 
 export function languageFlagOf(language: Dialect | undefined): number {
   return language?.isFlat ? Flag.C : language?.hasClasses ? Flag.Cxx : 0;
@@ -46,7 +46,7 @@ function languageGivers(facts: readonly UnitFacts[]): (UnitFacts | undefined)[] 
 }
 
 /** The partial units of dwz state no language, and are scanned before it is known who imports them. */
-export function inheritLanguages({ flags, tags, units }: Omit<Columns, 'stems'>, facts: readonly UnitFacts[]): void {
+export function inheritLanguages({ flags, tags, units }: ScannedColumns, facts: readonly UnitFacts[]): void {
   if (facts.every(({ language }) => language)) return;
   const inherited = languageGivers(facts).map((giver, number) => {
     const { unit, language } = facts[number];

@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialects.js';
-import { Flag, NONE, StringPool, type Columns } from './columns.js';
-import { ABSENT, FingerprintMap } from './fingerprints.js';
-import { scopeAt } from './origins.js';
+import type { Scanner } from '../scanner/scanner.js';
+import { Flag, NONE, StringPool, type ScannedColumns } from './columns.js';
+import { referenceAt, scopeAt } from './origins.js';
 import { Deferred, Row, type Reference, type Shard, type UnitResult } from './shard.js';
 
 /** An entry that still lacks what its origin says. `unit` is the one that `reference` was read in. */
@@ -18,7 +18,7 @@ interface MergedUnit {
   readonly entries: Int32Array;
 }
 
-type Drafts = Omit<Columns, 'stems' | 'pool'>;
+type Drafts = Omit<ScannedColumns, 'pool'>;
 
 function resized(columns: Drafts | undefined, length: number): Drafts {
   const copy = <T extends Int32Array | Uint16Array>(target: T, name: keyof Drafts): T => {
@@ -45,10 +45,14 @@ export class Merger {
   count = 0;
   readonly pool = new StringPool();
   private readonly units: MergedUnit[] = [];
-  private readonly seen = new FingerprintMap();
   private pending: PendingOrigin[] = [];
   /** A lone shard has no repeats, so its fingerprints are only looked at if another shard follows. */
   private unregistered: Shard | undefined;
+
+  /** The scanner keeps the fingerprints. */
+  constructor(private readonly scanner: Scanner) {
+    scanner.wasm.beginMerge();
+  }
 
   /** The units must be numbered after all that were added before. Returns their results in order. */
   add(shards: readonly Shard[]): UnitResult[] {
@@ -93,7 +97,7 @@ export class Merger {
     return entry === NONE ? NONE : entries[entry];
   }
 
-  finish(): Omit<Columns, 'stems'> {
+  finish(): ScannedColumns {
     const columns = this.count === this.columns.names.length ? this.columns : resized(this.columns, this.count);
     return { ...columns, pool: this.pool.filled };
   }
@@ -101,21 +105,21 @@ export class Merger {
   private register({ rows }: Shard): void {
     for (let row = 0; row < rows.length; row += Row.Length) {
       const high = rows[row + Row.FingerprintHigh];
-      if (high !== 0) this.seen.claim(rows[row + Row.FingerprintLow], high, row / Row.Length);
+      if (high !== 0) this.scanner.wasm.claimEntry(rows[row + Row.FingerprintLow], high, row / Row.Length);
     }
   }
 
   private addEntries({ result, shard, entries }: MergedUnit): void {
     const { rows } = shard;
     const { names, linkageNames, tags, flags, units, positions, parents } = this.columns;
+    const { claimEntry } = this.scanner.wasm;
     const mayRepeat = this.unregistered === undefined;
     const [start, end] = result.rows;
     for (let row = start, own = start / Row.Length; row < end; row += Row.Length, own++) {
       const high = rows[row + Row.FingerprintHigh];
-      const known =
-        mayRepeat && high !== 0 ? this.seen.claim(rows[row + Row.FingerprintLow], high, this.count) : ABSENT;
-      entries[own] = known === ABSENT ? this.count : known;
-      if (known !== ABSENT) continue;
+      entries[own] =
+        mayRepeat && high !== 0 ? claimEntry(rows[row + Row.FingerprintLow], high, this.count) : this.count;
+      if (entries[own] !== this.count) continue;
       const entry = this.count++;
       const ownFlags = rows[row + Row.Flags];
       const name = rows[row + Row.Name];
@@ -136,11 +140,7 @@ export class Merger {
       this.pending.push({
         entry: entries[deferred[at + Deferred.Entry]],
         unit: result.number,
-        reference: {
-          form: deferred[at + Deferred.Form],
-          low: deferred[at + Deferred.Low],
-          high: deferred[at + Deferred.High],
-        },
+        reference: referenceAt(deferred, at + Deferred.Form),
       });
     }
   }

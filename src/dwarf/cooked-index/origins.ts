@@ -1,18 +1,11 @@
-import { FORM } from '../constants.js';
-import { Flag, NONE } from './columns.js';
-import type { DieReader } from './die-reader.js';
-import { Has, type Field } from './plans.js';
+import { NONE } from './columns.js';
 import { ScopeChange, type Reference } from './shard.js';
 
 const WORD = 2 ** 32;
 
-/** The reference in a field of the DIE that was read last. */
-export function referenceIn({ forms, values, view, littleEndian }: DieReader, field: Field): Reference {
-  const form = forms[field];
-  const value = values[field];
-  if (form !== FORM.ref_sig8) return { form, low: value | 0, high: Math.floor(value / WORD) | 0 };
-  const [first, second] = [view.getInt32(value, littleEndian), view.getInt32(value + 4, littleEndian)];
-  return littleEndian ? { form, low: first, high: second } : { form, low: second, high: first };
+/** The scanner leaves a reference as its form and the two halves of its value. */
+export function referenceAt(numbers: Int32Array, at: number): Reference {
+  return { form: numbers[at], low: numbers[at + 1], high: numbers[at + 2] };
 }
 
 export function offsetOf({ low, high }: Reference): number {
@@ -21,16 +14,6 @@ export function offsetOf({ low, high }: Reference): number {
 
 export function signatureOf({ low, high }: Reference): bigint {
   return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
-}
-
-/** `flags` with what these fields say, be they a DIE's own or its origin's. */
-export function inheritedFlags(flags: number, fields: number): number {
-  return (
-    (fields & Has.External ? flags & ~Flag.Static : flags) |
-    (fields & Has.Main ? Flag.Main : 0) |
-    (fields & Has.EnumClass ? Flag.EnumClass : 0) |
-    (fields & Has.Exported ? Flag.Exported : 0)
-  );
 }
 
 /** The entry in whose scope the DIE at `position` stands, by the changes of scope from `start` to `end`. */

@@ -2,9 +2,11 @@ import { existsSync } from 'node:fs';
 import type { MessagePort } from 'node:worker_threads';
 import { DebuggerError, messageOf, type Warn } from '../../util/errors.js';
 import { loadModule, workerPath } from '../../util/package-files.js';
-import type { SharedSource } from '../../io/source.js';
+import { adoptWasmModule, wasmModule, type WasmModule } from '../../util/wasm.js';
+import type { SharedSection } from '../../codecs/deflated-source.js';
+import { Scanner, SCANNER_MODULE } from '../scanner/scanner.js';
 import { openSharedUnits, shareUnits, type ScanUnit } from './scan-input.js';
-import { Scanner } from './scanner.js';
+import { scanShard } from './scan-shard.js';
 import type { Shard } from './shard.js';
 
 type Threads = typeof import('node:worker_threads');
@@ -21,7 +23,9 @@ export interface PoolOptions {
 }
 
 export interface ScanTask {
-  readonly units: readonly ScanUnit<SharedSource>[];
+  /** Compiled once for all threads. */
+  readonly modules: readonly (readonly [name: string, module: WasmModule])[];
+  readonly units: readonly ScanUnit<SharedSection>[];
   /** Each thread starts with a unit of its own, and then takes them from the counter. */
   readonly first: number;
   readonly counters: Int32Array;
@@ -41,23 +45,12 @@ const enum Counter {
 const PATIENCE_MS = 10_000;
 const POLL_MS = 100;
 
-/** The one loop that the main thread and the workers all run. */
-function scanShare(units: readonly ScanUnit[], first: number, takeNext: () => number): Shard {
-  const scanner = new Scanner();
-  for (let next = first; next < units.length; next = takeNext()) scanner.scan(units[next]);
-  return scanner.shard;
-}
-
-function scanAlone(units: readonly ScanUnit[], progress?: (count: number) => void): Shard {
-  let taken = 0;
-  return scanShare(units, 0, () => {
-    progress?.(taken + 1);
-    return ++taken;
-  });
+function* unitsTaken(units: readonly ScanUnit[], first: number, takeNext: () => number): Generator<ScanUnit> {
+  for (let next = first; next < units.length; next = takeNext()) yield units[next];
 }
 
 /** The worker's side. The main thread cannot receive events while it waits, so it is told even of failure by port. */
-export function runScanTask({ units, first, counters, port }: ScanTask): void {
+export function runScanTask({ modules, units, first, counters, port }: ScanTask): void {
   const send = (reply: Reply, transfer: ArrayBuffer[] = []): void => {
     port.postMessage(reply, transfer);
     Atomics.add(counters, Counter.Replies, 1);
@@ -66,10 +59,12 @@ export function runScanTask({ units, first, counters, port }: ScanTask): void {
   const onExit = (): void => send({ failure: 'it ended before it had answered' });
   process.once('exit', onExit);
   try {
-    const shard = scanShare(openSharedUnits(units), first, () => {
+    for (const [name, module] of modules) adoptWasmModule(name, module);
+    const taken = unitsTaken(openSharedUnits(units), first, () => {
       Atomics.add(counters, Counter.Heartbeat, 1);
       return Atomics.add(counters, Counter.NextUnit, 1);
     });
+    const shard = scanShard(new Scanner(), taken);
     send({ shard }, [shard.rows.buffer, shard.scopes.buffer, shard.deferred.buffer, shard.pool.buffer]);
   } catch (error) {
     send({ failure: messageOf(error) });
@@ -92,9 +87,10 @@ function startPool(units: readonly ScanUnit[], counters: Int32Array, options: Po
   const pool = new Piscina({ ...threads, filename, execArgv: [], recordTiming: false, trackUnmanagedFds: false });
   pool.on('error', () => undefined);
   const shared = shareUnits(units);
+  const modules = [SCANNER_MODULE, 'inflate'].map((name) => [name, wasmModule(name)] as const);
   const channels = Array.from({ length: workers }, () => new MessageChannel());
   const tasks = channels.map(({ port2: port }, i) => {
-    const task: ScanTask = { units: shared, first: i + 1, counters, port };
+    const task: ScanTask = { modules, units: shared, first: i + 1, counters, port };
     return pool.run(task, { transferList: [port] });
   });
   const stop = (): void => {
@@ -126,10 +122,19 @@ function collectReplies(ports: readonly MessagePort[], counters: Int32Array, pat
 }
 
 /** Scans every unit exactly once. Whatever becomes of the workers, the shards together hold the same entries. */
-export function scanUnits(units: readonly ScanUnit[], options: PoolOptions): Shard[] {
+export function scanUnits(scanner: Scanner, units: readonly ScanUnit[], options: PoolOptions): Shard[] {
   const { warn, progress, patienceMs = PATIENCE_MS } = options;
   const workers = Math.min(options.workers, units.length - 1);
-  if (workers < 1) return [scanAlone(units, progress)];
+  const scanAlone = (): Shard[] => {
+    let taken = 0;
+    return [
+      scanShard(
+        scanner,
+        unitsTaken(units, 0, () => (progress?.(taken + 1), ++taken)),
+      ),
+    ];
+  };
+  if (workers < 1) return scanAlone();
 
   const counters = new Int32Array(new SharedArrayBuffer(Counter.Count * Int32Array.BYTES_PER_ELEMENT));
   counters[Counter.NextUnit] = workers + 1;
@@ -138,13 +143,14 @@ export function scanUnits(units: readonly ScanUnit[], options: PoolOptions): Sha
     pool = startPool(units, counters, { ...options, workers });
   } catch (error) {
     warn(`could not start the index workers (${messageOf(error).split('\n')[0]}); indexing on one thread`);
-    return [scanAlone(units, progress)];
+    return scanAlone();
   }
-  const own = scanShare(units, 0, () => {
+  const taken = unitsTaken(units, 0, () => {
     const next = Atomics.add(counters, Counter.NextUnit, 1);
     progress?.(Math.min(next, units.length));
     return next;
   });
+  const own = scanShard(scanner, taken);
   const replies = collectReplies(pool.ports, counters, patienceMs);
   pool.stop();
 
@@ -153,5 +159,11 @@ export function scanUnits(units: readonly ScanUnit[], options: PoolOptions): Sha
   if (failure === undefined) return shards;
   warn(`an index worker failed (${failure}); its units are scanned on the main thread`);
   const scanned = new Set(shards.flatMap((shard) => shard.units.map(({ number }) => number)));
-  return [...shards, scanAlone(units.filter(({ number }) => !scanned.has(number)))];
+  return [
+    ...shards,
+    scanShard(
+      scanner,
+      units.filter(({ number }) => !scanned.has(number)),
+    ),
+  ];
 }

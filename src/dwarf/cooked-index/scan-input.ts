@@ -1,19 +1,15 @@
+import { openSharedSection, shareSection, type SharedSection } from '../../codecs/deflated-source.js';
 import { memoize } from '../../util/lazy.js';
-import { openShared, type ByteSource, type SharedSource } from '../../io/source.js';
+import type { ByteSource } from '../../io/source.js';
+import type { ScannedFile } from '../scanner/scanner.js';
 import type { UnitHeader } from '../unit-header.js';
 
-/** What scanning needs of a DwarfFile. */
-export interface ScanFile<Source = ByteSource> {
-  readonly name: string;
-  readonly littleEndian: boolean;
+/** What indexing needs of a DwarfFile. */
+export interface ScanFile<Source = ByteSource> extends ScannedFile<Source> {
   readonly isSplit: boolean;
   /** The size of its .debug_str, if the index's names point into that. It is then never read, and not among `sections`. */
   readonly mainStringsSize: number | undefined;
-  readonly sections: { readonly [name in ScanSection]?: Source };
 }
-
-/** `alt_str` is the .debug_str of the supplementary file. */
-export type ScanSection = 'info' | 'types' | 'abbrev' | 'str' | 'str_offsets' | 'line' | 'line_str' | 'alt_str';
 
 export interface ScanUnit<Source = ByteSource> {
   /** Its place among the units of the index. */
@@ -36,10 +32,10 @@ function convertSources<From, To>(units: readonly ScanUnit<From>[], convert: (so
   return units.map((unit) => ({ ...unit, file: memoize(files, unit.file, convertFile) }));
 }
 
-export function shareUnits(units: readonly ScanUnit[]): ScanUnit<SharedSource>[] {
-  return convertSources(units, (source) => source.share());
+export function shareUnits(units: readonly ScanUnit[]): ScanUnit<SharedSection>[] {
+  return convertSources(units, shareSection);
 }
 
-export function openSharedUnits(units: readonly ScanUnit<SharedSource>[]): ScanUnit[] {
-  return convertSources(units, openShared);
+export function openSharedUnits(units: readonly ScanUnit<SharedSection>[]): ScanUnit[] {
+  return convertSources(units, openSharedSection);
 }

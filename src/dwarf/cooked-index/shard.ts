@@ -40,6 +40,20 @@ export const enum Deferred {
   Length,
 }
 
+/** What an origin in another unit says. */
+export const enum Origin {
+  /** Where the last origin in that unit is. */
+  Declaration,
+  Flags,
+  Name,
+  LinkageName,
+  /** The reference with which the chain goes on; its form is 0 if there is none. */
+  NextForm,
+  NextLow,
+  NextHigh,
+  Length,
+}
+
 /** The start and the end of a unit's part of a list. */
 export type Span = readonly [start: number, end: number];
 

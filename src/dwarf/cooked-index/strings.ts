@@ -1,27 +1,24 @@
 import { canonicalName } from '../../demangle/canonical-name.js';
 import { asBuffer, cString } from '../../io/bytes.js';
 import { attempt } from '../../util/errors.js';
-import { MAX_READ, stringAt, type ByteSource } from '../../io/source.js';
+import { memoize } from '../../util/lazy.js';
+import { BufferSource, MAX_READ, stringAt, type ByteSource } from '../../io/source.js';
 import { TAG } from '../constants.js';
 import { ANONYMOUS_NAMESPACE } from '../names.js';
-import { Flag, NONE, type Columns } from './columns.js';
+import { withScanner, type Scanner } from '../scanner/scanner.js';
+import { Flag, NONE, type Columns, type ScannedColumns } from './columns.js';
 
 const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
-const SPACE = 0x20;
-const LESS_THAN = 0x3c;
 
 /** About what reading one string by itself costs, in bytes of a bulk read. */
 const BYTES_PER_SINGLE_READ = 8192;
 
-function hashBytes(bytes: Uint8Array, start: number): number {
-  let hash = FNV_BASIS;
-  for (let at = start; at < bytes.length && bytes[at] !== 0; at++) hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
-  return hash;
-}
-
+/** As assembly/dwarf/string-hashes.ts hashes the strings of a table. */
 export function hashOf(text: string): number {
-  return hashBytes(Buffer.from(text), 0);
+  let hash = FNV_BASIS;
+  for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, FNV_PRIME);
+  return hash;
 }
 
 /**
@@ -35,16 +32,42 @@ export function stemHash(name: string): number {
   return hashOf(stem.includes(' ') ? stemOf(canonicalName(stem.trim())) : stem);
 }
 
-/** The same for a name in a table. Undefined if the stem may have other spellings. */
-function plainStemHash(bytes: Buffer, start: number): number | undefined {
-  let hash = FNV_BASIS;
-  for (let at = start; at < bytes.length; at++) {
-    const byte = bytes[at];
-    if (byte === 0 || byte === LESS_THAN) break;
-    if (byte === SPACE) return undefined;
-    hash = Math.imul(hash ^ byte, FNV_PRIME);
+/** The hashes and initials of one column of strings; 0 where there is none, or it cannot be read. */
+function hashColumn(
+  scanner: Scanner,
+  { flags, pool, ...columns }: ScannedColumns,
+  table: ByteSource | undefined,
+  column: 'names' | 'linkageNames',
+): [hashes: Int32Array, initials: Int32Array] {
+  const count = flags.length;
+  const address = scanner.wasm.reserveColumns(count) >>> 0;
+  for (const [i, { buffer, byteOffset, byteLength }] of [columns[column], flags].entries())
+    scanner.bytesAt(address + i * count * 4, byteLength).set(new Uint8Array(buffer, byteOffset, byteLength));
+  const isStem = column === 'names';
+  for (const str of [table, new BufferSource(asBuffer(pool), 'the index')]) {
+    if (!str?.size) continue;
+    scanner.use({ name: str.name, littleEndian: true, sections: { str } });
+    attempt(() =>
+      scanner.wasm.hashStrings(count, isStem ? Flag.NamePooled : Flag.LinkagePooled, str !== table, isStem),
+    );
   }
-  return hash;
+  return [scanner.numbersAt(address + count * 8, count), scanner.numbersAt(address + count * 12, count)];
+}
+
+/** `table` is .debug_str. */
+export function hashNames(
+  scanner: Scanner,
+  columns: ScannedColumns,
+  table: ByteSource | undefined,
+): Pick<Columns, 'stems' | 'initials'> {
+  const { names, tags } = columns;
+  // Every unit has `long unsigned int` and the like.
+  const spelt = new Map<string, number>();
+  scanner.spellStem = (stem): number => memoize(spelt, stem, stemHash);
+  const [stems, initials] = hashColumn(scanner, columns, table, 'names');
+  for (let entry = names.indexOf(NONE); entry >= 0; entry = names.indexOf(NONE, entry + 1))
+    stems[entry] = scanner.spellStem(tags[entry] === TAG.namespace ? ANONYMOUS_NAMESPACE : '');
+  return { stems, initials };
 }
 
 /** The text of an index's names. A few are read one by one; once many are wanted, .debug_str is read whole. */
@@ -54,7 +77,7 @@ export class IndexStrings {
   private reads = 0;
 
   constructor(
-    private readonly columns: Omit<Columns, 'stems'>,
+    private readonly columns: ScannedColumns,
     private readonly table: ByteSource | undefined,
   ) {
     this.pool = asBuffer(columns.pool);
@@ -71,51 +94,22 @@ export class IndexStrings {
     return linkageNames[entry] === NONE ? undefined : this.text(linkageNames[entry], flags[entry] & Flag.LinkagePooled);
   }
 
-  stemHashes(): Int32Array {
-    const { names, flags } = this.columns;
-    const hashes = new Int32Array(names.length);
-    const whole = this.expectReads(names.length);
-    // Every unit has `long unsigned int` and the like.
-    const spelt = new Map<number, number>();
-    for (let entry = 0; entry < names.length; entry++) {
-      const offset = names[entry];
-      const isPooled = flags[entry] & Flag.NamePooled;
-      const bytes = isPooled ? this.pool : whole;
-      const plain = bytes && offset !== NONE ? plainStemHash(bytes, offset) : undefined;
-      hashes[entry] =
-        plain ?? (isPooled || offset === NONE ? undefined : spelt.get(offset)) ?? this.spell(entry, spelt);
-    }
-    return hashes;
-  }
-
   /** 0 for an entry that has no linkage name. */
   linkageHashes(): Int32Array {
-    const { linkageNames, flags } = this.columns;
-    const whole = this.expectReads(linkageNames.length);
-    return linkageNames.map((offset, entry) => {
-      if (offset === NONE) return 0;
-      const bytes = flags[entry] & Flag.LinkagePooled ? this.pool : whole;
-      return bytes ? hashBytes(bytes, offset) : hashOf(this.text(offset, 0));
-    });
+    return withScanner((scanner) => hashColumn(scanner, this.columns, this.table, 'linkageNames')[0]);
   }
 
-  private spell(entry: number, spelt: Map<number, number>): number {
-    const { names, flags } = this.columns;
-    const hash = stemHash(this.name(entry) ?? '');
-    if (!(flags[entry] & Flag.NamePooled)) spelt.set(names[entry], hash);
-    return hash;
-  }
-
-  private expectReads(count: number): Buffer | undefined {
+  private wholeTable(): Buffer | undefined {
     const { table } = this;
-    this.reads += count;
-    const isWorthIt = table && this.reads * BYTES_PER_SINGLE_READ > table.size && table.size <= MAX_READ;
-    return isWorthIt ? (this.whole ??= attempt(() => table.readAll()) ?? Buffer.alloc(0)) : undefined;
+    if (!table || ++this.reads * BYTES_PER_SINGLE_READ <= table.size || table.size > MAX_READ) return undefined;
+    // A compressed table keeps what it has inflated, and would then be held twice.
+    if (table.underlying !== table) return undefined;
+    return (this.whole = attempt(() => table.readAll()) ?? Buffer.alloc(0));
   }
 
   private text(offset: number, isPooled: number): string {
     const { table } = this;
-    const bytes = isPooled ? this.pool : (this.whole ?? this.expectReads(1));
+    const bytes = isPooled ? this.pool : (this.whole ?? this.wholeTable());
     return bytes ? cString(bytes, offset) : ((table && attempt(() => stringAt(table, offset))) ?? '');
   }
 }

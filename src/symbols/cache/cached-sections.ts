@@ -4,16 +4,22 @@ import type { ElfFile } from '../../elf/elf-file.js';
 import { withCleanup } from '../../util/interrupts.js';
 import { LruCache } from '../../util/lru.js';
 import { ByteSource } from '../../io/source.js';
-import type { Progress, SymbolEnvironment } from '../environment.js';
+import type { SymbolEnvironment } from '../environment.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';
+import { openDeflated } from './cached-checkpoints.js';
 import { identityOf } from './file-identity.js';
 
 /** A smaller section is inflated in less time than SQLite takes to load. */
 const MIN_CACHED_BYTES = 2 ** 20;
 const CHUNK_BYTES = 2 ** 17;
 const KEPT_CHUNKS = 128;
+/** Raise it with any change to the size of chunks, or to what a checkpoint holds. */
+const FORMAT = 1;
 
-/** A section that is read from the cache a chunk at a time. At the first damaged chunk it is inflated after all. */
+/**
+ * A zstd section, which can only be inflated whole, read from the cache a chunk at a time. At the first damaged chunk
+ * it is inflated after all.
+ */
 class CachedSection extends ByteSource {
   readonly name: string;
   readonly size: number;
@@ -22,8 +28,8 @@ class CachedSection extends ByteSource {
 
   constructor(
     private readonly reader: CacheReader,
-    private readonly section: CompressedSection,
-    private readonly key: CacheKey,
+    section: CompressedSection,
+    private readonly inflate: () => ByteSource,
   ) {
     super();
     this.name = section.name;
@@ -54,42 +60,28 @@ class CachedSection extends ByteSource {
     const length = Math.min(CHUNK_BYTES, this.size - start);
     const cached = this.replacement ? undefined : this.reader.read(number);
     if (cached?.length === length) return cached;
-    return (this.replacement ??= inflateAndStore(this.section, this.key)).read(start, length);
+    return (this.replacement ??= this.inflate()).read(start, length);
   };
 }
 
-function inflateWithProgress(
-  section: CompressedSection,
-  progress?: Progress,
-  onReady?: (start: Buffer) => void,
-): ByteSource {
+function inflateWithProgress(section: CompressedSection, { progress }: SymbolEnvironment): ByteSource {
   const task = `Decompressing ${section.name}`;
-  const report = (start: Buffer): void => {
-    onReady?.(start);
-    progress?.(task, start.length / section.size);
-  };
+  progress(task, 0);
   return withCleanup(
-    () => progress?.(task, undefined),
-    () => section.inflate(report),
+    () => progress(task, undefined),
+    () => section.inflate(),
   );
 }
 
-/** A large section is written while another thread is still inflating it. */
-function inflateAndStore(section: CompressedSection, key: CacheKey, progress?: Progress): ByteSource {
-  const writer = CacheWriter.create(key, section.size);
-  let stored = 0;
-  const store = (ready: Buffer): void => {
-    const end = ready.length === section.size ? ready.length : ready.length - (ready.length % CHUNK_BYTES);
-    for (; stored < end; stored += CHUNK_BYTES)
-      writer?.write(stored / CHUNK_BYTES, ready.subarray(stored, stored + CHUNK_BYTES));
-  };
-  const abandon = (): void => writer?.abandon();
-  return withCleanup(abandon, () => {
-    const plain = inflateWithProgress(section, progress, store);
-    store(plain.readAll());
+function inflateAndStore(section: CompressedSection, key: CacheKey, environment: SymbolEnvironment): ByteSource {
+  const plain = inflateWithProgress(section, environment);
+  environment.postpone(() => {
+    const writer = CacheWriter.create(key, plain.size);
+    for (let at = 0; writer && at < plain.size; at += CHUNK_BYTES)
+      writer.write(at / CHUNK_BYTES, plain.readUpTo(at, CHUNK_BYTES));
     writer?.commit();
-    return plain;
   });
+  return plain;
 }
 
 /** Has the large compressed sections of a file come from the cache, and go to it, when they are first read. */
@@ -98,12 +90,16 @@ export function cacheInflatedSections(elf: ElfFile, sections: DwarfSections, env
     if (!(section instanceof CompressedSection) || section.size < MIN_CACHED_BYTES) continue;
     section.supply = (): ByteSource => {
       const identity = environment.settings.useCache ? identityOf(elf) : undefined;
-      if (identity === undefined) return inflateWithProgress(section, environment.progress);
-      const key = { path: elf.name, kind: `debug_${name}`, identity: `${identity} ${section.size} ${CHUNK_BYTES}` };
+      const keyFor = (kind: string): CacheKey | undefined =>
+        identity === undefined
+          ? undefined
+          : { path: elf.name, kind, identity: `${identity} ${section.size} ${FORMAT}` };
+      if (section.isPiecewise) return openDeflated(section, keyFor(`debug_${name}_checkpoints`), environment);
+      const key = keyFor(`debug_${name}`);
+      if (!key) return inflateWithProgress(section, environment);
+      const inflate = (): ByteSource => inflateAndStore(section, key, environment);
       const reader = CacheReader.open(key);
-      return reader
-        ? new CachedSection(environment.own(reader), section, key)
-        : inflateAndStore(section, key, environment.progress);
+      return reader ? new CachedSection(environment.own(reader), section, inflate) : inflate();
     };
   }
 }

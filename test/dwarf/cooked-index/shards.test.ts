@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { Merger } from '../../../src/dwarf/cooked-index/merge.js';
-import { Scanner } from '../../../src/dwarf/cooked-index/scanner.js';
+import { scanShard } from '../../../src/dwarf/cooked-index/scan-shard.js';
 import { UnitList } from '../../../src/dwarf/cooked-index/unit-list.js';
+import { Scanner } from '../../../src/dwarf/scanner/scanner.js';
 import { workerPath } from '../../../src/util/package-files.js';
 import { buildDwarf, compileUnit, die, dwarfFileOf, ref } from '../../support/die-builder.js';
 import { data1, enumerator, indexSections, namespace, struct } from '../../support/index-builder.js';
@@ -46,11 +47,16 @@ it('merges to the same columns however the units are dealt out', () => {
   const file = dwarfFileOf(sections);
   const list = new UnitList(file);
   for (const unit of file.units) list.add(unit);
+  const scanner = new Scanner();
   const columnsFor = (owners: number[]) => {
-    const scanners = [0, 1, 2].map(() => new Scanner());
-    list.inputs.forEach((unit, i) => scanners[owners[i]].scan(unit));
-    const merger = new Merger();
-    merger.add(scanners.map(({ shard }) => shard).filter(({ units }) => units.length));
+    const shards = [0, 1, 2].map((owner) =>
+      scanShard(
+        scanner,
+        list.inputs.filter((_, i) => owners[i] === owner),
+      ),
+    );
+    const merger = new Merger(scanner);
+    merger.add(shards.filter(({ units }) => units.length));
     return [merger.finish(), merger.takePending()];
   };
   const expected = columnsFor(Array(UNITS).fill(0));

@@ -1,0 +1,210 @@
+import { ByteSource, openShared, type SharedSource } from '../io/source.js';
+import { attempt, DebuggerError, FormatError } from '../util/errors.js';
+import { lazy } from '../util/lazy.js';
+import { ChunkInflater } from './chunk-inflater.js';
+import { Checkpoint, Chunk } from './inflate-layout.js';
+
+/** What an earlier run has learnt about a stream. */
+export interface KnownPlaces {
+  /** The chunks before this one have been found sound, and it and they have checkpoints. */
+  readonly reach: number;
+  /** Undefined if it has been lost. */
+  checkpoint(chunk: number): Uint8Array | undefined;
+  /** By offset. */
+  readonly peeks: ReadonlyMap<number, Uint8Array>;
+}
+
+export interface DeflatedOptions {
+  readonly known?: KnownPlaces;
+  /** Called when there is more to know than `known` says. */
+  readonly onLearnt?: () => void;
+  /** Told how far a long way to a chunk has been gone, and undefined at its end. */
+  readonly progress?: (fraction: number | undefined) => void;
+}
+
+/** How another thread reaches the same bytes without their being inflated. */
+interface SharedDeflated {
+  readonly packed: SharedSource;
+  readonly size: number;
+  readonly reach: number;
+  readonly checkpoints: Uint8Array;
+}
+
+export type SharedSection = SharedSource | SharedDeflated;
+
+const SMALL_CHUNK = 2 ** 17;
+/** Up to this size, more checkpoints cost less than longer chunks do. */
+const SMALL_STREAM = 2 ** 25;
+/** A read of at most this much, such as of a unit's header, is a peek: it is remembered, and its chunk is not. */
+const PEEK_BYTES = 64;
+const MAX_PEEKS = 2 ** 16;
+const PEEKS_WORTH_KEEPING = 64;
+const CHUNKS_WORTH_PROGRESS = 64;
+
+const inflater = lazy(() => new ChunkInflater());
+
+function chunkSizeFor(size: number): number {
+  return size <= SMALL_STREAM ? SMALL_CHUNK : Chunk.MaxSize;
+}
+
+/**
+ * Zlib data that is inflated only as far as it is read. The way to a chunk is gone once, and leaves a checkpoint at
+ * each chunk that it passes, a sixteenth of its size. After that, any of those can be inflated by itself.
+ */
+export class DeflatedSource extends ByteSource {
+  readonly name: string;
+  private readonly chunkSize: number;
+  readonly chunkCount: number;
+  /** As in KnownPlaces. It is `chunkCount` once the checksum has been found right. */
+  reach: number;
+  readonly peeks: Map<number, Uint8Array>;
+  private readonly checkpoints: (Uint8Array | undefined)[] = [];
+  private readonly kept: (Buffer | undefined)[] = [];
+  private readonly demands: (number | undefined)[] = [];
+  /** The last chunk that was only copied from. The next unit starts in it. */
+  private passing: { readonly bytes: Buffer; chunk: number } | undefined;
+  private problem = '';
+
+  constructor(
+    private readonly packed: ByteSource,
+    readonly size: number,
+    private readonly options: DeflatedOptions = {},
+  ) {
+    super();
+    this.name = packed.name;
+    this.chunkSize = chunkSizeFor(size);
+    this.chunkCount = DeflatedSource.chunksIn(size);
+    this.reach = Math.min(options.known?.reach ?? 0, this.chunkCount);
+    this.peeks = new Map(options.known?.peeks);
+  }
+
+  static chunksIn(size: number): number {
+    return Math.ceil(size / chunkSizeFor(size));
+  }
+
+  override readInto(target: Buffer, offset: number): Buffer {
+    this.checkRange(offset, target.length);
+    const isPeek = target.length <= PEEK_BYTES;
+    const peeked = isPeek ? this.peeks.get(offset) : undefined;
+    if (peeked?.length === target.length) {
+      target.set(peeked);
+      return target;
+    }
+    for (let done = 0; done < target.length;) {
+      const at = offset + done;
+      done += this.chunkToCopy(Math.floor(at / this.chunkSize)).copy(target, done, at % this.chunkSize);
+    }
+    if (isPeek && this.peeks.size < MAX_PEEKS) this.addPeek(offset, target);
+    return target;
+  }
+
+  /** Each thread finds any damage for itself, when it reads that far. */
+  shareDeflated(): SharedDeflated {
+    const { packed, size, chunkCount } = this;
+    attempt(() => this.goTo(chunkCount - 1));
+    const { reach } = this;
+    const count = Math.min(reach, chunkCount - 1);
+    const checkpoints = new Uint8Array(new SharedArrayBuffer(count * Checkpoint.Size));
+    for (let chunk = 1; chunk <= count; chunk++)
+      checkpoints.set(this.checkpointOf(chunk), (chunk - 1) * Checkpoint.Size);
+    return { packed: packed.share(), size, reach, checkpoints };
+  }
+
+  /** Where a chunk after the first starts. */
+  checkpointOf(chunk: number): Uint8Array {
+    this.goTo(chunk);
+    const held = this.checkpoints[chunk] ?? this.options.known?.checkpoint(chunk);
+    if (held?.length === Checkpoint.Size) return held;
+    // What was known is damaged, so the way is gone again.
+    this.checkpoints.length = this.reach = 0;
+    this.goTo(chunk);
+    return this.checkpointOf(chunk);
+  }
+
+  protected fetch(offset: number, length: number): Buffer {
+    const inChunk = offset % this.chunkSize;
+    if (length === 0 || inChunk + length > this.chunkSize) return this.readInto(Buffer.allocUnsafe(length), offset);
+    return this.chunkToKeep(Math.floor(offset / this.chunkSize)).subarray(inChunk, inChunk + length);
+  }
+
+  private sizeOf(chunk: number): number {
+    return Math.min(this.chunkSize, this.size - chunk * this.chunkSize);
+  }
+
+  private addPeek(offset: number, bytes: Buffer): void {
+    this.peeks.set(offset, Uint8Array.from(bytes));
+    if (this.peeks.size >= (this.options.known?.peeks.size ?? 0) + PEEKS_WORTH_KEEPING) this.options.onLearnt?.();
+  }
+
+  private chunkToKeep(chunk: number): Buffer {
+    const copy = (): Buffer => {
+      const bytes = Buffer.allocUnsafeSlow(this.sizeOf(chunk));
+      if (this.passing?.chunk === chunk) this.passing.bytes.copy(bytes);
+      else this.inflate(chunk, bytes);
+      return bytes;
+    };
+    return (this.kept[chunk] ??= copy());
+  }
+
+  /** A pass over the stream keeps nothing. A chunk that is wanted again and again is kept after all. */
+  private chunkToCopy(chunk: number): Buffer {
+    const passing = (this.passing ??= { bytes: Buffer.allocUnsafeSlow(this.chunkSize), chunk: -1 });
+    if (passing.chunk === chunk) return passing.bytes;
+    if (this.kept[chunk] || (this.demands[chunk] = (this.demands[chunk] ?? 0) + 1) > 3) return this.chunkToKeep(chunk);
+    passing.chunk = -1;
+    this.inflate(chunk, passing.bytes);
+    passing.chunk = chunk;
+    return passing.bytes;
+  }
+
+  private goTo(chunk: number): void {
+    if (this.reach >= chunk) return;
+    const from = this.reach;
+    const progress = chunk - from >= CHUNKS_WORTH_PROGRESS ? this.options.progress : undefined;
+    try {
+      while (this.reach < chunk) {
+        progress?.((this.reach - from) / (chunk - from));
+        this.inflate(this.reach, undefined);
+      }
+    } finally {
+      progress?.(undefined);
+    }
+  }
+
+  private inflate(chunk: number, target: Buffer | undefined): void {
+    // Damage is remembered, or every read after it would inflate its chunk again.
+    if (this.problem && chunk >= this.reach) throw new DebuggerError(this.problem);
+    const from = chunk ? this.checkpointOf(chunk) : undefined;
+    const [size, isLast, isNew] = [this.sizeOf(chunk), chunk === this.chunkCount - 1, chunk === this.reach];
+    try {
+      const bytes = inflater().inflate(this.packed, from, size, isLast, isNew);
+      target?.set(bytes);
+    } catch (error) {
+      if (isNew && error instanceof FormatError) this.problem = error.message;
+      throw error;
+    }
+    if (!isNew) return;
+    if (!isLast) this.checkpoints[chunk + 1] = new Uint8Array(inflater().nextCheckpoint(size));
+    this.reach = chunk + 1;
+    this.options.onLearnt?.();
+  }
+}
+
+/** Whether a read far into the source would first have to inflate much of what lies before it. */
+export function isReadInOrder({ underlying }: ByteSource): boolean {
+  return underlying instanceof DeflatedSource && underlying.reach < underlying.chunkCount;
+}
+
+/** As `ByteSource.share`, but each thread inflates what it reads. */
+export function shareSection(source: ByteSource): SharedSection {
+  const { underlying } = source;
+  return underlying instanceof DeflatedSource ? underlying.shareDeflated() : source.share();
+}
+
+export function openSharedSection(shared: SharedSection): ByteSource {
+  if (!('packed' in shared)) return openShared(shared);
+  const { packed, size, reach, checkpoints } = shared;
+  const checkpoint = (chunk: number): Uint8Array =>
+    checkpoints.subarray((chunk - 1) * Checkpoint.Size, chunk * Checkpoint.Size);
+  return new DeflatedSource(openShared(packed), size, { known: { reach, checkpoint, peeks: new Map() } });
+}
