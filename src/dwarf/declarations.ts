@@ -19,16 +19,43 @@ function isLexical({ tag }: Die): boolean {
   return tag === TAG.lexical_block;
 }
 
+/** The DIEs that a block and the blocks in it are instances of. */
+function instancesIn(block: Die): Set<Die> {
+  const withBlocks = (die: Die, depth: number): Die[] =>
+    (isPack(die) || isLexical(die)) && depth < MAX_BLOCK_DEPTH
+      ? [die, ...die.children.flatMap((child) => withBlocks(child, depth + 1))]
+      : [die];
+  return new Set(block.children.flatMap((child) => withBlocks(child, 0)).flatMap((die) => die.lineage));
+}
+
+function functionAround(block: Die): Die {
+  let outer = block;
+  while (isLexical(outer) && outer.parent) outer = outer.parent;
+  return outer;
+}
+
+/** Clang does not say which abstract block a concrete one stands for, but its variables do. */
+function impliedOrigin(block: Die): Die | undefined {
+  const variable = isLexical(block) ? block.children.find(({ tag }) => tag === TAG.variable) : undefined;
+  const parent = variable?.reference(AT.abstract_origin)?.parent;
+  return parent && isLexical(parent) ? parent : undefined;
+}
+
 /** What a function or block declares: its children, then those of its abstract origin that left no trace in it. */
 export function declarationsIn(block: Die): Die[] {
   const own = flattened(block, (die) => isPack(die) || (isLexical(die) && !die.has(AT.low_pc) && !die.has(AT.ranges)));
-  const origin = block.reference(AT.abstract_origin);
+  const stated = block.reference(AT.abstract_origin);
+  const origin = stated ?? impliedOrigin(block);
   if (!origin) return own;
-  // GCC may move variables into a block of their own in the concrete instance, or not say which block is which.
-  const concrete = [...own, ...flattened(block, (die) => isPack(die) || isLexical(die))];
-  const covered = new Set(concrete.flatMap((die) => die.lineage));
+  // GCC may move variables into a block of their own in the concrete instance, or a block out of the one around it.
+  const outermost = functionAround(block);
+  const inFunction = instancesIn(outermost);
+  const covered =
+    stated && isLexical(block)
+      ? new Set([...instancesIn(block), ...outermost.children.flatMap((die) => die.lineage)])
+      : inFunction;
   const isLeftOut = (die: Die): boolean =>
-    isLexical(die) && !covered.has(die) && !die.children.some((child) => covered.has(child));
+    isLexical(die) && !inFunction.has(die) && !die.children.some((child) => inFunction.has(child));
   const abstract = flattened(origin, (die) => isPack(die) || isLeftOut(die));
   return [...own, ...abstract.filter((die) => !covered.has(die) && !isLexical(die))];
 }

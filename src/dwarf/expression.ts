@@ -192,6 +192,8 @@ class Machine {
       case 'implicit_value':
         return void (this.place = { kind: 'bytes', bytes: required(operation.block) });
       case 'implicit_pointer':
+        // GCC leaves the reference at 0 in split DWARF.
+        if (!a) throw new AbsentError('optimized out');
         return void (this.place = {
           kind: 'implicit-pointer',
           target: this.unit.file.dieAt(Number(a)),

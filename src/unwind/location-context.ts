@@ -96,6 +96,10 @@ export class LocationContext implements ExpressionHost {
   }
 
   relocate(address: bigint): bigint {
+    const { object, options } = this.module;
+    // A linker that drops an unused variable leaves one of these in its place.
+    const isMark = address === 0n || BigInt.asIntN(options.pointerSize * 8, address) === -1n;
+    if (isMark && object?.elf.sections.length && !object.sectionAt(address)) throw new AbsentError('optimized out');
     return this.module.runtime(address);
   }
 

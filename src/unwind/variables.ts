@@ -17,6 +17,7 @@ import { resolveDynamicType, type TypeFrame } from '../types/dynamic-type.js';
 import { bare, sizeOf, type Type } from '../types/type.js';
 import { constantBytes } from '../values/constant-bytes.js';
 import { Value } from '../values/value.js';
+import { piecesOfVariable } from './false-locations.js';
 import type { Frame } from './frame.js';
 import { expressionAt, LocationContext, type ReadContext } from './location-context.js';
 import { assemble, type ImplicitPointer } from './pieces.js';
@@ -116,7 +117,7 @@ function read(die: Die, where: LocationContext, user?: Module): Value {
     const holder = die.holder(AT.location);
     const replacement = holder && replacementOf(space.program, { module: where.module, die }, user);
     if (replacement) return valueAt(replacement, replacement.symbol?.isThreadLocal, type, where);
-    const pieces = holder && where.pieces(holder, AT.location);
+    const pieces = holder && piecesOfVariable(holder, type, where);
     const constant = pieces ? undefined : constantBytes(space.memory, type, die);
     const value = pieces ? fromPieces(pieces, type, where) : constant && Value.ofBytes(space, type, constant);
     if (!value && !holder && die.holder(AT.external)) return readExternal(die, type, where, user);

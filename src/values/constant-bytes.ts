@@ -2,15 +2,19 @@ import { AT } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { fromInteger } from '../io/bytes.js';
 import type { Memory } from '../io/memory.js';
-import { sizeOf, type Type } from '../types/type.js';
+import { bare, sizeOf, type Type } from '../types/type.js';
 
 const MAX_SCALAR_SIZE = 16;
+const X87_BYTES = 10;
 
 /** What a DIE's DW_AT_const_value holds, in whichever form; undefined if it has none. */
 export function constantBytes(memory: Memory, type: Type, die: Die): Buffer | undefined {
   const holder = die.holder(AT.const_value);
   if (!holder) return undefined;
   const block = holder.block(AT.const_value);
+  // Clang leaves out the padding of an x87 long double.
+  if (block?.length === X87_BYTES && bare(type).kind === 'float')
+    return Buffer.concat([block], Math.min(sizeOf(type), MAX_SCALAR_SIZE));
   if (block) return block;
   const integer = holder.constant(AT.const_value);
   if (integer !== undefined) {

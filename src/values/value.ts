@@ -209,6 +209,8 @@ export class Value {
   field(field: Field): Value {
     if (field.isStatic) return Value.ofStaticMember(this.space, completed(this.type).symbol?.module, field);
     if (typeof this.source === 'string') return Value.absent(this.space, field.type, this.source);
+    // An object that an optimiser has taken apart has no virtual table to say where its virtual bases are.
+    if (field.location && this.address === undefined) return Value.absent(this.space, field.type, 'optimized out');
     if (field.location)
       return Value.at(this.space, field.type, virtualBaseAddress(this.space, this.requireAddress(), field));
     return field.bitSize ? this.bitField(field, field.bitSize) : this.part(field.type, Math.floor(field.bitOffset / 8));
