@@ -3,7 +3,7 @@ static __thread const int unused = 1;
 __thread int used = 5;
 
 int main(void) {
-  static const int unused_local = 2;
-  used += unused * unused_local / 2;
+  static int unused_local = 2;
+  used += unused;
   return *(volatile int *)0;
 }
