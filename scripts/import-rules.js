@@ -10,7 +10,7 @@ const LAYERS = [
   ['elf'],
   ['demangle'],
   ['minsyms'],
-  ['dwarf'],
+  ['dwarf', 'btf'],
   ['dwarf/cooked-index'],
   ['arch'],
   ['corefile'],

@@ -12,6 +12,7 @@ import { findMemberValue } from './member-access.js';
 import type { Meaning, Scope } from './scope.js';
 import { linkedValue, symbolValue, thisAs, unknownName } from './symbol-values.js';
 import type { Expression } from './tree.js';
+import { findBtfEnumerator } from './btf-names.js';
 
 type Name = Extract<Expression, { kind: 'name' }>;
 
@@ -38,8 +39,12 @@ function undeclaredValue(scope: Scope, name: string): Value {
   const spelling = canonicalName(name.replace(/^::/, ''));
   const user = scope.context.frame?.module;
   const imported = user && bindName(scope.program, user, spelling);
-  const linked = imported ? boundSymbol(imported) : scope.program.symbolNamed(spelling);
+  // Kernel modules without files may each have a static of this name.
+  const own = user?.options.runtimeSymbols && scope.program.symbolNamed(spelling, user);
+  const linked = imported ? boundSymbol(imported) : (own ?? scope.program.symbolNamed(spelling));
   if (linked) return linkedValue(scope, linked);
+  const enumerator = findBtfEnumerator(space, spelling, user);
+  if (enumerator) return enumerator;
   const errno = name === 'errno' && thread?.library?.errnoAddress(thread);
   if (errno) return Value.at(space, builtins.int, errno);
   throw scope.find(name, ['namespace']) ? notAValue() : unknownName(scope, name);

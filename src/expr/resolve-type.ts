@@ -28,8 +28,8 @@ function typeMeant({ context, program }: Scope, meaning: Meaning): Type {
 
 function taggedType(scope: Scope, keyword: TagKeyword, name: string): Type {
   const meaning = scope.find(name, ['tag']);
-  if (!meaning) throw new DebuggerError(`No ${keyword === 'class' ? 'struct' : keyword} type named ${name}.`);
-  const type = typeMeant(scope, meaning);
+  const type = meaning ? typeMeant(scope, meaning) : scope.findInBtf(name, 'tag');
+  if (!type) throw new DebuggerError(`No ${keyword === 'class' ? 'struct' : keyword} type named ${name}.`);
   const family = (word: string): string => (word === 'class' ? 'struct' : word);
   if (family(type.kind === 'struct' ? type.keyword : 'enum') !== family(keyword))
     throw new DebuggerError(WRONG_TAG[keyword](name));
@@ -40,7 +40,7 @@ function taggedType(scope: Scope, keyword: TagKeyword, name: string): Type {
 export function namedType(scope: Scope, name: string): Type {
   const builtin = builtinTypes(scope.program.arch).named(name);
   const meaning = builtin ? undefined : scope.find(name, ['type']);
-  const type = meaning ? typeMeant(scope, meaning) : builtin;
+  const type = meaning ? typeMeant(scope, meaning) : (builtin ?? scope.findInBtf(name, 'type'));
   if (!type) throw unknownName(scope, name);
   return type;
 }

@@ -17,6 +17,7 @@ import { levelsAround, levelsWithin, partsOf, type Levels } from './names/namesp
 import { definitionOf, overloadsWith } from './names/overloads.js';
 import { homeUnitOf, inFile, placed, ProgramScope } from './names/program-scope.js';
 import type { NameOracle } from './tree.js';
+import { findBtfType } from './btf-names.js';
 
 export type { Meaning };
 
@@ -40,7 +41,12 @@ export class Scope implements NameOracle {
   isType(name: string): boolean {
     const isBuiltin = builtinTypes(this.program.arch).named(name) !== undefined;
     const meaning = isBuiltin ? this.findLocal(name) : this.find(name, ['value', 'type']);
-    return meaning ? !isInDomain(meaning.die, 'value') : isBuiltin;
+    return meaning ? !isInDomain(meaning.die, 'value') : isBuiltin || this.findInBtf(name, 'type') !== undefined;
+  }
+
+  /** A type of a kernel or a kernel module that has no DWARF. */
+  findInBtf(name: string, domain: 'tag' | 'type'): Type | undefined {
+    return findBtfType(this.program, name, domain, this.context.frame?.module);
   }
 
   isKnown(name: string): boolean {

@@ -18,6 +18,7 @@ import { needsFrame } from './names/block-scope.js';
 import { describedAs } from './names/linked-meaning.js';
 import { definitionOf } from './names/overloads.js';
 import type { Meaning, Scope } from './scope.js';
+import { btfTypeOfSymbol, isCode } from './btf-names.js';
 
 const UNDESCRIBED_FUNCTION: FunctionType = {
   ...CODE,
@@ -32,8 +33,9 @@ export function isUndescribed({ type }: Value): boolean {
   return type === UNDESCRIBED_DATA || type === UNDESCRIBED_THREAD_LOCAL;
 }
 
-function undescribedType({ arch }: Program, { name, minimal }: LoadedSymbol): Type {
-  if (minimal?.kind === 'text' || minimal?.kind === 'plt') return UNDESCRIBED_FUNCTION;
+function undescribedType({ arch }: Program, symbol: LoadedSymbol): Type {
+  const { name, minimal } = symbol;
+  if (isCode(symbol)) return UNDESCRIBED_FUNCTION;
   if (minimal?.kind !== 'tls') return UNDESCRIBED_DATA;
   // The C standard gives errno its type.
   return /^errno(@|$)/.test(name) ? builtinTypes(arch).int : UNDESCRIBED_THREAD_LOCAL;
@@ -42,7 +44,9 @@ function undescribedType({ arch }: Program, { name, minimal }: LoadedSymbol): Ty
 export function linkedValue({ context, program }: Scope, symbol: LoadedSymbol): Value {
   const { module, address, minimal } = symbol;
   const described = describedAs(program, symbol);
-  const type = described ? typeOfSymbol(program, described) : undescribedType(program, symbol);
+  const type = described
+    ? typeOfSymbol(program, described)
+    : (btfTypeOfSymbol(program, symbol) ?? undescribedType(program, symbol));
   const thread = context.frame?.thread ?? context.thread;
   return Value.at(context.space, type, minimal?.kind === 'tls' ? threadLocalAddress(thread, module, address) : address);
 }

@@ -3,16 +3,38 @@ import { readThreads, type DumpedThread } from '../corefile/threads.js';
 import { parseNotes, type Note } from '../elf/notes.js';
 import { attempt, DebuggerError } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
-import type { Kernel } from './kernel.js';
+import type { AddressRange } from '../util/sorted.js';
+import type { KernelImage } from './kernel-image.js';
+import type { KernelObject } from './kernel-object.js';
 
 const MAX_CPUS = 8192;
 /** Holds an NT_PRSTATUS of any 64-bit processor but s390. */
 const CRASH_NOTE_SIZE = 412;
 const NT_PRSTATUS = 1;
 
+/** The addresses of the kernel's own per-CPU variables, to which each CPU adds its offset. */
+export function perCpuTemplate(kernel: KernelImage): AddressRange | undefined {
+  const { image } = kernel;
+  const section = image.object?.elf.section('.data..percpu');
+  if (section)
+    return { start: image.runtime(section.address), end: image.runtime(section.address) + BigInt(section.size) };
+  const [start, end] = ['__per_cpu_start', '__per_cpu_end'].map((name) => kernel.findSymbol(name));
+  return start === undefined || end === undefined ? undefined : { start, end };
+}
+
 /** The processors of the machine: their variables, the tasks on them and the registers that they saved. */
 export class Cpus {
-  constructor(private readonly kernel: Kernel) {}
+  /** `loggedCrash` is the CPU that the log blames. */
+  constructor(
+    private readonly kernel: KernelImage,
+    private readonly currentTaskSymbols: readonly string[],
+    private readonly loggedCrash: () => number | undefined,
+  ) {}
+
+  /** Sums of per-CPU counters must go over these: a CPU that is offline keeps its share. */
+  get possible(): readonly number[] {
+    return this.loadPossible();
+  }
 
   /** Those that were online or that saved registers. A panic takes the CPUs that it stops offline. */
   get numbers(): readonly number[] {
@@ -22,7 +44,7 @@ export class Cpus {
   /** The one that called panic() or started kdump. */
   get crashed(): number | undefined {
     // Before Linux 4.5, and without vmlinux, only the log may tell.
-    const cpu = this.readInteger('panic_cpu') ?? this.kernel.panic.cpu;
+    const cpu = this.readInteger('panic_cpu') ?? this.loggedCrash();
     return cpu !== undefined && this.numbers.includes(cpu) ? cpu : undefined;
   }
 
@@ -41,11 +63,15 @@ export class Cpus {
   /** The address of the task that is on the CPU. */
   currentTask(cpu: number): bigint {
     const { kernel } = this;
-    for (const name of kernel.arch?.currentTaskSymbols ?? []) {
+    for (const name of this.currentTaskSymbols) {
       const variable = kernel.findSymbol(name);
       if (variable !== undefined) return kernel.memory.pointer(this.perCpu(variable, cpu));
     }
     return this.taskInRunQueue(cpu, 'curr');
+  }
+
+  runQueue(cpu: number): KernelObject {
+    return this.kernel.object('rq', this.perCpu(this.kernel.symbol('runqueues'), cpu));
   }
 
   idleTask(cpu: number): bigint {
@@ -58,11 +84,7 @@ export class Cpus {
   }
 
   private taskInRunQueue(cpu: number, member: string): bigint {
-    const { kernel } = this;
-    return kernel
-      .object('rq', this.perCpu(kernel.symbol('runqueues'), cpu))
-      .member(member)
-      .toBigInt();
+    return this.runQueue(cpu).bigint(member);
   }
 
   private readInteger(name: string): number | undefined {
@@ -82,7 +104,7 @@ export class Cpus {
     return stated && stated > 0 && stated <= MAX_CPUS ? stated : Math.max(1, this.dumpedStatus().length);
   });
 
-  private readonly possible = lazy(() => Array.from({ length: this.count() }, (_, cpu) => cpu));
+  private readonly loadPossible = lazy(() => Array.from({ length: this.count() }, (_, cpu) => cpu));
 
   private readonly online = lazy((): number[] => {
     const { kernel } = this;
@@ -92,7 +114,7 @@ export class Cpus {
     const isOnline = (cpu: number): boolean =>
       mask !== undefined &&
       Boolean((memory.pointer(mask + BigInt(Math.floor(cpu / bits) * memory.pointerSize)) >> BigInt(cpu % bits)) & 1n);
-    return attempt(() => this.possible().filter(isOnline)) ?? [];
+    return attempt(() => this.possible.filter(isOnline)) ?? [];
   });
 
   private readonly loadNumbers = lazy(() =>
@@ -105,7 +127,7 @@ export class Cpus {
     const { memory } = kernel;
     const buffers = memory.pointer(kernel.symbol('crash_notes'));
     return new Map(
-      this.possible().flatMap((cpu) => {
+      this.possible.flatMap((cpu) => {
         const bytes = attempt(() => memory.read(this.perCpu(buffers, cpu), CRASH_NOTE_SIZE));
         const notes = bytes ? parseNotes(bytes, memory.littleEndian, 4).filter(({ type }) => type === NT_PRSTATUS) : [];
         return this.statusIn(notes).map((status) => [cpu, status] as const);
@@ -116,7 +138,7 @@ export class Cpus {
   /** Each note of a kdump has the ID of the task that ran. A note that more than one CPU could have written goes to none. */
   private matchByTask(dumped: readonly DumpedThread[]): Map<number, DumpedThread> {
     const pidOn = (cpu: number): number | undefined =>
-      attempt(() => this.kernel.object('task_struct', this.currentTask(cpu)).member('pid').toNumber());
+      attempt(() => this.kernel.object('task_struct', this.currentTask(cpu)).number('pid'));
     const cpusByPid = new Map<number | undefined, number[]>();
     for (const cpu of this.online()) cpusByPid.set(pidOn(cpu), [...(cpusByPid.get(pidOn(cpu)) ?? []), cpu]);
     const matched = new Map<number, DumpedThread>();
@@ -129,15 +151,17 @@ export class Cpus {
 
   /** A dump's notes do not say whose they are, and a CPU that saved nothing has none: their order is not enough. */
   private readonly loadStatus = lazy((): Map<number, DumpedThread> => {
-    const saved = attempt(() => this.crashNotes());
-    if (saved?.size) return saved;
+    const saved = attempt(() => this.crashNotes()) ?? new Map<number, DumpedThread>();
     const dumped = this.dumpedStatus();
     const inOrder = (cpus: readonly number[]): Map<number, DumpedThread> =>
       new Map(cpus.map((cpu, i) => [cpu, dumped[i]]));
     // A hypervisor writes a note for every CPU, and numbers them from 1.
     const isFromHypervisor = dumped.every(({ id }, i) => id === i + 1);
+    // With crash_kexec_post_notifiers the other CPUs save theirs first, and the one that panicked may never get to it.
+    if (saved.size)
+      return isFromHypervisor ? new Map([...inOrder(this.possible.slice(0, dumped.length)), ...saved]) : saved;
     if (isFromHypervisor || dumped.length >= this.count() || !this.online().length) {
-      return inOrder(this.possible().slice(0, dumped.length));
+      return inOrder(this.possible.slice(0, dumped.length));
     }
     return dumped.length === this.online().length ? inOrder(this.online()) : this.matchByTask(dumped);
   });

@@ -1,6 +1,7 @@
-import type { Unwinder } from '../arch/unwinding.js';
-import type { Value } from '../values/value.js';
-import type { Kernel } from './kernel.js';
+import type { Unwinder, UnwindInput, UnwindStep } from '../arch/unwinding.js';
+import type { KernelImage } from './kernel-image.js';
+import type { KernelObject } from './kernel-object.js';
+import type { KernelModule } from './modules.js';
 import type { PageTableFormat } from './page-tables.js';
 import type { VmcoreInfo } from './vmcoreinfo.js';
 
@@ -17,7 +18,11 @@ export interface KernelArchitecture {
   /** Gives a pointer back the address bits that a tag or a signature has replaced. */
   canonical(pointer: bigint, info: VmcoreInfo, use: 'code' | 'data'): bigint;
   /** The registers that a task left behind when it was switched out, by name. They include `pc`. */
-  switchedOutRegisters(kernel: Kernel, task: Value): Record<string, bigint>;
+  switchedOutRegisters(kernel: KernelImage, task: KernelObject): Record<string, bigint>;
+  /** Those that it had when it last entered the kernel. They are near the end of its kernel stack. */
+  userRegisters(kernel: KernelImage, task: KernelObject, stackEnd: bigint): Record<string, bigint>;
+  /** The numbers by which a tracer that replaced a return address may know the frame that a step leaves. */
+  tracedFrameKeys(input: UnwindInput, step: UnwindStep): readonly bigint[];
   /** In the order in which to try them, given the one for call frame information. */
-  unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwinder[];
+  unwinders(kernel: KernelImage, modules: () => readonly KernelModule[]): (cfi: Unwinder) => readonly Unwinder[];
 }

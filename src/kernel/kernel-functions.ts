@@ -3,6 +3,8 @@ import { decayed, integerOf } from '../expr/conversions.js';
 import { textOf } from '../expr/text-of.js';
 import type { Thread } from '../unwind/thread.js';
 import { attempt, DebuggerError } from '../util/errors.js';
+import { contains } from '../util/sorted.js';
+import { perCpuTemplate } from './cpus.js';
 import type { KernelThreads } from './kernel-threads.js';
 import type { Kernel } from './kernel.js';
 import { listTasks } from './tasks.js';
@@ -32,10 +34,13 @@ function selectedCpu(selection: KernelSelection): number {
 }
 
 /** Adding a CPU's offset to an ordinary variable's address would give another variable's bytes. */
-function requirePerCpu({ program }: Kernel, variable: Value): void {
-  const { name, address, minimal } = program.symbolAt(variable.requireAddress()) ?? {};
-  const isOrdinary =
-    address === variable.address && minimal?.size === variable.size && minimal.section?.name !== '.data..percpu';
+function requirePerCpu(kernel: Kernel, variable: Value): void {
+  const { name, address, minimal } = kernel.program.symbolAt(variable.requireAddress()) ?? {};
+  if (address === undefined || address !== variable.address) return;
+  const template = perCpuTemplate(kernel);
+  const isOrdinary = minimal
+    ? minimal.size === variable.size && minimal.section?.name !== '.data..percpu'
+    : template && !contains(template, address);
   if (isOrdinary) throw new DebuggerError(`${name} is not a per-CPU variable.`);
 }
 
@@ -82,7 +87,7 @@ export function kernelFunctions(selection: KernelSelection): ConvenienceFunction
         const { kernel } = threads;
         const selected = cpu ? undefined : threads.describe(selection.thread).task;
         const number = cpu ? Number(integerOf(cpu)) : selectedCpu(selection);
-        return selected?.value ?? kernel.object('task_struct', kernel.cpus.currentTask(number));
+        return selected?.value ?? kernel.object('task_struct', kernel.cpus.currentTask(number)).value;
       },
     },
     {

@@ -3,7 +3,7 @@ import { MemoryError } from '../util/errors.js';
 import { LruCache } from '../util/lru.js';
 import { Memory } from '../io/memory.js';
 import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
-import { translate, type PageTableFormat, type Translation } from './page-tables.js';
+import { translate, type Half, type PageTableFormat, type Translation } from './page-tables.js';
 
 /** Translations are kept for pages of the smallest size, whatever size the kernel uses. */
 const PAGE_SIZE = 4096n;
@@ -13,9 +13,11 @@ export interface PageTables {
   readonly format: PageTableFormat;
   /** The physical address of the top table. */
   readonly root: bigint;
+  /** By default the kernel's. */
+  readonly half?: Half;
 }
 
-/** The kernel's half of the address space. `mappings` stand in for page tables that the dump lacks. */
+/** The half of an address space that one tree of page tables maps. `mappings` stand in for page tables that the dump lacks. */
 export class KernelMemory extends Memory {
   private readonly translations = new LruCache<bigint, Translation | string | undefined>(CACHED_TRANSLATIONS);
   private readonly mappings: RangeTable<LinearMapping>;
@@ -23,7 +25,7 @@ export class KernelMemory extends Memory {
 
   constructor(
     private readonly dump: KernelDump,
-    private readonly tables: PageTables | undefined,
+    readonly tables: PageTables | undefined,
     mappings: readonly LinearMapping[],
     private readonly withoutTag: (address: bigint) => bigint = (address) => address,
   ) {
@@ -58,7 +60,8 @@ export class KernelMemory extends Memory {
   private readonly translatePage = (address: bigint): Translation | string | undefined => {
     let problem = 'the page tables are not known';
     try {
-      if (this.tables) return translate(this.tables.format, this.dump.memory, this.tables.root, address);
+      const { tables } = this;
+      if (tables) return translate(tables.format, this.dump.memory, tables.root, address, tables.half);
     } catch (error) {
       if (!(error instanceof MemoryError)) throw error;
       problem = `its page table is missing: ${error.reason}`;

@@ -1,5 +1,5 @@
 import { attempt, DebuggerError } from '../util/errors.js';
-import type { Kernel } from './kernel.js';
+import type { KernelImage } from './kernel-image.js';
 
 export interface LogRecord {
   /** Since boot. */
@@ -22,13 +22,13 @@ function damaged(problem: string): never {
 }
 
 /** Both kinds of record have a byte for the facility and then bit-fields for flags and level. */
-function priorityAt({ memory }: Kernel, address: bigint): Pick<LogRecord, 'level' | 'facility'> {
+function priorityAt({ memory }: KernelImage, address: bigint): Pick<LogRecord, 'level' | 'facility'> {
   const [facility, bits] = memory.read(address, 2);
   return { facility, level: memory.littleEndian ? bits >> 5 : bits & 7 };
 }
 
 /** Gives the text that lies between two logical positions of the ring of text. */
-function textReader(kernel: Kernel, ring: bigint): (begin: bigint, next: bigint, length: number) => string {
+function textReader(kernel: KernelImage, ring: bigint): (begin: bigint, next: bigint, length: number) => string {
   const { memory } = kernel;
   const sizeBits = memory.unsigned(ring + kernel.offsetOf('prb_data_ring', 'size_bits'), 4);
   const data = memory.pointer(ring + kernel.offsetOf('prb_data_ring', 'data'));
@@ -47,7 +47,7 @@ function textReader(kernel: Kernel, ring: bigint): (begin: bigint, next: bigint,
 }
 
 /** The lockless ring buffer of Linux 5.10 and later: a ring of descriptors that point into a ring of text. */
-function* readRingBuffer(kernel: Kernel, buffer: bigint, last: number): Generator<LogRecord> {
+function* readRingBuffer(kernel: KernelImage, buffer: bigint, last: number): Generator<LogRecord> {
   const { memory } = kernel;
   const ring = buffer + kernel.offsetOf('printk_ringbuffer', 'desc_ring');
   const textAt = textReader(kernel, buffer + kernel.offsetOf('printk_ringbuffer', 'text_data_ring'));
@@ -83,17 +83,24 @@ function* readRingBuffer(kernel: Kernel, buffer: bigint, last: number): Generato
   if (problems.length) kernel.warn(`${problems.length} records of the kernel's log cannot be read. ${problems[0]}`);
 }
 
-/** Linux 3.11 to 5.9: records of varying length, one after the other. */
-function* readRecordBuffer(kernel: Kernel): Generator<LogRecord> {
+/** It was `struct log` until Linux 3.11, and in RHEL 7. */
+function recordStruct({ info, types }: KernelImage): string {
+  const names = ['printk_log', 'log'];
+  return names.find((name) => info.size(name) !== undefined) ?? names.find((name) => types.find(name)) ?? names[0];
+}
+
+/** Linux 3.5 to 5.9: records of varying length, one after the other. */
+function* readRecordBuffer(kernel: KernelImage): Generator<LogRecord> {
   const { memory } = kernel;
   const buffer = memory.pointer(kernel.symbol('log_buf'));
   const [size, first, end] = ['log_buf_len', 'log_first_idx', 'log_next_idx'].map((name) =>
     memory.unsigned(kernel.symbol(name), 4),
   );
+  const struct = recordStruct(kernel);
   const [timeAt, lengthAt, textLengthAt, dictLengthAt] = ['ts_nsec', 'len', 'text_len', 'dict_len'].map((member) =>
-    kernel.offsetOf('printk_log', member),
+    kernel.offsetOf(struct, member),
   );
-  const headerSize = BigInt(kernel.sizeOf('printk_log'));
+  const headerSize = BigInt(kernel.sizeOf(struct));
   let hasWrapped = false;
   for (let index = first; index !== end;) {
     const record = buffer + index;
@@ -114,7 +121,7 @@ function* readRecordBuffer(kernel: Kernel): Generator<LogRecord> {
 }
 
 /** The log, oldest first. `last` lets the older records be skipped, where the format allows that. It needs no vmlinux. */
-export function readLog(kernel: Kernel, last = Infinity): Iterable<LogRecord> {
+export function readLog(kernel: KernelImage, last = Infinity): Iterable<LogRecord> {
   const ringBuffer = kernel.findSymbol('prb');
   return ringBuffer === undefined
     ? readRecordBuffer(kernel)

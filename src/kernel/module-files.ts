@@ -7,7 +7,7 @@ import { memoize } from '../util/lazy.js';
 import { BufferSource, FileSource, isRegularFile } from '../io/source.js';
 import { buildIdObjection, pathsByBuildId, pathsFromDebuginfod, realDirectoryOf } from '../symbols/debug-files.js';
 import { hasDebugInfo } from '../symbols/dwarf-sections.js';
-import type { Kernel } from './kernel.js';
+import type { KernelImage } from './kernel-image.js';
 
 /** A kernel's build tree has about 6,000 folders. */
 const MAX_FOLDERS = 20_000;
@@ -45,7 +45,7 @@ function indexFolder(root: string, isRecursive: boolean): Map<string, string[]> 
 export class ModuleFiles {
   private readonly indexes = new Map<string, Map<string, string[]>>();
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly kernel: KernelImage) {}
 
   /** A file with debug information is preferred to a stripped one. */
   open(name: string, buildId: string | undefined): ElfFile {

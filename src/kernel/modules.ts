@@ -1,13 +1,17 @@
 import { attempt, DebuggerError } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
 import { contains, type AddressRange } from '../util/sorted.js';
-import { Module, type RuntimeSymbol } from '../symbols/module.js';
+import type { Btf } from '../btf/btf.js';
+import { Module } from '../symbols/module.js';
+import type { RuntimeSymbol } from '../symbols/runtime-symbols.js';
 import { ObjectFile } from '../symbols/object-file.js';
 import { bare } from '../types/type.js';
 import type { Value } from '../values/value.js';
-import { readModuleKallsyms, type Kallsyms } from './kallsyms.js';
-import type { Kernel } from './kernel.js';
+import type { KernelImage } from './kernel-image.js';
 import { ModuleFiles } from './module-files.js';
+import type { SymbolList } from './symbols/kallsyms.js';
+import { readModuleBtf } from './symbols/module-btf.js';
+import { readModuleKallsyms } from './symbols/module-kallsyms.js';
 import { buildIdInMemory } from './vmlinux.js';
 import { salvageList } from './walks.js';
 
@@ -38,11 +42,11 @@ function memoryOf(module: Value): AddressRange[] {
 }
 
 /** What /sys/module/NAME/sections shows. Its attributes changed in Linux 5.8 and again in 6.14. */
-function readSections(kernel: Kernel, module: Value): Map<string, bigint> {
+function readSections(kernel: KernelImage, module: Value): Map<string, bigint> {
   const sections = new Map<string, bigint>();
   const address = module.hasMember('sect_attrs') ? module.member('sect_attrs').toBigInt() : 0n;
   if (!address) return sections;
-  const table = kernel.object('module_sect_attrs', address);
+  const table = kernel.object('module_sect_attrs', address).value;
   const count = table.hasMember('nsections') ? table.member('nsections').toNumber() : undefined;
   const exists = (i: number): boolean =>
     count === undefined ? table.member('grp').member('bin_attrs').element(i).toBigInt() !== 0n : i < count;
@@ -66,7 +70,7 @@ export class KernelModule {
 
   /** `value` is its `struct module`. */
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: KernelImage,
     readonly value: Value,
     files: ModuleFiles,
   ) {
@@ -83,7 +87,12 @@ export class KernelModule {
         return buildId();
       },
       open: () => this.open(files),
-      runtimeSymbolAt: (address) => this.symbolAt(address),
+      runtimeSymbols: {
+        at: (address) => this.symbolAt(address),
+        named: (name) => this.kallsyms()?.named(name) ?? [],
+        all: () => this.kallsyms()?.all() ?? [],
+        btf: this.btf,
+      },
     });
   }
 
@@ -102,10 +111,7 @@ export class KernelModule {
     const { kernel, value } = this;
     if (!value.hasMember('source_list')) return [];
     const nodes = salvageList(kernel.memory, value.member('source_list').requireAddress(), 'users', kernel.warn);
-    return nodes.map((node) => {
-      const use = kernel.object('module_use', node - kernel.offsetOf('module_use', 'source_list'));
-      return use.member('source').member('name').string();
-    });
+    return nodes.map((node) => kernel.container('module_use', 'source_list', node).string('source.name'));
   }
 
   private readonly sections = lazy(() => readSections(this.kernel, this.value));
@@ -124,12 +130,19 @@ export class KernelModule {
     return new ObjectFile(elf, this.kernel.environment, ({ name }) => sections.get(name));
   }
 
-  private readonly kallsyms = lazy((): Kallsyms | undefined =>
+  private readonly kallsyms = lazy((): SymbolList | undefined =>
     attempt(() => {
       const holder = this.value.hasMember('kallsyms') ? this.value.member('kallsyms') : this.value;
       const [symtab, count, strtab] = ['symtab', 'num_symtab', 'strtab'].map((name) => holder.member(name).toBigInt());
       return readModuleKallsyms(this.kernel.memory, symtab, Number(count), strtab);
     }),
+  );
+
+  private readonly btf = lazy((): Btf | undefined =>
+    attempt(
+      () => readModuleBtf(this.kernel, this.value.requireAddress(), this.name),
+      (problem) => this.kernel.warn(`the types of the module ${this.name} cannot be read. ${problem}`),
+    ),
   );
 
   private symbolAt(address: bigint): RuntimeSymbol | undefined {
@@ -139,13 +152,14 @@ export class KernelModule {
   }
 }
 
-export function listModules(kernel: Kernel): KernelModule[] {
+export function listModules(kernel: KernelImage): KernelModule[] {
   // Without vmlinux a missing symbol proves nothing, and the missing type gives the better message.
   const head = kernel.findSymbol('modules');
   if (head === undefined && kernel.image.object) return [];
   const nodeAt = kernel.offsetOf('module', 'list');
   const files = new ModuleFiles(kernel);
   return salvageList(kernel.memory, kernel.symbol('modules'), 'modules', kernel.warn).flatMap(
-    (node) => attempt(() => new KernelModule(kernel, kernel.object('module', node - nodeAt), files), kernel.warn) ?? [],
+    (node) =>
+      attempt(() => new KernelModule(kernel, kernel.object('module', node - nodeAt).value, files), kernel.warn) ?? [],
   );
 }

@@ -9,6 +9,7 @@ import type { SymbolEnvironment } from '../symbols/environment.js';
 import { ObjectFile } from '../symbols/object-file.js';
 import { Program } from '../symbols/program.js';
 import { KERNEL_ARCHITECTURES } from './architectures.js';
+import { perCpuTemplate } from './cpus.js';
 import { Kernel } from './kernel.js';
 import { locateKernel } from './locate.js';
 import { VmcoreInfo } from './vmcoreinfo.js';
@@ -58,13 +59,11 @@ function architectureOfDump(machine: number, { memory: { littleEndian, pointerSi
 
 /** A per-CPU variable's own address is that of a template, which is freed once each CPU has its copy. */
 function refusePerCpuTemplate(kernel: Kernel): void {
-  const { image, memory } = kernel;
-  const section = image.object?.elf.section('.data..percpu');
-  if (!section || kernel.findSymbol('__per_cpu_offset') === undefined) return;
-  const start = image.runtime(section.address);
+  const template = perCpuTemplate(kernel);
+  if (!template || kernel.findSymbol('__per_cpu_offset') === undefined) return;
   // Where the template is at zero, its first page cannot be told from a null pointer.
-  const range = { start: start || NULL_PAGE_SIZE, end: start + BigInt(section.size) };
-  memory.refuse(range, "this is a per-CPU address: $lx_per_cpu gives one CPU's copy");
+  const range = { start: template.start || NULL_PAGE_SIZE, end: template.end };
+  kernel.memory.refuse(range, "this is a per-CPU address: $lx_per_cpu gives one CPU's copy");
 }
 
 /** Opens the kernel in a dump, and adds it and its modules to a new program. A vmlinux of another build is refused. */
@@ -85,15 +84,15 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
   // With no bias, its symbols would name the wrong addresses.
   const vmlinux = bias === undefined ? undefined : given;
   const program = new Program(given?.arch ?? architectureOfDump(machine, dump));
-  const kernel = new Kernel({ ...placement, dump, arch, program, environment, vmlinux });
+  const kernel = new Kernel({ ...placement, dump, program, environment, vmlinux }, arch, machine);
   program.add(kernel.image);
   refusePerCpuTemplate(kernel);
   const modules =
-    vmlinux?.dwarf &&
+    (vmlinux?.dwarf ?? (kernel.findSymbol('modules') === undefined ? undefined : kernel.symbols.btf())) &&
     attempt(
       () => kernel.modules,
       (problem) => warn(`the modules cannot be listed. ${problem}`),
     );
-  for (const { module } of modules ?? []) program.add(module);
+  program.add((modules ?? []).map(({ module }) => module));
   return kernel;
 }

@@ -3,10 +3,10 @@ import type { Memory } from '../io/memory.js';
 /** An entry that is in use points at the next table or, if it is a leaf, at a page or a larger block. */
 export type TableEntry = { readonly physical: bigint; readonly isLeaf: boolean } | undefined;
 
-/** A tree of tables that fill one page each with 64-bit entries, for the upper half of the address space. */
+/** A tree of tables that fill one page each with 64-bit entries. */
 export interface PageTableFormat {
   readonly pageShift: number;
-  /** How many bits of an address the tables translate. Those above must be ones. */
+  /** How many bits of an address the tables translate. Those above are ones in the kernel's half, and zeros in user space. */
   readonly addressBits: number;
   /** Level 0 is the one that maps single pages. */
   decode(entry: bigint, level: number): TableEntry;
@@ -17,6 +17,8 @@ export interface Translation {
   readonly physical: bigint;
   readonly length: bigint;
 }
+
+export type Half = 'kernel' | 'user';
 
 /** The bits `low` to `high`, both included. */
 export function bitMask(high: number, low: number): bigint {
@@ -29,9 +31,10 @@ export function translate(
   physicalMemory: Memory,
   root: bigint,
   address: bigint,
+  half: Half = 'kernel',
 ): Translation | undefined {
   const { pageShift, addressBits } = format;
-  if (BigInt.asIntN(64, address) >> BigInt(addressBits) !== -1n) return undefined;
+  if (BigInt.asIntN(64, address) >> BigInt(addressBits) !== (half === 'kernel' ? -1n : 0n)) return undefined;
   const indexBits = pageShift - 3;
   const translated = BigInt.asUintN(addressBits, address);
   let table = root;

@@ -1,5 +1,5 @@
 import { attempt } from '../util/errors.js';
-import type { Kernel } from './kernel.js';
+import type { KernelImage } from './kernel-image.js';
 import { readLog, type LogRecord } from './log.js';
 
 /** What the log says about why the kernel stopped. */
@@ -54,7 +54,7 @@ export function panicIn(log: readonly LogRecord[]): Panic {
   };
 }
 
-export function readPanic(kernel: Kernel): Panic {
+export function readPanic(kernel: KernelImage): Panic {
   const inLast = (count: number): Panic => {
     const records: LogRecord[] = [];
     attempt(() => {

@@ -1,6 +1,6 @@
 import type { SavedRegister, Unwinder, UnwindInput } from '../arch/unwinding.js';
 import { attempt } from '../util/errors.js';
-import type { Kernel } from './kernel.js';
+import type { KernelImage } from './kernel-image.js';
 
 /** Both processors that we know keep the kernel in the upper half of the address space. */
 export const KERNEL_HALF = 2n ** 63n;
@@ -22,6 +22,6 @@ export function lost(numbers: readonly number[]): Map<number, SavedRegister> {
 }
 
 /** Whether an interrupted frame has run nothing yet: it is at its first instruction, or was called through a bad pointer. */
-export function isAtEntry(kernel: Kernel, { pc, functionStart }: UnwindInput): boolean {
+export function isAtEntry(kernel: KernelImage, { pc, functionStart }: UnwindInput): boolean {
   return pc === functionStart || !attempt(() => kernel.memory.translate(pc));
 }

@@ -66,6 +66,12 @@ export function salvageList(memory: Memory, head: bigint, name: string, warn: Wa
   return isWhole ? nodes : [...new Set([...nodes, ...collect(true).nodes.reverse()])];
 }
 
+/** The nodes of a circular list that has no head, from one of them. */
+export function* walkRing(memory: Memory, first: bigint, warn: Warn): Generator<bigint> {
+  yield first;
+  yield* walkList(memory, first, warn);
+}
+
 /** An hlist ends at null, and an hlist_nulls at an odd number. */
 export function* walkHlist(memory: Memory, head: bigint): Generator<bigint> {
   const walk = new Walk(memory, 'hlist');

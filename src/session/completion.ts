@@ -51,9 +51,10 @@ export function localNames(session: Debugger): string[] {
 
 function elfNames(program: Program, prefix: string): string[] {
   const names: string[] = [];
-  for (const { object } of program.modules) {
-    if (!object || object.dwarf) continue;
-    for (const { linkageName: name } of object.minimalSymbols) {
+  for (const { object, options } of program.modules) {
+    if (object?.dwarf) continue;
+    for (const symbol of object?.minimalSymbols ?? options.runtimeSymbols?.all() ?? []) {
+      const name = 'linkageName' in symbol ? symbol.linkageName : symbol.name;
       if (name.startsWith(prefix) && /^(?!_Z)\w+$/.test(name) && names.push(name) >= NAME_LIMIT) return names;
     }
   }

@@ -13,7 +13,8 @@ import {
 import type { Frame } from '../unwind/frame.js';
 import type { Thread } from '../unwind/thread.js';
 import { isDump, openDump, openInput, openProgram } from './open-target.js';
-import type { Target } from './target.js';
+import { seenFrom, type Target } from './target.js';
+import { describeBootImage } from '../kernel/boot-image.js';
 
 export interface DebuggerOptions {
   readonly settings?: Partial<SymbolSettings>;
@@ -77,7 +78,11 @@ export class Debugger {
     const input = (path: string | undefined): { source: ByteSource; isDump: boolean } | undefined =>
       attempt(() => {
         const source = path === undefined ? undefined : openInput(path, this.environment);
-        return source && { source, isDump: isDump(source) };
+        const bootImage = source && describeBootImage(source);
+        if (!bootImage) return source && { source, isDump: isDump(source) };
+        if (files.core === undefined || files.executable === undefined) throw new DebuggerError(`${bootImage}.`);
+        this.environment.warn(`${bootImage}. The names and types in the dump are used.`);
+        return undefined;
       }, onError);
     let [first, second] = [input(files.executable), input(files.core)];
     if (first?.isDump && !second?.isDump) {
@@ -104,7 +109,7 @@ export class Debugger {
     }
     if (!this.target) this.dump = undefined;
     this.target ??= executable && attempt(() => openProgram(executable, environment), onError);
-    this.thread = this.target?.crashedThread;
+    this.select(this.target?.crashedThread);
     this.resetStacks();
   }
 
@@ -124,6 +129,7 @@ export class Debugger {
   select(thread: Thread | undefined, frameLevel = 0): void {
     this.thread = thread;
     this.frameLevel = frameLevel;
+    if (thread && this.target?.kernel) this.target = seenFrom(this.target, thread);
   }
 
   /** Runs `work` with another selection, and then puts this one back. */

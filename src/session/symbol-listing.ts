@@ -18,6 +18,9 @@ import { functionSignature } from '../types/function-name.js';
 import { declaration, typeName } from '../types/type-name.js';
 import { bare, qualified, qualifiersOf, type Type } from '../types/type.js';
 import { CPrototypes } from './c-prototypes.js';
+import { C } from '../dwarf/dialects.js';
+import type { Language } from '../languages/language.js';
+import { btfTypesIn, runtimeSymbolsOf } from './runtime-listing.js';
 
 export type ListingKind = 'functions' | 'variables' | 'types';
 
@@ -77,9 +80,7 @@ function declareSymbol(type: Type, name: string, die: Die): string {
   return declaration(type.returns, name, { language });
 }
 
-function declareType(type: Type, name: string, die: Die): string {
-  const language = languageOf(die.unit.dialect);
-  if (die.tag === TAG.base_type || die.tag === TAG.unspecified_type) return name;
+function declareType(type: Type, name: string, language: Language): string {
   if (type.kind !== 'typedef') return `${typeName(type, { language })};`;
   return `typedef ${typeName(qualified(bare(type), qualifiersOf(type)), { language })} ${name};`;
 }
@@ -135,7 +136,8 @@ class ModuleListing {
     if (kind === 'variable' && die.holder(AT.const_value) && bare(type()).kind === 'enum') return undefined;
 
     let text = name;
-    if (kind === 'type') text = declareType(type(), name, die);
+    const isBase = die.tag === TAG.base_type || die.tag === TAG.unspecified_type;
+    if (kind === 'type') text = isBase ? name : declareType(type(), name, language);
     else if (kind === 'function' && language.isFlat) text = this.prototypes.declare(die, name);
     else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
     if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
@@ -168,13 +170,26 @@ function positionOf(die: Die): { file: string; line: number } {
   return { file: declaringUnit !== die.unit && file.name === declaringUnit?.name ? file.path : file.name, line };
 }
 
+/** BTF names no source files. */
+function listBtfTypes(program: Program, module: Module, query: ListingQuery): ListedSymbol[] {
+  return Array.from(matching(query.name, btfTypesIn(program, module), ({ name }) => name)).flatMap(({ name, type }) => {
+    const text = attempt(() => declareType(type(), name, languageOf(C)));
+    return text === undefined
+      ? []
+      : [{ name, file: `<BTF of ${module.name}>`, line: 0, isStatic: false, declaration: text }];
+  });
+}
+
 function inListingOrder(a: ListedSymbol, b: ListedSymbol): number {
   return compare(a.file, b.file) || Number(a.isStatic) - Number(b.isStatic) || compare(a.name, b.name);
 }
 
 /** The symbols with debug information of all modules, each once: by file, externals before statics, and by name. */
 export function listDebugSymbols(program: Program, query: ListingQuery): ListedSymbol[] {
-  const all = program.modules.flatMap((module) => [...new ModuleListing(program, module, query).symbols()]);
+  const all = program.modules.flatMap((module) => [
+    ...new ModuleListing(program, module, query).symbols(),
+    ...(query.kind === 'types' ? listBtfTypes(program, module, query) : []),
+  ]);
   // In C a struct and a typedef may share a name.
   const isRepeat = (symbol: ListedSymbol, before: ListedSymbol): boolean =>
     inListingOrder(symbol, before) === 0 && (query.kind !== 'types' || symbol.declaration === before.declaration);
@@ -206,5 +221,9 @@ function otherSymbolsOf(module: Module, object: ObjectFile, { kind, name }: List
 
 /** The ELF symbols that no debug information describes, module by module and in the order of their addresses. */
 export function listOtherSymbols(program: Program, query: ListingQuery): LoadedSymbol[] {
-  return program.modules.flatMap((module) => (module.object ? otherSymbolsOf(module, module.object, query) : []));
+  return program.modules.flatMap((module) =>
+    module.object
+      ? otherSymbolsOf(module, module.object, query)
+      : [...matching(query.name, runtimeSymbolsOf(module, query.kind === 'functions'), ({ name }) => name)],
+  );
 }

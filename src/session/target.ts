@@ -17,3 +17,8 @@ export interface Target extends AddressSpace {
   /** Set for the dump of a kernel. */
   readonly kernel?: KernelThreads;
 }
+
+/** In a kernel, each task has its own user space, and a frame in there has the symbols of its program. */
+export function seenFrom(target: Target, { space: { program, memory, masks } }: Thread): Target {
+  return { ...target, program, memory, masks };
+}

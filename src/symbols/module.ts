@@ -3,14 +3,9 @@ import { attempt, type Warn } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
 import type { AddressRange } from '../util/sorted.js';
 import type { ObjectFile } from './object-file.js';
+import type { RuntimeSymbols } from './runtime-symbols.js';
 
 export type ModuleKind = 'executable' | 'library' | 'vdso' | 'kernel module' | 'added';
-
-/** A symbol that is known without the module's file, as from a kernel's kallsyms. */
-export interface RuntimeSymbol {
-  readonly name: string;
-  readonly address: bigint;
-}
 
 export interface ModuleOptions {
   readonly kind: ModuleKind;
@@ -32,8 +27,8 @@ export interface ModuleOptions {
   readonly fixedBelow?: bigint;
   /** The address of its entry in the dynamic linker's list. */
   readonly linkMap?: bigint;
-  /** Names addresses when the file is missing. */
-  readonly runtimeSymbolAt?: (address: bigint) => RuntimeSymbol | undefined;
+  /** Gives names and types when the file is missing. */
+  readonly runtimeSymbols?: RuntimeSymbols;
 }
 
 /** An object file as loaded at some address. The file is looked for when it is first needed, and may be missing. */

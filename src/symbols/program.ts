@@ -59,13 +59,21 @@ export class Program {
     if (!module) return undefined;
     const minimal = module.object?.minimalSymbols.at(module.linked(address));
     if (minimal) return loadedSymbol(module, minimal);
-    const known = module.options.runtimeSymbolAt?.(address) ?? this.codeTablesOf?.(module)?.functionAt(address);
+    const known = module.options.runtimeSymbols?.at(address) ?? this.codeTablesOf?.(module)?.functionAt(address);
     return known && { module, name: known.name, address: known.address };
   }
 
   /** The ELF symbol with this linkage or demangled name. With `user`, the one that the code of that module uses. */
   symbolNamed(name: string, user?: Module): LoadedSymbol | undefined {
-    return linkedSymbol(this, name, user);
+    return linkedSymbol(this, name, user) ?? this.runtimeSymbolNamed(name, user);
+  }
+
+  private runtimeSymbolNamed(name: string, user: Module | undefined): LoadedSymbol | undefined {
+    for (const module of user ? [user, ...this.list] : this.list) {
+      const known = module.options.runtimeSymbols?.named(name).at(0);
+      if (known && (known.isGlobal || (user ?? module) === module)) return { module, name, address: known.address };
+    }
+    return undefined;
   }
 
   /** The out-of-line function whose code holds the address. */

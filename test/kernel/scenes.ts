@@ -351,9 +351,9 @@ export type KallsymsForm = 'absolute' | 'base-relative' | 'base-relative with pe
 /** The kernel's table of its own symbols. Token 1 is "do_", and every other token its own character. */
 export function addKallsyms(kernel: FakeKernel, form: KallsymsForm) {
   kernel.label('_end', kernel.image.start + 0x1ffffn);
-  const symbols = [...kernel.symbols.values()].filter(
-    ({ value }) => value >= kernel.image.start || form.includes('per-CPU') || form === 'absolute',
-  );
+  const symbols = [...kernel.symbols.values()]
+    .filter(({ value }) => value >= kernel.image.start || form.includes('per-CPU') || form === 'absolute')
+    .sort((a, b) => Number(a.value - b.value));
   const table = (name: string, bytes: Bytes) => {
     const address = kernel.write(kernel.image.allocate(bytes.length), bytes.build());
     kernel.info.set(`SYMBOL(kallsyms_${name})`, address.toString(16));

@@ -2,7 +2,7 @@ import type { SavedRegister, Unwinder, UnwindInput, UnwindMethod, UnwindStep } f
 import { attempt } from '../../util/errors.js';
 import { offsetOf } from '../../types/members.js';
 import { codeSiteAt } from '../../unwind/code-site.js';
-import type { Kernel } from '../kernel.js';
+import type { KernelImage } from '../kernel-image.js';
 import { isAtEntry, isKernelAddress, lost, stopInUserSpace } from '../unwinding.js';
 
 /** DWARF numbers, which are also the places of these registers in struct pt_regs. */
@@ -16,12 +16,8 @@ const PRIVILEGED = 0xcn;
 /** The assembly code that saves the registers when the kernel itself is interrupted, under the names that it has had. */
 const KERNEL_ENTRY = /^(el1[ht]?_(64_)?(sync|irq|fiq|error|da|ia|dbg|pc|sp_pc|undef|inv)|ret_to_kernel|__bad_stack)$/;
 
-function codeAddress(kernel: Kernel, pointer: bigint): bigint {
-  return kernel.arch?.canonical(pointer, kernel.info, 'code') ?? pointer;
-}
-
 /** Entry code points the frame pointer at a member of the registers that it saved. */
-function throughException(kernel: Kernel): Unwinder {
+function throughException(kernel: KernelImage): Unwinder {
   return ({ lookupPc, memory, register }) => {
     const fp = register(FP);
     if (fp === undefined || !KERNEL_ENTRY.test(codeSiteAt(kernel.program, lookupPc).symbol()?.name ?? ''))
@@ -47,7 +43,7 @@ function throughException(kernel: Kernel): Unwinder {
  * A frame record may be anywhere in its frame, so it does not give the caller's stack pointer. The caller's own rules
  * do: they say how far its record, which `fp` points at, is from its stack pointer.
  */
-function stepTo(kernel: Kernel, method: UnwindMethod, pc: bigint, fp: bigint, lowestSp: bigint): UnwindStep {
+function stepTo(kernel: KernelImage, method: UnwindMethod, pc: bigint, fp: bigint, lowestSp: bigint): UnwindStep {
   const rules = codeSiteAt(kernel.program, pc - 1n).rules();
   const record = rules?.cfaRegister === SP && !rules.cfaExpression ? rules.registers.get(FP) : undefined;
   const sp = rules && record?.kind === 'at-offset' ? fp - BigInt(record.offset + rules.cfaOffset) : undefined;
@@ -59,17 +55,17 @@ function stepTo(kernel: Kernel, method: UnwindMethod, pc: bigint, fp: bigint, lo
  * The link register, if an interrupted function has no record of its own. One that has a record has the same address
  * in it, or else has made a call, and then the register points into the function itself.
  */
-function unsavedReturnAddress(kernel: Kernel, input: UnwindInput, fp: bigint): bigint | undefined {
+function unsavedReturnAddress(kernel: KernelImage, input: UnwindInput, fp: bigint): bigint | undefined {
   const link = input.isInterrupted ? input.register(LR) : undefined;
-  const address = link && codeAddress(kernel, link);
+  const address = link && input.codeAddress(link);
   if (!address || !isKernelAddress(address)) return undefined;
   if (isAtEntry(kernel, input)) return address;
   const isOwn = codeSiteAt(kernel.program, address - 1n).symbol()?.address === input.functionStart;
-  return isOwn || address === attempt(() => codeAddress(kernel, input.memory.pointer(fp + 8n))) ? undefined : address;
+  return isOwn || address === attempt(() => input.codeAddress(input.memory.pointer(fp + 8n))) ? undefined : address;
 }
 
 /** The kernel is always built with frame records, and ends each chain with an empty one. */
-function byFramePointer(kernel: Kernel): Unwinder {
+function byFramePointer(kernel: KernelImage): Unwinder {
   return (input) => {
     const { memory } = input;
     const fp = input.register(FP);
@@ -77,12 +73,20 @@ function byFramePointer(kernel: Kernel): Unwinder {
     const unsaved = unsavedReturnAddress(kernel, input, fp);
     if (unsaved) return stepTo(kernel, 'guess', unsaved, fp, input.register(SP) ?? fp);
     if (!isKernelAddress(fp)) return 'outermost';
-    const pc = codeAddress(kernel, memory.pointer(fp + 8n));
+    const pc = input.codeAddress(memory.pointer(fp + 8n));
     return isKernelAddress(pc) ? stepTo(kernel, 'frame pointer', pc, memory.pointer(fp), fp + 16n) : 'outermost';
   };
 }
 
-export function aarch64Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwinder[] {
+/** Tracers note the frame pointer at a function's entry, or before Linux 5.16 the stack pointer. */
+export function tracedFrameKeys({ memory, register }: UnwindInput, { saved, cfa }: UnwindStep): bigint[] {
+  const place = saved.get(FP) ?? { inRegister: FP };
+  if (place === 'lost') return [cfa];
+  const fp = 'at' in place ? memory.pointer(place.at) : 'value' in place ? place.value : register(place.inRegister);
+  return fp === undefined ? [cfa] : [fp, cfa];
+}
+
+export function aarch64Unwinders(kernel: KernelImage): (cfi: Unwinder) => readonly Unwinder[] {
   const [first, exception, last] = [stopInUserSpace(SP), throughException(kernel), byFramePointer(kernel)];
   return (cfi) => [first, cfi, exception, last];
 }

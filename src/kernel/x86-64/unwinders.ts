@@ -4,8 +4,10 @@ import { memoize } from '../../util/lazy.js';
 import type { Module } from '../../symbols/module.js';
 import { unwindByRules } from '../../unwind/cfi-unwinder.js';
 import { codeSiteAt } from '../../unwind/code-site.js';
-import type { Kernel } from '../kernel.js';
+import type { KernelImage } from '../kernel-image.js';
+import type { KernelModule } from '../modules.js';
 import { isAtEntry, isKernelAddress, lost, stopInUserSpace } from '../unwinding.js';
+import { originalOfTrampoline } from './ftrace-trampolines.js';
 import { OrcTable, type OrcBase, type OrcEntry } from './orc.js';
 
 /** DWARF numbers. */
@@ -71,7 +73,7 @@ function savedByOrc(input: UnwindInput, { bpBase, bpOffset }: OrcEntry, cfa: big
  * ORC is made from the machine code, so it is right where the compiler's rules are not: in inline assembly that pushes
  * or that switches stacks. But only those rules say where registers are saved, so they are applied to ORC's frame.
  */
-function savedByCompiler(kernel: Kernel, input: UnwindInput, cfa: bigint): UnwindStep['saved'] | undefined {
+function savedByCompiler(kernel: KernelImage, input: UnwindInput, cfa: bigint): UnwindStep['saved'] | undefined {
   const rules = codeSiteAt(kernel.program, input.lookupPc).rules();
   if (!rules) return undefined;
   const { memory, object } = input;
@@ -81,7 +83,7 @@ function savedByCompiler(kernel: Kernel, input: UnwindInput, cfa: bigint): Unwin
   return typeof step === 'object' && step.cfa === cfa ? step.saved : undefined;
 }
 
-function unwindByOrc(kernel: Kernel, input: UnwindInput, entry: OrcEntry): Step {
+function unwindByOrc(kernel: KernelImage, input: UnwindInput, entry: OrcEntry): Step {
   if (entry.kind === 'end') return 'outermost';
   const cfa = BigInt.asUintN(64, previousStackPointer(input, entry.spBase, entry.spOffset));
   if (entry.kind === 'registers') return throughSavedRegisters(input, 'orc', cfa);
@@ -94,14 +96,16 @@ function unwindByOrc(kernel: Kernel, input: UnwindInput, entry: OrcEntry): Step 
   return { method: 'orc', cfa, pc: input.memory.pointer(cfa - 8n), saved };
 }
 
-function orcTableOf(kernel: Kernel, module: Module): OrcTable | undefined {
+function orcTableOf(kernel: KernelImage, modules: () => readonly KernelModule[], module: Module): OrcTable | undefined {
   if (module === kernel.image) {
     const start = kernel.findSymbol('__start_orc_unwind_ip');
     if (start === undefined) return undefined;
     const count = Number(kernel.symbol('__stop_orc_unwind_ip') - start) >> 2;
     return new OrcTable(kernel.memory, start, kernel.symbol('__start_orc_unwind'), count);
   }
-  const arch = kernel.modules.find((loaded) => loaded.module === module)?.value.member('arch');
+  const arch = modules()
+    .find((loaded) => loaded.module === module)
+    ?.value.member('arch');
   if (!arch?.hasMember('num_orcs')) return undefined;
   const [addresses, entries, count] = ['orc_unwind_ip', 'orc_unwind', 'num_orcs'].map((name) =>
     arch.member(name).toBigInt(),
@@ -110,7 +114,7 @@ function orcTableOf(kernel: Kernel, module: Module): OrcTable | undefined {
 }
 
 /** Before a function has run, its return address is on top of the stack. */
-function atEntry(kernel: Kernel): Unwinder {
+function atEntry(kernel: KernelImage): Unwinder {
   return (input) => {
     if (!input.isInterrupted || !isAtEntry(kernel, input)) return undefined;
     const sp = valueOf(input, 'sp');
@@ -129,12 +133,18 @@ const byFramePointer: Unwinder = (input) => {
   return pc >= LOWEST_CODE ? { method: 'frame pointer', cfa: bp + 16n, pc, saved } : undefined;
 };
 
-export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwinder[] {
+export function x86Unwinders(
+  kernel: KernelImage,
+  modules: () => readonly KernelModule[],
+): (cfi: Unwinder) => readonly Unwinder[] {
   const tables = new Map<Module, OrcTable | undefined>();
   const entries = new Map<bigint, OrcEntry | undefined>();
-  const entryAt = (pc: bigint): OrcEntry | undefined => {
+  const entryAt = (address: bigint): OrcEntry | undefined => {
+    const pc = kernel.program.moduleAt(address)
+      ? address
+      : (attempt(() => originalOfTrampoline(kernel, address)) ?? address);
     const module = kernel.program.moduleAt(pc);
-    return module && attempt(() => memoize(tables, module, () => orcTableOf(kernel, module))?.entryAt(pc));
+    return module && attempt(() => memoize(tables, module, () => orcTableOf(kernel, modules, module))?.entryAt(pc));
   };
   const byTables =
     (cfi: Unwinder): Unwinder =>
@@ -148,6 +158,6 @@ export function x86Unwinders(kernel: Kernel): (cfi: Unwinder) => readonly Unwind
     };
   // In a kernel with ORC, a zero in the frame pointer says nothing about where the stack ends.
   const lastResort: Unwinder = (input) =>
-    valueOf(input, 'bp') === 0n && orcTableOf(kernel, kernel.image) ? undefined : byFramePointer(input);
+    valueOf(input, 'bp') === 0n && orcTableOf(kernel, modules, kernel.image) ? undefined : byFramePointer(input);
   return (cfi) => [stopInUserSpace(REGISTER.sp), byTables(cfi), atEntry(kernel), lastResort];
 }
