@@ -5,7 +5,7 @@ import { cycles, layers } from './scripts/import-rules.js';
 const NODE_GLOBALS = ['Buffer', 'URL', 'console', 'process', 'performance', 'setTimeout', 'clearTimeout'];
 
 export default tseslint.config(
-  { ignores: ['dist', 'fuzz/build'] },
+  { ignores: ['dist', 'fuzz/build', 'verify/build'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -16,7 +16,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['src/**/*.ts', 'assembly/**/*.ts', 'workers/**/*.ts', 'fuzz/*.ts'],
+    files: ['src/**/*.ts', 'assembly/**/*.ts', 'workers/**/*.ts', 'fuzz/*.ts', 'verify/*.ts'],
     plugins: { project: { rules: { cycles, layers } } },
     rules: {
       'project/cycles': 'error',

@@ -1,17 +1,6 @@
-// `npm run fuzz -- [--cases N] [--seed N] [--only TARGET]`. Bundles the fuzzer, which is TypeScript, and runs it.
-import { build } from 'esbuild';
+// `npm run fuzz -- [--cases N] [--seed N] [--only TARGET]`
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { bundleAndRun } from '../scripts/bundle-and-run.js';
 
-const outfile = join(import.meta.dirname, 'build', 'main.js');
-await import('../scripts/build.js');
-await build({
-  entryPoints: [join(import.meta.dirname, 'main.ts')],
-  outfile,
-  bundle: true,
-  platform: 'node',
-  format: 'esm',
-  packages: 'external',
-  alias: { vitest: join(import.meta.dirname, 'without-vitest.js') },
-});
-await import(pathToFileURL(outfile).href);
+const alias = { vitest: join(import.meta.dirname, 'without-vitest.js') };
+await bundleAndRun(join(import.meta.dirname, 'main.ts'), { alias });

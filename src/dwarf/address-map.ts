@@ -116,13 +116,26 @@ function isBlockTag(tag: number): boolean {
   );
 }
 
+/** With link-time optimisation, GCC may write a block as the sibling of the one that it is in. */
+function movedOutOf(outer: Die, parent: Die, address: bigint): Die | undefined {
+  const origin = outer.tag === TAG.lexical_block ? outer.reference(AT.abstract_origin) : undefined;
+  const isMoved = (other: Die): boolean =>
+    other.tag === TAG.lexical_block &&
+    other.reference(AT.abstract_origin)?.parent === origin &&
+    codeRanges(other).some((range) => contains(range, address));
+  return origin && parent.children.find(isMoved);
+}
+
 function innerBlocks(block: Die, address: bigint, depth: number): Die[] {
   if (depth > MAX_BLOCK_DEPTH) return [];
   for (const child of block.children) {
     if (!isBlockTag(child.tag)) continue;
     if (child.has(AT.low_pc) || child.has(AT.ranges)) {
       const holdsAddress = codeRanges(child).some((range) => contains(range, address));
-      if (holdsAddress) return [child, ...innerBlocks(child, address, depth + 1)];
+      if (!holdsAddress) continue;
+      const inner = innerBlocks(child, address, depth + 1);
+      const moved = inner.length ? undefined : movedOutOf(child, block, address);
+      return moved ? [child, moved, ...innerBlocks(moved, address, depth + 1)] : [child, ...inner];
     } else if (child.tag === TAG.lexical_block) {
       // A block with no addresses of its own can still hold blocks that have them.
       const inner = innerBlocks(child, address, depth + 1);
