@@ -44,8 +44,8 @@ describe.skipIf(cannotCrash('gcc'))('what a linker leaves', () => {
   };
 
   it('a variable that it dropped does not show what is at address or offset 0', () => {
-    const { print } = crash('dropped', '-fdata-sections', '-Wl,--gc-sections');
-    expect(['unused', 'unused_local', 'used'].map(print)).toEqual(['<optimized out>', '<optimized out>', '6']);
+    const { print } = crash('dropped', '-fdata-sections', '-ffunction-sections', '-Wl,--gc-sections');
+    expect(['unused', 'orphan', 'used'].map(print)).toEqual(['<optimized out>', '<optimized out>', '6']);
   });
 
   it("a thread-local variable is found by GCC's split DWARF", () => {
