@@ -257,6 +257,8 @@ export function briefType(program: Program, type: Type, options: DefinitionOptio
 
 /** What `ptype` prints, from the heading of `/o` on. */
 export function typeDefinition(program: Program, type: Type, options: DefinitionOptions): string {
+  const own = options.offsets ? undefined : options.language.definition?.(type);
+  if (own !== undefined) return `type = ${own}`;
   const heading = options.offsets && bare(type).kind === 'struct' ? `${OFFSET_HEADING}  ` : '';
   const name = bare(type).name;
   // The standard library's insides are shown only on request.

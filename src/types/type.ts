@@ -1,4 +1,5 @@
 import type { FloatFormat, RegisterFlag } from '../arch/registers.js';
+import type { Dialect } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
 import { DebuggerError } from '../util/errors.js';
 import type { DebugSymbol } from '../symbols/program.js';
@@ -33,6 +34,8 @@ interface Common {
   readonly name?: string;
   /** Absent for a type that we made. */
   readonly symbol?: DebugSymbol;
+  /** Set on a type that we made for another language than C. */
+  readonly dialect?: Dialect;
 }
 
 interface Sized extends Common {
@@ -259,6 +262,11 @@ export function sizeOf(type: Type): number {
     inner = completed(inner.element);
   }
   return count * inner.size;
+}
+
+/** Undefined for a built-in type of C. */
+export function dialectOfType({ dialect, symbol }: Type): Dialect | undefined {
+  return dialect ?? symbol?.die.unit.dialect;
 }
 
 export function arrayOf(element: Type, count: number | undefined): ArrayType {

@@ -1,7 +1,7 @@
 import type { Dialect } from '../dwarf/dialects.js';
 import type { DebugSymbol } from '../symbols/program.js';
 import type { TypeSyntax } from '../types/type-name.js';
-import type { BareType, Type } from '../types/type.js';
+import { dialectOfType, type BareType, type Type } from '../types/type.js';
 import type { Printer } from './printer.js';
 import type { Value } from './value.js';
 
@@ -79,7 +79,8 @@ export interface ValueSyntax extends TypeSyntax {
 
 /** The language in which a type's values are written; undefined for a built-in type. */
 export function languageOfType(type: Type, options: PrintOptions): ValueSyntax | undefined {
-  const own = type.symbol && options.languageOf(type.symbol.die.unit.dialect);
+  const dialect = dialectOfType(type);
+  const own = dialect && options.languageOf(dialect);
   if (!own || !options.isLanguageSet) return own;
   // Other languages have no way to write these.
   const isParticular = own.hasDescriptors || (type.kind === 'struct' && (type.variantPart ?? type.bases.length));

@@ -5,7 +5,8 @@ import { elementsText } from '../../values/format-array.js';
 import { countedText } from '../../values/format-text.js';
 import { deeper, newLine, type Formatter, type Nesting } from '../../values/formatter.js';
 import { activeVariant } from '../../values/variants.js';
-import { sliceElements } from './values.js';
+import { isTupleLike } from './type-syntax.js';
+import { sliceElements, textKindOf } from './values.js';
 import type { Value } from '../../values/value.js';
 
 /** A slice may be far longer than `max-value-size`, so no more of it is read than can be shown. */
@@ -18,11 +19,15 @@ function rustArrayText(formatter: Formatter, array: Value, type: ArrayType, nest
 function rustFieldsText(
   formatter: Formatter,
   value: Value,
-  { fields }: StructType,
+  type: StructType,
   nesting: Nesting,
   isPretty: boolean,
 ): string {
-  const isTuple = fields.every(({ name }, index) => name === `__${index}`);
+  const isTuple = isTupleLike(type);
+  // A future lists an argument again after the variable that it was moved to.
+  const fields = type.fields.filter(
+    ({ name }, index) => type.fields.findIndex((other) => other.name === name) === index,
+  );
   const indent = isPretty ? newLine(nesting.depth + 1) : '';
   const parts = fields.map(
     (field) => `${indent}${isTuple ? '' : `${field.name}: `}${formatter.format(value.field(field), deeper(nesting))}`,
@@ -33,13 +38,16 @@ function rustFieldsText(
 
 function rustStructText(formatter: Formatter, value: Value, type: StructType, nesting: Nesting): string {
   const { name = '', fields } = type;
-  const elements = sliceElements(value);
+  const elements = value.contents().gaps.length ? undefined : sliceElements(value);
   const array = elements && bare(elements.type);
-  if (elements && array?.kind === 'array') {
-    if (/^&(mut )?str$|Box<str,/.test(name))
-      return countedText(value, elements.requireAddress(), array.count ?? 0, formatter.options);
-    return `${name} ${rustArrayText(formatter, elements, array, nesting)}`;
-  }
+  if (elements && array?.kind === 'array') return `${name} ${rustArrayText(formatter, elements, array, nesting)}`;
+  if (textKindOf(value) === 'str' && !value.contents().gaps.length)
+    return countedText(
+      value,
+      value.member('data_ptr').toBigInt(),
+      value.member('length').toNumber(),
+      formatter.options,
+    );
   if (type.variantPart?.variants.length === 0) return `${name} {<No data fields>}`;
   const variant = activeVariant(value);
   const held = variant && asStruct(variant.type);

@@ -1,6 +1,8 @@
 import { RUST } from '../../dwarf/dialects.js';
 import type { Language } from '../language.js';
 import { rustText } from './format.js';
+import { rustGrammar } from './parser.js';
+import { rustPrinter } from './printers/standard-library.js';
 import { isRustRuntime, rustPanic } from './runtime.js';
 import { declareInRust, rustDefinition, rustName } from './type-syntax.js';
 import { sliceElements } from './values.js';
@@ -8,7 +10,9 @@ import { sliceElements } from './values.js';
 export const rust: Language = {
   ...RUST,
   typeName: rustName,
-  structDefinition: rustDefinition,
+  grammar: rustGrammar,
+  printer: rustPrinter,
+  definition: rustDefinition,
   declareSymbol: declareInRust,
   hasBool: true,
   valueText: rustText,
