@@ -45,7 +45,7 @@ export function describeNode(
   const { isExpandable, part } = node;
   return {
     value: escapeControls(node.preview(format)),
-    type: node.typeName,
+    type: node.shortTypeName,
     variablesReference: isExpandable ? context.reference({ node, skipped: 0 }) : 0,
     indexedVariables:
       isExpandable && isPagedByClient(context, node) ? Math.min(node.childCount ?? 0, MAX_COUNT) : undefined,

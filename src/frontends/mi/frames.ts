@@ -87,11 +87,12 @@ function variableLister(session: Debugger, request: MiRequest): VariableLister {
   const list = (frame: Frame, scope: VariableScope, marks: MiTuple = {}): MiTuple[] =>
     frameVariables(session, frame, scope)
       .filter(({ node }) => !skipsUnavailable || attempt(() => node.value?.absence) !== 'unavailable')
-      .map(({ node }) => {
+      .map(({ node, shadowedAt }) => {
         const showsValue = values === 'all' || (values === 'simple' && isSimple(node));
         return {
           name: node.name,
           ...marks,
+          shadowed: shadowedAt === undefined ? undefined : 'true',
           type: values === 'simple' ? node.typeName : undefined,
           value: showsValue ? (node.text() ?? errorText(node.problem ?? '')) : undefined,
         };

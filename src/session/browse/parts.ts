@@ -98,11 +98,10 @@ function pointees(pointer: Value, whole: Part, options: PrintOptions): Parts | u
   const target = type.kind === 'pointer' ? completed(type.target) : undefined;
   if (!target || ['void', 'function', 'unknown'].includes(target.kind)) return undefined;
   const path = whole.expression && operand(whole.expression);
-  const read = (): Value => pointer.dereference();
-  const object = target.kind === 'struct' ? attempt(read) : undefined;
-  if (object && target.kind === 'struct' && !target.variantPart)
+  const object = pointer.dereference();
+  if (target.kind === 'struct' && !target.variantPart)
     return members(object, target, path && (hasCSyntax(options) ? `${path}->` : `(*${path}).`), options);
-  return listed([{ name: `*${whole.name}`, role: 'pointee', expression: path && `*${path}`, read }]);
+  return listed([{ name: `*${whole.name}`, role: 'pointee', expression: path && `*${path}`, read: () => object }]);
 }
 
 /** The parts of a value as it is laid out, with no printer. */

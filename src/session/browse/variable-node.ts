@@ -44,8 +44,12 @@ export class VariableNode {
   }
 
   get typeName(): string | undefined {
-    const { value, options } = this;
-    return value && attempt(() => typeName(value.type, { language: options.language, respell: shortName }));
+    return this.spellType();
+  }
+
+  /** As people write it: `std::string`, and templates without their default arguments. */
+  get shortTypeName(): string | undefined {
+    return this.spellType(shortName);
   }
 
   /** A printer's view of it. An object that its printer finds corrupt has none, and so shows its members. */
@@ -98,6 +102,11 @@ export class VariableNode {
     if (text === undefined) return errorText(this.problem ?? '');
     const cut = text.length > PREVIEW.length ? text.slice(0, PREVIEW.length).replace(/[\ud800-\udbff]$/, '') : text;
     return isTooLarge || (cut === text && start.size === value.referent().size) ? text : `${cut}...`;
+  }
+
+  private spellType(respell?: typeof shortName): string | undefined {
+    const { value, options } = this;
+    return value && attempt(() => typeName(value.type, { language: options.language, respell }));
   }
 
   private format(value: Value, changes: Partial<PrintOptions>): string | undefined {
