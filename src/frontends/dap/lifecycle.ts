@@ -94,6 +94,12 @@ const open: DapRequest = async (context, args) => {
   stopWhenReady(context);
 };
 
+const endConfiguration: DapRequest = (context) => {
+  const isFirst = !context.isConfigured;
+  context.isConfigured = true;
+  if (isFirst) stopWhenReady(context);
+};
+
 const refuseToRun: DapRequest = (context) => {
   // Some clients show the program as running from the moment that they ask.
   if (context.isOpen) context.afterResponse.push(() => sendStopped(context, true));
@@ -117,11 +123,7 @@ export const lifecycleRequests: DapRequests = {
   },
   launch: open,
   attach: open,
-  configurationDone(context) {
-    const isFirst = !context.isConfigured;
-    context.isConfigured = true;
-    if (isFirst) stopWhenReady(context);
-  },
+  configurationDone: endConfiguration,
   disconnect: (context) => void (context.hasEnded = true),
   terminate: ({ afterResponse, host }) => void afterResponse.push(() => host.sendEvent('terminated')),
   pause: (context) => void (context.isOpen && context.afterResponse.push(() => sendStopped(context, true))),
@@ -131,7 +133,8 @@ export const lifecycleRequests: DapRequests = {
   setFunctionBreakpoints: unverifiedBreakpoints,
   setInstructionBreakpoints: unverifiedBreakpoints,
   setDataBreakpoints: unverifiedBreakpoints,
-  setExceptionBreakpoints: () => undefined,
+  // Older clients end their configuration with this.
+  setExceptionBreakpoints: endConfiguration,
   ...Object.fromEntries(RUNNING.map((name) => [name, refuseToRun])),
   ...Object.fromEntries(WRITING.map((name) => [name, refuseToWrite])),
 };

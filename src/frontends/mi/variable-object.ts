@@ -52,6 +52,7 @@ export class VariableObject {
   text(changes: Partial<PrintOptions>): string {
     const { node, section } = this;
     if (section) return '';
+    if (node.view()?.leavesText) return node.preview(changes);
     if (this.isDynamic) return node.text({ ...changes, summary: true })?.replace(/ = \{\.\.\.\}$/, '') || TOO_DEEP;
     const { value } = node;
     const type = value && attempt(() => (value.absence ? undefined : completed(value.referent().type)));
