@@ -13,7 +13,20 @@ import type { Workspace } from './workspace.js';
 // No sample reaches the console or opens a file: mutated, those could run a shell or write anywhere.
 
 const REQUESTS_PER_CASE = 6;
-const NAMES = ['diamond', 'root', 'rings', 'this', 'ages', 'looped', 'knotted', 'third', 'wild', '$xmm0', '$pc', '*$sp'];
+const NAMES = [
+  'diamond',
+  'root',
+  'rings',
+  'this',
+  'ages',
+  'looped',
+  'knotted',
+  'third',
+  'wild',
+  '$xmm0',
+  '$pc',
+  '*$sp',
+];
 const PROGRAMS = ['classes', 'containers-libstdcxx'];
 
 const MI_ARGUMENTS: Readonly<Record<string, readonly string[]>> = {
@@ -57,7 +70,24 @@ const DAP_ARGUMENTS: Readonly<Record<string, object>> = {
   cancel: { requestId: 1, progressId: '1.1' },
   next: { threadId: 1 },
 };
-const ODD_VALUES = [null, -1, 0, 1, 2, 3, 0.5, 2 ** 31, 2 ** 53, -(2 ** 40), '', '-1', '0xffffffffffffffff', [], {}, true];
+const ODD_VALUES = [
+  null,
+  -1,
+  0,
+  1,
+  2,
+  3,
+  0.5,
+  2 ** 31,
+  2 ** 53,
+  -(2 ** 40),
+  '',
+  '-1',
+  '0xffffffffffffffff',
+  [],
+  {},
+  true,
+];
 
 function sessionsOf(workspace: Workspace): (() => Debugger)[] {
   return PROGRAMS.map((program) => lazy(() => workspace.open(program, `${program}.core`)));
@@ -87,7 +117,10 @@ export function fuzzMi(workspace: Workspace): (random: Random) => void {
 
 function dapMessage(random: Random): string {
   const [command, sample] = random.pick(Object.entries(DAP_ARGUMENTS));
-  const fields = Object.entries(sample).map(([name, value]) => [name, random.below(4) ? value : random.pick(ODD_VALUES)]);
+  const fields = Object.entries(sample).map(([name, value]) => [
+    name,
+    random.below(4) ? value : random.pick(ODD_VALUES),
+  ]);
   const args = random.below(20) ? Object.fromEntries(fields) : random.pick(ODD_VALUES);
   const json = JSON.stringify({ seq: 1, type: 'request', command, arguments: args });
   const body = random.below(6) ? json : mutateText([json], random);
@@ -116,7 +149,10 @@ export function fuzzDap(workspace: Workspace): (random: Random) => void {
     for (const request of requests) {
       const responses: DebugProtocol.Response[] = [];
       void answer(context, request, (response) => responses.push(response));
-      check(responses.length === 1, `${JSON.stringify(request)}: ${responses.at(0)?.message}`.replace(/^.{300,}: /, ''));
+      check(
+        responses.length === 1,
+        `${JSON.stringify(request)}: ${responses.at(0)?.message}`.replace(/^.{300,}: /, ''),
+      );
     }
   };
 }

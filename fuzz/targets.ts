@@ -9,6 +9,7 @@ import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
 import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.js';
 import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
 import { allCrashes } from './crashes.js';
+import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
 import { fuzzMacroText } from './names.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
@@ -172,6 +173,8 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
         );
       },
     },
+    { name: 'DAP requests', share: 2, run: fuzzDap(workspace) },
+    { name: 'MI commands', share: 2, run: fuzzMi(workspace) },
     { name: 'JIT images', share: 1, run: fuzzJit(workspace) },
     fileTarget(workspace, 'macro tables', 1, objects, sections(/^\.debug_mac/)),
     fileTarget(

@@ -63,6 +63,17 @@ export const inferiorCommands: readonly Command[] = [
     run: infoInferiors,
   },
   {
+    name: 'inferior',
+    usage: '[1]',
+    summary: 'Select the one inferior that there is.',
+    examples: ['inferior 1'],
+    run({ out }, args) {
+      if (args && args !== '1') throw new DebuggerError(`Inferior ID ${args} not known.`);
+      out.line(args ? '[Switching to inferior 1]' : '[Current inferior is 1]');
+      out.data(() => ({ inferior: 1 }));
+    },
+  },
+  {
     name: 'info signals',
     aliases: ['info handle'],
     usage: '[SIGNAL]',

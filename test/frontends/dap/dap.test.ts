@@ -60,7 +60,7 @@ describe("a program's crash", () => {
     const [clerk] = await client.frames(2);
     expect((await client.watch('clerk_number', { frameId: clerk.id })).result).toMatch(/^[12]$/);
     expect((await client.watch('clerk_number')).result).toBe('0');
-    await expect(client.watch('*missing')).rejects.toThrow('Cannot access memory at address 0x0');
+    await expect(client.watch('missing->balance')).rejects.toThrow('Cannot access memory at address 0x8');
     await expect(client.watch('{nothing}', { context: 'hover' })).rejects.toThrow(/nothing|syntax/);
   });
 
@@ -108,7 +108,9 @@ describe("a program's crash", () => {
   it('refuses to run or write, and verifies no breakpoint', async () => {
     await expect(client.continueRequest({ threadId: 1 })).rejects.toThrow('never runs the program');
     await expect(client.nextRequest({ threadId: 1 })).rejects.toThrow('never runs the program');
-    await expect(client.setVariableRequest({ variablesReference: 1, name: 'a', value: '1' })).rejects.toThrow('only read');
+    await expect(client.setVariableRequest({ variablesReference: 1, name: 'a', value: '1' })).rejects.toThrow(
+      'only read',
+    );
     const { body } = await client.setBreakpointsRequest({ source: { path: 'ledger.c' }, breakpoints: [{ line: 3 }] });
     expect(body.breakpoints).toMatchObject([{ verified: false }]);
   });

@@ -150,7 +150,9 @@ describe('stacks and data', () => {
   it('keeps --thread and --frame to one command, and tells of what the console selects', () => {
     expect(result('-stack-info-frame --thread 2 --frame 0')).toContain('func="clerk"');
     expect(result('-stack-info-frame')).toContain('func="margin"');
-    expect(send('-interpreter-exec --thread 1 --frame 2 console up')).toMatch(/=thread-selected,id="1",frame=\{level="3"/);
+    expect(send('-interpreter-exec --thread 1 --frame 2 console up')).toMatch(
+      /=thread-selected,id="1",frame=\{level="3"/,
+    );
     expect(result('-stack-info-frame')).toContain('func="post"');
     expect(result('-stack-select-frame 0')).toBe('^done');
     expect(result('-stack-info-frame --thread 9')).toBe('^error,msg="Invalid thread id: 9"');
@@ -257,11 +259,18 @@ describe('the command line', () => {
   const files = [fixture('ledger-O0'), fixture('ledger-O0.core')];
   const isolation = ISOLATION.flatMap((command) => ['-iex', command]);
 
-  it.each([['-i=mi'], ['--interpreter', 'mi2', '--nx'], ['--interpreter=mi3', '--tty=/dev/null']])('takes %s', (...flags) => {
-    const { status, stdout, stderr } = runCli([...flags, ...isolation, ...files], { input: '1-thread-select 2\n2-gdb-exit\n' });
-    expect([status, stderr]).toEqual([0, '']);
-    expect(stdout).toMatch(/^=thread-group-added,id="i1"\n([~&=].*\n)+\(gdb\) \n1\^done,new-thread-id="2".*\n\(gdb\) \n2\^exit\n$/);
-  });
+  it.each([['-i=mi'], ['--interpreter', 'mi2', '--nx'], ['--interpreter=mi3', '--tty=/dev/null']])(
+    'takes %s',
+    (...flags) => {
+      const { status, stdout, stderr } = runCli([...flags, ...isolation, ...files], {
+        input: '1-thread-select 2\n2-gdb-exit\n',
+      });
+      expect([status, stderr]).toEqual([0, '']);
+      expect(stdout).toMatch(
+        /^=thread-group-added,id="i1"\n([~&=].*\n)+\(gdb\) \n1\^done,new-thread-id="2".*\n\(gdb\) \n2\^exit\n$/,
+      );
+    },
+  );
 
   it('ends a command on SIGINT, and goes on', async () => {
     const child = spawn(process.execPath, [CLI, '-q', '-i=mi']);
