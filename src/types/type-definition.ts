@@ -123,7 +123,10 @@ class DefinitionWriter {
     };
     for (const parameter of parameters) if (!parameter.isValue) learn(parameter.name, parameter.type);
     const withParameters = this.style({ ...outer, detail: -1, aliases: new Map(aliases) });
-    forEachSubobject(type, (struct) => {
+    forEachSubobject(type, (struct, path) => {
+      // As in GDB, a base that this unit only declares lends no names: a stream's would make each `int` an `int_type`.
+      const declared = path.length ? bare(path[path.length - 1].type) : undefined;
+      if (declared?.kind === 'struct' && declared.findDefinition) return true;
       for (const symbol of declaredIn(struct, TAG.typedef)) learn(symbol.die.name, typeOfSymbol(this.program, symbol));
       return false;
     });
