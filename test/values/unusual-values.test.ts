@@ -126,7 +126,7 @@ describe('unusual DWARF', () => {
         member('len', 'long', 8),
       ),
     );
-    expect(print('v')).toBe('0x1020 "hell"');
+    expect(print('v')).toBe('"hell"');
   });
 
   it("prints libstdc++'s string where Clang only declares it", () => {

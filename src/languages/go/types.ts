@@ -52,7 +52,7 @@ export function underlying(declared: Type): Type {
 export function kindOf(declared: Type): number | undefined {
   if (dialectOfType(bare(declared)) !== GO) return undefined;
   const { symbol, name } = underlying(declared);
-  if (symbol) return symbol.die.number(GO_AT.kind);
+  if (symbol?.die.has(GO_AT.kind)) return symbol.die.number(GO_AT.kind);
   return name === 'string' ? KIND.string : name?.startsWith('[]') ? KIND.slice : undefined;
 }
 
