@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { comparisons } from './comparisons.js';
+import { heapRows } from './heap.js';
 import { measure, median } from './measure.js';
 import { scalingRows } from './scaling.js';
 
@@ -100,7 +101,7 @@ try {
   console.log('| Work | Peers | Cold | Warm |\n| --- | --- | --- | --- |');
   comparisons(values, scratch).filter(isPicked).forEach(compare);
   console.log('\n| Work | Less | More |\n| --- | --- | --- |');
-  scalingRows(values, scratch).filter(isPicked).forEach(scale);
+  [...scalingRows(values, scratch), ...heapRows(scratch)].filter(isPicked).forEach(scale);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -12,6 +12,7 @@ import { allCrashes } from './crashes.js';
 import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
 import { fuzzMacroText } from './names.js';
+import { fuzzHeap, fuzzLocks, fuzzPython } from './runtimes.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
 import { runCommands, type Workspace } from './workspace.js';
 
@@ -186,6 +187,9 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     ),
     fileTarget(workspace, 'link maps', 1, ({ core }) => [core === 'linked.core' ? core : undefined], usedMemory),
     { name: 'macros and locations', share: 2, run: fuzzMacroText(workspace) },
+    { name: 'heaps', share: 2, run: fuzzHeap(workspace) },
+    { name: 'locks', share: 1, run: fuzzLocks(workspace) },
+    { name: 'CPython', share: 4, run: fuzzPython() },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
     {
       name: 'expressions',

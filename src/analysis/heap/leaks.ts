@@ -1,5 +1,4 @@
 import { hex } from '../../io/bytes.js';
-import { isLive } from '../../process/heap/chunk-table.js';
 import { counted } from '../../util/counted.js';
 import type { HeapModel } from './heap-model.js';
 import { UNREACHED } from './pointer-graph.js';
@@ -24,7 +23,7 @@ export function findLeaks(model: HeapModel): HeapLeaks {
   const isHeld = model.graph().heldByUnreached();
   const tallies = new Map<string | number, Tally>();
   for (let index = 0; index < chunks.count; index++) {
-    if (parents[index] !== UNREACHED || !isLive(chunks.states[index])) continue;
+    if (parents[index] !== UNREACHED) continue;
     const size = chunks.sizes[index];
     const key = classes.objectIn(chunks.starts[index], size)?.className ?? size;
     let tally = tallies.get(key);

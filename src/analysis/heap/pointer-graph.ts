@@ -4,7 +4,8 @@ import { IntList } from '../../util/int-list.js';
 import type { Roots } from './roots.js';
 
 export const UNREACHED = -2;
-export const FROM_ROOT = -1;
+const FROM_ROOT = -1;
+const NOT_LIVE = -3;
 const CHUNKS_BETWEEN_REPORTS = 2 ** 16;
 
 /**
@@ -12,7 +13,7 @@ const CHUNKS_BETWEEN_REPORTS = 2 ** 16;
  * links are gathered in address order, so that the core is read once from end to end however the pointers run.
  */
 export class PointerGraph {
-  /** For each chunk: the one before it on a shortest path, FROM_ROOT or UNREACHED. */
+  /** For each chunk: the one before it on a shortest path, FROM_ROOT, UNREACHED or NOT_LIVE. */
   readonly parents: Int32Array;
   /** The chunks that are reached, the nearest to a root first. */
   order = new Int32Array(0);
@@ -67,7 +68,7 @@ export class PointerGraph {
       // A damaged size can claim far more than the core holds.
       if (value < 0) at = words.nextDumped(at + words.size) - words.size;
       const target = chunks.holding(value);
-      if (target < 0 || target === index || target === last || !isLive(chunks.states[target])) continue;
+      if (target < 0 || target === index || target === last) continue;
       const slot = links.extend(1);
       links.values[slot] = last = target;
     }
@@ -76,11 +77,13 @@ export class PointerGraph {
   private searchFrom(roots: Roots): Int32Array {
     const { chunks, firstLinks } = this;
     const links = this.links.values;
-    const parents = new Int32Array(chunks.count).fill(UNREACHED);
+    const parents = new Int32Array(chunks.count);
+    for (let index = 0; index < chunks.count; index++)
+      parents[index] = isLive(chunks.states[index]) ? UNREACHED : NOT_LIVE;
     const queue = new Int32Array(chunks.count);
     let length = 0;
     const reach = (index: number, parent: number): void => {
-      if (index < 0 || parents[index] !== UNREACHED || !isLive(chunks.states[index])) return;
+      if (index < 0 || parents[index] !== UNREACHED) return;
       parents[index] = parent;
       queue[length++] = index;
     };

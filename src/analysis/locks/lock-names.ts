@@ -71,7 +71,7 @@ function pathInGlobal(
   return undefined;
 }
 
-function globalName(space: AddressSpace, kind: LockKind, address: bigint): string | undefined {
+function globalName(space: AddressSpace, kind: LockKind, address: bigint, usesTypes: boolean): string | undefined {
   const symbol = space.program.symbolAt(address);
   const size = symbol?.minimal?.size;
   if (!symbol || !size) return undefined;
@@ -79,7 +79,7 @@ function globalName(space: AddressSpace, kind: LockKind, address: bigint): strin
   // GCC numbers the static variables of functions.
   const name = symbol.name.replace(/(\.\d+|@.*)$/, '');
   if (!offset && LOCK_SIZES[kind]?.includes(size)) return name;
-  const path = attempt(() => pathInGlobal(space, { ...symbol, name }, offset));
+  const path = usesTypes ? attempt(() => pathInGlobal(space, { ...symbol, name }, offset)) : undefined;
   return name + (path ?? (offset ? `+${offset}` : ''));
 }
 
@@ -109,10 +109,15 @@ function memberName(waiter: Frame, address: bigint): string | undefined {
 }
 
 /** By its symbol, or else as a member of a type, or else by its address alone. */
-export function nameLock(kind: LockKind, address: bigint, waiter: Frame): Pick<LockName, 'name' | 'isMember'> {
+export function nameLock(
+  kind: LockKind,
+  address: bigint,
+  waiter: Frame,
+  usesTypes: boolean,
+): Pick<LockName, 'name' | 'isMember'> {
   if (kind === 'join') return {};
-  const global = globalName(waiter.thread.space, kind, address);
+  const global = globalName(waiter.thread.space, kind, address, usesTypes);
   if (global !== undefined) return { name: global };
-  const name = attempt(() => memberName(waiter, address));
+  const name = usesTypes ? attempt(() => memberName(waiter, address)) : undefined;
   return name === undefined ? {} : { name, isMember: true };
 }

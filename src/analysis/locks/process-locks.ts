@@ -77,7 +77,8 @@ function blindSpot(lock: LockInfo): string[] {
   return [`glibc does not record which threads read ${lockTitle(lock)}, so a deadlock through it cannot be seen.`];
 }
 
-export function processLocks(target: Target, core: ProcessCore): FoundLocks {
+/** Naming a lock as a member takes types, and those of a large program are slow to read. */
+export function processLocks(target: Target, core: ProcessCore, usesTypes = true): FoundLocks {
   const isMusl = usesMusl(target.threads);
   const problems = new Set(isMusl ? ["musl's locks are not read, so their kinds and owners are not known."] : []);
   const identities = new ThreadIdentities(target, target.threads);
@@ -97,7 +98,11 @@ export function processLocks(target: Target, core: ProcessCore): FoundLocks {
   }
   const locks = [...byLock.values()].map((waits): LockInfo => {
     const [{ kind, address, frame, readers, name: given }] = waits;
-    const name = { kind, address: hex(address), ...(given ? { name: given } : nameLock(kind, address, frame)) };
+    const name = {
+      kind,
+      address: hex(address),
+      ...(given ? { name: given } : nameLock(kind, address, frame, usesTypes)),
+    };
     return {
       ...name,
       ...ownership(waits, core, identities),

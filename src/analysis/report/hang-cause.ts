@@ -1,5 +1,7 @@
 import type { Target } from '../../session/target.js';
 import { attempt } from '../../util/errors.js';
+import { findDeadlocks } from '../locks/deadlocks.js';
+import { processLocks } from '../locks/process-locks.js';
 import { describeLocks } from '../locks/locks.js';
 import type { LockReport } from '../locks/types.js';
 import { deadlockSummary } from '../locks/wording.js';
@@ -14,11 +16,19 @@ function isFromOutside({ cause, frame }: Diagnosis): boolean {
   return cause.kind === 'signal' && cause.signal !== 'SIGSYS';
 }
 
+/** Locks are named in full only if there is a deadlock to show. */
+function locksOf(target: Target): LockReport | undefined {
+  const { core } = target;
+  const found = core && attempt(() => processLocks(target, core, false));
+  if (!found?.locks.length) return undefined;
+  return findDeadlocks(found.locks).length ? describeLocks(target) : { ...found, deadlocks: [] };
+}
+
 /** A deadlock explains a dump that was taken or signalled from outside. Beside a crash it is only shown. */
 export function withDeadlock(target: Target, diagnosis: Diagnosis): Diagnosis {
-  const locks = isFromOutside(diagnosis) ? attempt(() => describeLocks(target)) : undefined;
+  const locks = isFromOutside(diagnosis) ? locksOf(target) : undefined;
   const deadlock = locks?.deadlocks.at(0);
-  if (!deadlock) return locks?.locks.length ? { ...diagnosis, locks } : diagnosis;
+  if (!deadlock) return locks ? { ...diagnosis, locks } : diagnosis;
   const byId = new Map(target.threads.map((thread) => [thread.id, thread]));
   const waiting = deadlock.waits.flatMap(({ waiter }) => {
     const thread = byId.get(waiter.id);
@@ -36,6 +46,6 @@ export function withDeadlock(target: Target, diagnosis: Diagnosis): Diagnosis {
 
 /** For a report: the locks of a hang, and of a crash only if they are deadlocked, as when a watchdog aborts. */
 export function reportedLocks(target: Target, diagnosis: Diagnosis): LockReport | undefined {
-  const locks = diagnosis.locks ?? attempt(() => describeLocks(target));
+  const locks = diagnosis.locks ?? locksOf(target);
   return diagnosis.locks || locks?.deadlocks.length ? locks : undefined;
 }

@@ -1,4 +1,5 @@
 import { DebuggerError } from '../../util/errors.js';
+import { StartIndex } from './start-index.js';
 
 export const State = {
   IN_USE: 0,
@@ -29,18 +30,16 @@ export function isFree(state: number): boolean {
 /** Pages that are never written cost nothing, and copying does. */
 const MAX_FIRST_CAPACITY = 2 ** 24;
 const MAX_CHUNKS = 2 ** 29;
-/** One entry of the coarse index stands for this many chunks, so that most steps of a search stay in the cache. */
-const STRIDE_BITS = 5;
 
 /** The chunks of a heap in address order, as columns. A chunk is known by its index. */
 export class ChunkTable {
   count = 0;
-  /** As the allocator returned them. */
+  /** As the allocator returned them: multiples of 8. */
   starts: Float64Array;
   /** What the program may use of each. */
   sizes: Float64Array;
   states: Uint8Array;
-  private coarse: Float64Array | undefined;
+  private index: StartIndex | undefined;
 
   constructor(expected: number) {
     const capacity = Math.max(16, Math.min(Math.ceil(expected), MAX_FIRST_CAPACITY));
@@ -54,33 +53,29 @@ export class ChunkTable {
     this.starts[this.count] = start;
     this.sizes[this.count] = size;
     this.states[this.count++] = state;
-    this.coarse = undefined;
+    this.index = undefined;
   }
 
   /** The last chunk that starts at or before the address, or -1. */
   atOrBefore(address: number): number {
-    const coarse = (this.coarse ??= this.coarseIndex());
-    const block = lastAtOrBefore(coarse, 0, coarse.length, address);
-    if (block < 0) return -1;
-    const first = block << STRIDE_BITS;
-    return lastAtOrBefore(this.starts, first, Math.min(this.count, first + (1 << STRIDE_BITS)), address);
+    return this.find(address) >> 1;
   }
 
   /** The chunk that the address points into, or -1. */
   holding(address: number): number {
-    if (!(address >= this.starts[0]) || !this.count) return -1;
-    const index = this.atOrBefore(address);
-    return address < this.starts[index] + this.sizes[index] ? index : -1;
+    if (!(address >= this.starts[0])) return -1;
+    const found = this.find(address);
+    const index = found >> 1;
+    return found & 1 || address < this.starts[index] + this.sizes[index] ? index : -1;
   }
 
   startingAt(address: number): number {
-    const index = this.atOrBefore(address);
-    return index >= 0 && this.starts[index] === address ? index : -1;
+    const found = this.find(address);
+    return found & 1 ? found >> 1 : -1;
   }
 
-  private coarseIndex(): Float64Array {
-    const length = Math.ceil(this.count / (1 << STRIDE_BITS));
-    return new Float64Array(length).map((_, block) => this.starts[block << STRIDE_BITS]);
+  private find(address: number): number {
+    return (this.index ??= new StartIndex(this.starts.subarray(0, this.count))).find(address);
   }
 
   private grow(): void {
@@ -90,15 +85,4 @@ export class ChunkTable {
     this.sizes = copied(this.sizes, new Float64Array(this.count * 2));
     this.states = copied(this.states, new Uint8Array(this.count * 2));
   }
-}
-
-/** Without a callback, since it runs for every word of a heap. */
-function lastAtOrBefore(sorted: Float64Array, first: number, end: number, value: number): number {
-  let [low, high] = [first, end];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] > value) high = middle;
-    else low = middle + 1;
-  }
-  return low - 1;
 }

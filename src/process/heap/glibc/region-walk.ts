@@ -43,7 +43,10 @@ export class RegionWalk {
   ) {
     const { arena, firstChunk, end } = region;
     this.isMain = arena?.isMain ?? true;
-    this.top = arena && arena.top >= firstChunk && arena.top < end ? arena.top : undefined;
+    this.top =
+      arena && arena.top >= firstChunk && arena.top < end && layout.firstChunk(arena.top) === arena.top
+        ? arena.top
+        : undefined;
   }
 
   run(): void {
@@ -60,6 +63,8 @@ export class RegionWalk {
     for (let size = this.soundSize(chunk); size;) {
       const next = chunk + size;
       const nextSize = this.soundSize(next);
+      // Without the next header, nothing tells whether this chunk is free.
+      if (!nextSize && sizeAt(words, next) === MISSING) break;
       const saysFree = !(words.at(next + layout.word) & FLAG.PREVIOUS_IN_USE);
       const isFree = nextSize || this.isEnding(next) ? saysFree && this.confirmFree(chunk, size) : this.isLinked(chunk);
       chunks.add(chunk + layout.header, size - layout.word, isFree ? State.FREE : State.IN_USE);
@@ -142,9 +147,10 @@ export class RegionWalk {
     }
     const isFence = this.isFence(chunk);
     if (isFence && this.top === undefined) return region.end;
-    const resumed = this.resumeAfter(chunk);
+    const size = this.soundSize(chunk);
+    const resumed = this.resumeAfter(size ? chunk + size - layout.minSize : chunk);
     if (isFence) results.foreign.push({ start, end: resumed });
-    else if (sizeAt(words, chunk) === MISSING) results.missing.push({ start: chunk, end: resumed });
+    else if (size || sizeAt(words, chunk) === MISSING) results.missing.push({ start: chunk, end: resumed });
     else {
       const field = wordText(words, chunk + layout.word);
       const problem =
