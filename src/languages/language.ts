@@ -1,4 +1,5 @@
 import type { Grammar } from '../expr/grammar.js';
+import type { Frame } from '../unwind/frame.js';
 import type { ValueSyntax } from '../values/print-options.js';
 import type { Printer } from '../values/printer.js';
 
@@ -6,6 +7,9 @@ import type { Printer } from '../values/printer.js';
 export interface Panic {
   readonly kind: 'rust-panic';
   readonly summary: string;
+  readonly message?: string;
+  /** Where the source says that it panicked, as `file:line:column`. */
+  readonly place?: string;
 }
 
 /** All that is particular to one language. Each lower layer declares the part that it uses, and this joins them. */
@@ -17,6 +21,10 @@ export interface Language extends ValueSyntax {
   readonly shadowingReplaces?: boolean;
   /** Whether a function, by its plain name and source file, belongs to the runtime or the standard library. */
   isRuntimeCode?(name: string, file: string): boolean;
-  /** `called` has the plain names of the functions on an aborting stack. */
-  panicIn?(called: readonly string[]): Panic | undefined;
+  /** Whether an ELF symbol is mangled as only this language does it. */
+  ownsSymbol?(linkageName: string): boolean;
+  /** A function's name without what differs between builds and instances, such as type arguments. */
+  plainName?(name: string): string;
+  /** The frames of an aborting stack, and their plain names. */
+  panicIn?(frames: readonly Frame[], called: readonly string[]): Panic | undefined;
 }

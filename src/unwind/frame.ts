@@ -64,7 +64,8 @@ export class Frame {
       : this.function?.unit.dialect;
   }
 
-  private get listedCall(): ListedCall | undefined {
+  /** What stands for `function` in code that only its runtime's tables describe. */
+  get listedCall(): ListedCall | undefined {
     return this.machine.site.listedCalls().at(this.depth);
   }
 

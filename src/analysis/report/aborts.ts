@@ -52,8 +52,8 @@ function exceptionWords({ type, what }: CxxException): string {
 // The next two look past a handler of the program's own, such as one set with std::set_terminate.
 
 export function languagePanic(top: Frame): CrashCause | undefined {
-  const called = namesOf(framesInHandler(top));
-  return LANGUAGES.map((language) => language.panicIn?.(called)).find(Boolean);
+  const frames = framesInHandler(top);
+  return LANGUAGES.map((language) => language.panicIn?.(frames, namesOf(frames))).find(Boolean);
 }
 
 export function cxxTermination(top: Frame): CrashCause | undefined {

@@ -5,6 +5,7 @@ import {
   withoutTemplateArguments,
 } from '../../demangle/qualified-name.js';
 import { languageOf, LANGUAGES } from '../../languages/index.js';
+import type { Language } from '../../languages/language.js';
 import { isCLibrary, isCLibraryUnit, isRuntimeModule } from '../../process/runtime-libraries.js';
 import { memoize } from '../../util/lazy.js';
 import type { CodeSite } from '../../unwind/code-site.js';
@@ -37,16 +38,24 @@ export function plainName(name: string): string {
 
 /** Keeps what depends only on a frame's place in the code. A recursion has thousands of frames at a few places. */
 export function perPlace<T>(compute: (frame: Frame) => T): (frame: Frame) => T {
-  const bySite = new WeakMap<CodeSite, Map<Frame['function'], T>>();
+  const bySite = new WeakMap<CodeSite, Map<object | undefined, T>>();
   return (frame) =>
     memoize(
-      memoize(bySite, frame.machine.site, () => new Map<Frame['function'], T>()),
-      frame.function,
+      memoize(bySite, frame.machine.site, () => new Map<object | undefined, T>()),
+      frame.function ?? frame.listedCall,
       () => compute(frame),
     );
 }
 
-export const plainNameOf = perPlace(({ name }) => name && plainName(name));
+function languageOfFrame({ dialect, machine }: Frame): Language | undefined {
+  if (dialect) return languageOf(dialect);
+  const linkageName = machine.site.symbol()?.minimal?.linkageName ?? '';
+  return LANGUAGES.find((language) => language.ownsSymbol?.(linkageName));
+}
+
+export const plainNameOf = perPlace(
+  (frame) => frame.name && (languageOfFrame(frame)?.plainName ?? plainName)(frame.name),
+);
 
 /** What a frame's own name, file and unit tell. */
 const isRuntimeCode = perPlace((frame): boolean => {
@@ -54,7 +63,7 @@ const isRuntimeCode = perPlace((frame): boolean => {
   if (module && isRuntimeModule(module)) return true;
   const name = plainNameOf(frame) ?? '';
   const file = frame.position?.file.path ?? '';
-  const possible = die ? [languageOf(die.unit.dialect)] : LANGUAGES;
+  const possible = frame.dialect ? [languageOf(frame.dialect)] : LANGUAGES;
   if (possible.some((language) => language.isRuntimeCode?.(name, file))) return true;
   const isHeaderFunction = frame.kind === 'inline' && SYSTEM_HEADER.test(file);
   if (RUNTIME_NAME.test(name) || ABORT_FUNCTION.test(name) || isHeaderFunction) return true;
@@ -67,7 +76,7 @@ const isRuntimeCode = perPlace((frame): boolean => {
 /** A static C library is code without debug information, near the program's code in the same file that has some. */
 function isInStaticLibrary(frame: Frame): boolean {
   const { module, thread, level } = frame;
-  if (frame.function || !module || thread.space.program.modules.some(isCLibrary)) return false;
+  if (frame.dialect || !module || thread.space.program.modules.some(isCLibrary)) return false;
   for (let step = -MAX_RUNTIME_DEPTH; step <= MAX_RUNTIME_DEPTH; step++) {
     const other = thread.stack.at(level + step);
     if (other?.function && other.module === module && !isRuntimeCode(other)) return true;

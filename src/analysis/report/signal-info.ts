@@ -55,7 +55,7 @@ export function parseSiginfo(space: AddressSpace, siginfo: Buffer | undefined): 
 }
 
 /** What may be the siginfo of the handler that returns to `trampoline`. */
-function storedSiginfos(trampoline: Frame): SignalInfo[] {
+export function storedSiginfos(trampoline: Frame): SignalInfo[] {
   const { space } = trampoline.thread;
   const sp = stackPointerOf(trampoline);
   return (

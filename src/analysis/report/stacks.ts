@@ -64,6 +64,10 @@ export function crashingStack(thread: Thread): ReportStack {
   return reportStack(thread, framesFrom(thread.stack.at(0), MAX_CRASHING_FRAMES));
 }
 
+export function otherStack(thread: Thread): ReportStack {
+  return reportStack(thread, framesFrom(thread.stack.at(0), MAX_OTHER_FRAMES));
+}
+
 /** Threads whose frames have the same addresses are one group. The largest comes first. */
 export function groupThreads(threads: readonly Thread[]): ThreadGroup[] {
   const groups = new Map<string, { threads: ReportThread[]; stack: ReportStack }>();

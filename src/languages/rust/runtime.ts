@@ -1,4 +1,9 @@
+import type { Frame } from '../../unwind/frame.js';
 import type { Panic } from '../language.js';
+import { hookArgumentIn } from './panic-payload.js';
+
+/** With no symbols, the hook's caller is within this many frames of the abort. */
+const MAX_UNNAMED_FRAMES = 12;
 
 const RUST_RUNTIME_NAME =
   /^<?(&(mut )?)?(std|core|alloc|panic_abort|panic_unwind)::|^rust_(panic|begin_unwind)| as (core|std|alloc)::/;
@@ -18,8 +23,36 @@ export function isRustRuntime(name: string, file: string): boolean {
   return RUST_RUNTIME_NAME.test(name) || RUST_RUNTIME_FILE.test(file);
 }
 
-export function rustPanic(called: readonly string[]): Panic | undefined {
-  if (!called.some((name) => RUST_PANIC_FUNCTION.test(name))) return undefined;
-  const reason = RUST_PANIC_REASONS.findLast(([pattern]) => called.some((name) => pattern.test(name)))?.[1];
-  return { kind: 'rust-panic', summary: reason ? `Rust panic: ${reason}.` : 'Rust panic, which aborted the program.' };
+export function isRustSymbol(linkageName: string): boolean {
+  return /^_R|^_ZN.*17h[\da-f]{16}E/.test(linkageName);
+}
+
+/** The brackets of `<Type as Trait>::method` stay, and those of type arguments go. */
+export function plainRustName(name: string): string {
+  const kept: boolean[] = [];
+  let plain = '';
+  for (const [token] of name.replace(/(::h[\da-f]{16})?(\.llvm\.\d+)?$/, '').matchAll(/->|(?:::)?<|[^]/g)) {
+    if (token.endsWith('<')) kept.push(kept.length === 0 && (plain === '' || name.includes(`${plain}::<impl `)));
+    if (kept.every(Boolean)) plain += token;
+    if (token === '>') kept.pop();
+  }
+  return plain.replace(/\{+closure[^:]*(?::\w+#\d+\})?/g, '{closure}');
+}
+
+export function rustPanic(frames: readonly Frame[], called: readonly string[]): Panic | undefined {
+  // A hook or a destructor may panic in its turn, further in.
+  const panicking = frames.filter((_, level) => RUST_PANIC_FUNCTION.test(called[level])).toReversed();
+  const unnamed = frames.slice(0, MAX_UNNAMED_FRAMES).filter(({ name }) => name === undefined);
+  const candidates = panicking.length ? panicking : unnamed;
+  const details = candidates.map(hookArgumentIn).find(Boolean);
+  if (!panicking.length && !details) return undefined;
+  const reason =
+    details?.message ??
+    RUST_PANIC_REASONS.findLast(([pattern]) => called.some((name) => pattern.test(name)))?.[1].concat('.');
+  const title = `Rust panic${details ? ` at ${details.place}` : ''}`;
+  return {
+    kind: 'rust-panic',
+    summary: reason ? `${title}: ${reason}` : `${title}, which aborted the program.`,
+    ...details,
+  };
 }
