@@ -1,12 +1,11 @@
 // Builds dist/: the command, the library, the editors' protocols, the workers, the WebAssembly and (unless --no-types) the type declarations.
 import { build } from 'esbuild';
-import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 import { buildWasm } from './build-wasm.js';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
@@ -34,13 +33,14 @@ async function buildProgram() {
   const { outputFiles } = await build({ ...options, entryPoints: ['src/frontends/cli/main.ts'] });
   // A script that comes from bytecode has no `import()` of its own.
   const body = outputFiles[0].text.replace(/\bimport\(/g, 'launcherImport(');
-  const source = `(function (require, launcherImport, launcherUrl) {${body}})`;
-  setFlagsFromString('--no-lazy');
-  const script = new Script(source, { filename: 'tsdbg-core' });
-  // Bytecode is accepted only under the flags that are set when it is saved.
-  setFlagsFromString('--lazy');
-  writeFileSync('dist/program.cjs', source);
-  writeFileSync('dist/program.bytecode', await sealed(script.createCachedData()));
+  // Text that is all ASCII is loaded without being decoded.
+  const ascii = body.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  writeFileSync('dist/program.cjs', `(function (require, launcherImport, launcherUrl) {${ascii}})`);
+  const cache = mkdtempSync(join(tmpdir(), 'tsdbg-core-build-'));
+  const env = { ...process.env, TSDBG_CACHE_DIR: cache, DEBUGINFOD_URLS: '', NODE_EXTRA_CA_CERTS: undefined };
+  spawnSync(process.execPath, ['scripts/record-bytecode.js'], { env, stdio: 'ignore' });
+  rmSync(cache, { recursive: true });
+  writeFileSync('dist/program.bytecode', await sealed(readFileSync('dist/program.bytecode')));
 }
 
 const workers = readdirSync('workers').map((file) => [`workers/${basename(file, '.ts')}`, `workers/${file}`]);

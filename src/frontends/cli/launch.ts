@@ -12,5 +12,5 @@ const { Script } = load('node:vm') as typeof import('node:vm');
 
 const [source, bytecode] = ['program.cjs', 'program.bytecode'].map((name) => new URL(name, import.meta.url));
 const cachedData = readBytecode(load, bytecode);
-const script = new Script(readFileSync(source, 'utf8'), { filename: 'tsdbg-core', cachedData });
+const script = new Script(readFileSync(source, 'latin1'), { filename: 'tsdbg-core', cachedData });
 (script.runInThisContext() as Program)(load, (name) => import(name), import.meta.url);
