@@ -72,6 +72,18 @@ function placedImageAt(core: ProcessCore, header: bigint): LoadedImage | undefin
   return sharers.map(placedBy).find((other) => fitsMappings(core, other, header)) ?? image;
 }
 
+/** Each place where the mappings would fit a file with these segments, for a core that holds no headers. */
+export function possibleImages(core: ProcessCore, segments: readonly Segment[]): LoadedImage[] {
+  const first = segments.find(({ type }) => type === PT.LOAD);
+  if (!first || !Number.isSafeInteger(first.offset)) return [];
+  return core.mappings.ranges.flatMap(({ start, offset }) => {
+    const bias = start - (first.address - BigInt(first.offset));
+    const range = offset === 0 ? loadedRange(segments, bias) : undefined;
+    const image = range && { ...range, bias, buildId: undefined, segments };
+    return image && fitsMappings(core, image, start) ? [image] : [];
+  });
+}
+
 export function findImages(core: ProcessCore): RangeTable<LoadedImage> {
   const { mappings, memory } = core;
   const starts = mappings.ranges.length ? mappings.ranges.filter(({ offset }) => offset === 0) : memory.segments.ranges;

@@ -1,4 +1,11 @@
-import { findImages, imageAt, loadedRange, mappedRangeAround, type LoadedImage } from '../corefile/images.js';
+import {
+  findImages,
+  imageAt,
+  loadedRange,
+  mappedRangeAround,
+  possibleImages,
+  type LoadedImage,
+} from '../corefile/images.js';
 import { findRendezvous, readLinkMap, type LinkMapEntry } from '../corefile/link-map.js';
 import { MemorySource } from '../corefile/memory-source.js';
 import type { ProcessCore } from '../corefile/process-core.js';
@@ -31,7 +38,7 @@ class ModuleFinder {
   executable(named: ElfFile | undefined): Module | undefined {
     const { core, environment } = this;
     const started = core.auxv.get(AUXV.PHDR) ?? core.auxv.get(AUXV.ENTRY) ?? 0n;
-    const loaded = this.programOfLoader(started);
+    const loaded = this.programOfLoader(started, named);
     const namesLoader = loaded && named?.buildId && named.buildId === this.images.find(started)?.buildId;
     const given = namesLoader ? undefined : named;
     const image = (given && this.imageOfProgram(given)) ?? loaded ?? this.images.find(started);
@@ -110,14 +117,15 @@ class ModuleFinder {
    * After `ld.so PROGRAM`, the auxiliary vector describes the loader and not the program. The program is then the
    * one file in whose DT_DEBUG entry the loader has left its address.
    */
-  private programOfLoader(started: bigint): LoadedImage | undefined {
+  private programOfLoader(started: bigint, named: ElfFile | undefined): LoadedImage | undefined {
     const hasRendezvous = ({ segments, bias }: LoadedImage): boolean => {
       const dynamic = dynamicAddressOf(segments, bias);
       return dynamic !== undefined && Boolean(attempt(() => findRendezvous(this.core.memory, dynamic)));
     };
     const first = this.images.find(started);
-    if (this.core.auxv.get(AUXV.BASE) || !first || hasRendezvous(first)) return undefined;
-    return this.images.ranges.find(hasRendezvous);
+    if (this.core.auxv.get(AUXV.BASE) || (first && hasRendezvous(first))) return undefined;
+    const candidates = first ? this.images.ranges : possibleImages(this.core, named?.segments ?? []);
+    return candidates.find((image) => !contains(image, started) && hasRendezvous(image));
   }
 
   private imageOfProgram({ buildId, header, segments }: ElfFile): LoadedImage | undefined {

@@ -67,6 +67,15 @@ describe('libraries', () => {
     expect(openCrash('ledger-O2', undefined, root('fifo')).run('info sharedlibrary audit')).toMatch(/ No /);
   });
 
+  it('do not include an entry of the link map that names and places nothing', () => {
+    const entry = openCrash('ledger-O2').session.target?.program.modules[1].options.linkMap ?? 0n;
+    const core = fixtureBytes('ledger-O2.core');
+    for (const offset of [0n, 8n, 16n]) patchPointer(core, entry + offset, 0n);
+    const list = openFiles({ executable: fixture('ledger-O2'), core: lonelyCore('wiped', core) }).run('info shared');
+    expect(list).toContain('libaudit');
+    expect(list).not.toContain('library at');
+  });
+
   it('are still known, from the mappings, when the link map loops', () => {
     const entry = openCrash('ledger-O2').session.target?.program.modules[1].options.linkMap ?? 0n;
     const core = fixtureBytes('ledger-O2.core');

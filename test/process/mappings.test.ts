@@ -50,6 +50,11 @@ describe.skipIf(cannotCrash('gcc'))('what a process had mapped', () => {
     expect(print('readings')).toBe('9');
   });
 
+  test('a program that ld.so started is placed by its layout in a core with no headers', () => {
+    const { run, print } = open(program, LOADER, program, 'no-headers');
+    expect([frameNames(run('bt')), print('request')]).toEqual([['measure', 'main'], '22']);
+  });
+
   test.each(['-pie', '-no-pie'])('a program that ld.so started is the executable: %s', (flag) => {
     const started = link(`mappings${flag}`, flag);
     for (const named of [undefined, started, LOADER]) {
