@@ -60,6 +60,14 @@ export function declarationsIn(block: Die): Die[] {
   return [...own, ...abstract.filter((die) => !covered.has(die) && !isLexical(die))];
 }
 
+/** Clang also gives a value to the declaration of a `static inline` member that can change. It is only the first. */
+export function isChangeableDeclaration(die: Die): boolean {
+  if (!die.flag(AT.declaration)) return false;
+  let { type } = die;
+  for (let depth = 0; type?.tag === TAG.typedef && depth < MAX_BLOCK_DEPTH; depth++) ({ type } = type);
+  return type?.tag !== TAG.const_type;
+}
+
 function nameHash(name: string): number {
   let hash = 0;
   for (const byte of Buffer.from(name.toLowerCase())) hash = (Math.imul(hash, 67) + byte - 113) >>> 0;

@@ -58,14 +58,19 @@ export class DynamicSymbols {
     );
   }
 
-  /** The other names of the same object. */
-  aliasesOf({ index, value, isThreadLocal }: DynamicSymbol): DynamicSymbol[] {
-    const size = this.table.size(index);
+  definedAt(value: bigint, isThreadLocal: boolean): DynamicSymbol[] {
     return this.table
       .near(value, 0)
-      .filter((other) => other !== index && this.table.size(other) === size)
-      .map((other) => this.symbol(other))
-      .filter((other) => other.isDefined && other.value === value && other.isThreadLocal === isThreadLocal);
+      .filter((index) => this.table.size(index) > 0)
+      .map((index) => this.symbol(index))
+      .filter((symbol) => symbol.isDefined && symbol.value === value && symbol.isThreadLocal === isThreadLocal);
+  }
+
+  /** The other names of the same object. */
+  aliasesOf({ index, value, isThreadLocal }: DynamicSymbol): DynamicSymbol[] {
+    const isAlias = (other: DynamicSymbol): boolean =>
+      other.index !== index && this.table.size(other.index) === this.table.size(index);
+    return this.definedAt(value, isThreadLocal).filter(isAlias);
   }
 
   /** Whether the file leaves it to the dynamic linker to find the symbol. */

@@ -16,11 +16,11 @@ import { findBtfEnumerator } from './btf-names.js';
 
 type Name = Extract<Expression, { kind: 'name' }>;
 
-/** In C these are ordinary names, but only a local variable is worth looking for. */
+/** In C these are ordinary names, but not worth an index. */
 const KEYWORDS = ['this', 'true', 'false', 'nullptr'];
 
 export function meaningOfName(scope: Scope, { name, parameters }: Name): Meaning | undefined {
-  if (KEYWORDS.includes(name)) return scope.findLocal(name);
+  if (KEYWORDS.includes(name)) return scope.isInC ? scope.findNearby(name) : scope.findLocal(name);
   const split = parameters ? { name, parameters } : splitParameters(name);
   return split.parameters ? scope.findOverload(split.name, split.parameters) : scope.find(name, ['value', 'type']);
 }

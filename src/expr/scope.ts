@@ -1,4 +1,4 @@
-import { splitParameters, splitQualifiedName } from '../demangle/qualified-name.js';
+import { splitParameters, splitQualifiedName, withoutAbiTags } from '../demangle/qualified-name.js';
 import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { isAggregateTag, isNamespaceTag, qualifiedName, scopeOf } from '../dwarf/names.js';
@@ -30,11 +30,13 @@ const FILE_NAME = /^[^<(]*[./][^<(]*$/;
  */
 export class Scope implements NameOracle {
   readonly program: Program;
+  readonly isInC: boolean;
   private readonly globals: ProgramScope;
   private readonly known = new Map<string, Meaning | undefined>();
 
   constructor(readonly context: ReadContext) {
     this.program = context.space.program;
+    this.isInC = context.frame?.function?.unit.dialect.isFlat ?? false;
     this.globals = new ProgramScope(this.program, context.frame);
   }
 
@@ -64,6 +66,11 @@ export class Scope implements NameOracle {
     return undefined;
   }
 
+  /** That, or what the frame's unit has. */
+  findNearby(name: string): Meaning | undefined {
+    return this.findLocal(name) ?? first(this.globals.declaredInUnit([[name]], ['value']));
+  }
+
   /** The function that has this name and these parameters, such as `(int) const`. */
   findOverload(name: string, parameters: string): Meaning | undefined {
     return first(this.withParameters(this.meanings(name, ['value']), name, parameters));
@@ -89,7 +96,8 @@ export class Scope implements NameOracle {
   }
 
   /** Every meaning, nearest first. One may come more than once. */
-  *meanings(name: string, domains: readonly Domain[]): Generator<Meaning> {
+  *meanings(written: string, domains: readonly Domain[]): Generator<Meaning> {
+    const name = withoutAbiTags(written);
     const components = splitQualifiedName(name);
     if (components.length > MAX_SCOPES) return;
     if (components.length === 1) return yield* this.unqualified(name, domains);

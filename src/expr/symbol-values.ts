@@ -59,7 +59,9 @@ function functionValue({ context, program }: Scope, meaning: Meaning, type: Type
   // A static function that was only inlined is not another file's function of that name.
   const mayBeElsewhere = linkageName && (die.linkageName ?? die.holder(AT.external) ?? !die.unit.dialect.isFlat);
   const address =
-    (replacement ? pastDescriptor(context.space, boundSymbol(replacement).address) : functionStart(meaning)) ??
+    (replacement
+      ? pastDescriptor(context.space, replacement.implementation ?? boundSymbol(replacement).address)
+      : functionStart(meaning)) ??
     (mayBeElsewhere ? program.symbolNamed(linkageName, user ?? module)?.address : undefined) ??
     (isMethod ? functionStart(definitionOf(program, meaning) ?? meaning) : undefined);
   return address === undefined

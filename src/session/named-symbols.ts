@@ -6,6 +6,7 @@ import { qualifiedName } from '../dwarf/names.js';
 import { first, MAX_SCOPES } from '../expr/names/meaning.js';
 import { Scope } from '../expr/scope.js';
 import { EmptyMemory } from '../io/memory.js';
+import { overriderOf } from '../symbols/linking/linked-definitions.js';
 import { findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { attempt } from '../util/errors.js';
@@ -41,7 +42,8 @@ export function symbolsNamed(
     const matching = { anyScope: !isQualified, anyTemplateArguments: true };
     for (const only of modules) {
       const named = [...findSymbols(program, spelling, 'value', { only, matching })].filter(isInFile);
-      const functions = named.filter(({ die }) => die.tag === TAG.subprogram);
+      const isInUse = (symbol: DebugSymbol): boolean => fileName !== undefined || overriderOf(symbol) === undefined;
+      const functions = named.filter((symbol) => symbol.die.tag === TAG.subprogram && isInUse(symbol));
       const fitting = parameters === undefined ? functions : [...scope.withParameters(functions, spelling, parameters)];
       if (fitting.length) return fitting;
       const variables = [...findSymbols(program, spelling, 'value', { only })].filter(isInFile);

@@ -8,6 +8,7 @@ import { decodeOperations } from '../dwarf/operations.js';
 import { VOID } from '../types/builtin-types.js';
 import { readLayout } from '../types/dwarf-fields.js';
 import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
+import { bindName } from '../symbols/linking/bindings.js';
 import { replacementOf } from '../symbols/linking/linked-definitions.js';
 import type { Module } from '../symbols/module.js';
 import { findSymbols } from '../symbols/name-lookup.js';
@@ -99,8 +100,17 @@ function readExternal(die: Die, type: Type, where: LocationContext, user = where
   const name = qualifiedName(die) ?? '';
   const linkageName = die.linkageName ?? name;
   const found = space.program.symbolNamed(linkageName, user) ?? space.program.symbolNamed(linkageName, where.module);
-  if (found) return valueAt(found, found.minimal?.kind === 'tls', type, where);
-  for (const definition of findSymbols(space.program, name, 'value', { preferred: where.module })) {
+  // A definition that was optimised away is not another module's variable of that name.
+  const isDefinition = !die.flag(AT.declaration);
+  const isMeant = (module: Module): boolean =>
+    !isDefinition || module === where.module || bindName(space.program, where.module, linkageName) !== undefined;
+  if (found && isMeant(found.module)) return valueAt(found, found.minimal?.kind === 'tls', type, where);
+  for (const definition of findSymbols(
+    space.program,
+    name,
+    'value',
+    isDefinition ? { only: where.module } : { preferred: where.module },
+  )) {
     const isPlaced = definition.die.has(AT.location) || definition.die.has(AT.const_value);
     if (isPlaced && definition.die.holder(AT.external))
       return read(definition.die, where.nested(undefined, definition.module));

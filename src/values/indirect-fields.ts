@@ -1,4 +1,5 @@
 import { AT } from '../dwarf/constants.js';
+import { isChangeableDeclaration } from '../dwarf/declarations.js';
 import type { Die } from '../dwarf/die.js';
 import { evaluateLocation, evaluateValue, sourceOf, type ExpressionHost } from '../dwarf/expression.js';
 import { qualifiedName } from '../dwarf/names.js';
@@ -30,7 +31,7 @@ function needsThread(): never {
 }
 
 function asConstant({ memory }: AddressSpace, type: Type, die: Die): Definition | undefined {
-  const bytes = constantBytes(memory, type, die);
+  const bytes = isChangeableDeclaration(die) ? undefined : constantBytes(memory, type, die);
   return bytes && { type, bytes };
 }
 

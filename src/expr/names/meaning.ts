@@ -1,4 +1,5 @@
 import { AT, TAG } from '../../dwarf/constants.js';
+import { isChangeableDeclaration } from '../../dwarf/declarations.js';
 import type { Die } from '../../dwarf/die.js';
 import { declarationOf } from '../../dwarf/line-table.js';
 import type { Module } from '../../symbols/module.js';
@@ -32,7 +33,7 @@ export function first<T>(items: Iterable<T>, isWanted: (item: T) => boolean = ()
 /** A declaration may lack an array's length, and a function that the unit only inlines may have code elsewhere. */
 export function isSatisfying(die: Die): boolean {
   if (die.tag === TAG.subprogram) return die.has(AT.low_pc) || die.has(AT.ranges);
-  return !die.flag(AT.declaration) || die.has(AT.const_value);
+  return !die.flag(AT.declaration) || (die.has(AT.const_value) && !isChangeableDeclaration(die));
 }
 
 /** DWARF's scopes are whole blocks, whereas in C and C++ a name's scope starts at its declaration. */

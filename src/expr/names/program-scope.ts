@@ -5,7 +5,12 @@ import type { Die } from '../../dwarf/die.js';
 import { isAggregateTag, ownName, qualifiedName, scopeOf } from '../../dwarf/names.js';
 import type { Unit } from '../../dwarf/unit.js';
 import { bindName, boundSymbol, type Binding } from '../../symbols/linking/bindings.js';
-import { externalNameOf, functionStartingAt, replacementOf } from '../../symbols/linking/linked-definitions.js';
+import {
+  externalNameOf,
+  functionStartingAt,
+  overriderOf,
+  replacementOf,
+} from '../../symbols/linking/linked-definitions.js';
 import type { Module } from '../../symbols/module.js';
 import { findInUnit, findSymbols, findUnitsByFileName, type Domain } from '../../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../../symbols/program.js';
@@ -157,8 +162,11 @@ export class ProgramScope {
   }
 
   /** The symbol, after whichever definition of its name the linkers gave to the frame's module instead. */
-  private *asLinked(symbol: DebugSymbol, isInUnit: boolean): Generator<Meaning> {
+  private *asLinked(candidate: DebugSymbol, isInUnit: boolean): Generator<Meaning> {
     const { program, own: user } = this;
+    const overrider = overriderOf(candidate);
+    const symbol = overrider === undefined ? candidate : functionStartingAt(program, overrider);
+    if (!symbol) return;
     const { module, die } = symbol;
     const external = externalNameOf(die);
     const isLinked = die.tag === TAG.variable || die.tag === TAG.subprogram;

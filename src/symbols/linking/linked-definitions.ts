@@ -2,6 +2,7 @@ import { AT, TAG } from '../../dwarf/constants.js';
 import type { Die } from '../../dwarf/die.js';
 import { sourceOf } from '../../dwarf/expression.js';
 import { entryAddress } from '../../dwarf/lists.js';
+import { scopeOf } from '../../dwarf/names.js';
 import { decodeOperations } from '../../dwarf/operations.js';
 import type { DynamicSymbol } from '../../elf/dynamic-symbols.js';
 import { attempt } from '../../util/errors.js';
@@ -16,14 +17,48 @@ export function externalNameOf(die: Die): string | undefined {
   return die.holder(AT.external) ? (die.linkageName ?? die.name) : undefined;
 }
 
+/** The address of a variable of static storage, as linked, or the offset of a thread-local one. */
+function fixedPlaceOf(die: Die): { value: bigint; isThreadLocal: boolean } | undefined {
+  const location = die.block(AT.location);
+  const [first, second, ...rest] = location ? decodeOperations(location, sourceOf(die.unit)) : [];
+  const isThreadLocal = second?.name === 'form_tls_address';
+  if (!first || rest.length || (second && !isThreadLocal)) return undefined;
+  if (!(isThreadLocal ? /^(addr|const)x?$/ : /^addrx?$/).test(first.name)) return undefined;
+  const [operand] = first.operands;
+  return { value: first.name.endsWith('x') ? die.unit.indexedAddress(Number(operand)) : operand, isThreadLocal };
+}
+
 /** Where a function or a variable of static storage is, as linked. */
 export function linkedAddressOf(die: Die): bigint | undefined {
   if (die.tag === TAG.subprogram) return entryAddress(die);
-  const location = die.block(AT.location);
-  const operations = location ? decodeOperations(location, sourceOf(die.unit)) : [];
-  if (operations.length !== 1) return undefined;
-  const [{ name, operands }] = operations;
-  return name === 'addr' ? operands[0] : name === 'addrx' ? die.unit.indexedAddress(Number(operands[0])) : undefined;
+  const place = fixedPlaceOf(die);
+  return place?.isThreadLocal ? undefined : place?.value;
+}
+
+/** The static of an inline function or a template is one for the whole process, although DWARF gives it no linkage name. */
+function exportedNameOf({ module, die }: DebugSymbol): string | undefined {
+  if (die.tag !== TAG.variable || !die.unit.dialect.hasClasses || die.linkageName) return externalNameOf(die);
+  const place = fixedPlaceOf(die);
+  const exported = place && dynamicSymbolsOf(module)?.definedAt(place.value, place.isThreadLocal);
+  const own = exported?.find(({ name }) => name === die.name || name.includes(`${die.name?.length}${die.name}`));
+  return own?.name ?? (scopeOf(die) ? undefined : externalNameOf(die));
+}
+
+/** Where the function is that the static linker took in place of this weak one, whose code stays in the file unused. */
+export function overriderOf({ module, die }: DebugSymbol): bigint | undefined {
+  const mayBeWeak =
+    die.tag === TAG.subprogram && !die.has(AT.abstract_origin) && !die.unit.dialect.hasLossyLinkageNames;
+  const name = mayBeWeak ? externalNameOf(die) : undefined;
+  const entry = name === undefined ? undefined : attempt(() => entryAddress(die));
+  if (name === undefined || entry === undefined) return undefined;
+  const symbols = module.object?.minimalSymbols.named(name) ?? [];
+  const [winner] = symbols;
+  const isOverridden =
+    winner?.isGlobal &&
+    winner.kind === 'text' &&
+    !winner.isIndirect &&
+    symbols.every(({ address }) => address !== entry);
+  return isOverridden ? module.runtime(winner.address) : undefined;
 }
 
 /**
@@ -35,9 +70,10 @@ export function replacementOf(
   { module, die }: DebugSymbol,
   user: Module = module,
 ): Binding | undefined {
-  const name = module.kind === 'library' || user !== module ? externalNameOf(die) : undefined;
-  if (name === undefined) return undefined;
+  if (module.kind !== 'library' && user === module) return undefined;
   return attempt(() => {
+    const name = exportedNameOf({ module, die });
+    if (name === undefined) return undefined;
     const address = linkedAddressOf(die);
     // The symbol of a Thumb function is one past its address.
     const isIt = ({ isDefined, isCode, value }: DynamicSymbol): boolean =>
@@ -67,7 +103,8 @@ export function calledAddress(program: Program, callee: DebugSymbol): bigint | u
   const name = externalNameOf(die) ?? (die.flag(AT.declaration) ? die.linkageName : undefined);
   if (!die.has(AT.low_pc) && !die.has(AT.ranges))
     return name === undefined ? outOfLineCopy(program, callee) : calledFunction(program, name, module);
-  if (name !== undefined && replacementOf(program, callee)) return calledFunction(program, name, module);
+  if (name !== undefined && (overriderOf(callee) ?? replacementOf(program, callee)))
+    return calledFunction(program, name, module);
   const entry = entryAddress(die);
   return entry === undefined ? undefined : module.runtime(entry);
 }

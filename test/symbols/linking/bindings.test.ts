@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { linkedCrash } from '../../support/linked-programs.js';
-import { cannotCrash } from '../../support/live-crash.js';
+import { crashOf, linkedCrash } from '../../support/linked-programs.js';
+import { build, cannotCrash } from '../../support/live-crash.js';
 import { frameNames } from '../../support/run.js';
 
 const BUILDS: [string, string[], string[]][] = [
@@ -82,4 +82,23 @@ describe.skipIf(cannotCrash('gcc', 'clang', 'ld.lld')).each(BUILDS)('names acros
     program.linkRecord = linkRecord;
     expect(values).toEqual(['10', '21', '201', '400', '213']);
   });
+});
+
+describe.skipIf(cannotCrash('g++', 'clang++'))('what C++ defines in every module', () => {
+  it.each(['g++', 'clang++'])('is read from the one definition, with %s', (compiler) => {
+    const flags = ['-g', '-std=c++17', '-fPIC', '-fvisibility-inlines-hidden'];
+    const library = build(`libregistry-${compiler}.so`, compiler, ...flags, '-shared', 'linking/registry-library.cc');
+    const { print, run, session } = crashOf('registry', compiler, ...flags, 'linking/registry.cc', library);
+    expect(session.frame?.module?.kind).toBe('library');
+    expect(run('info locals')).toBe('visits = 12\ndepth = 22');
+    run('up');
+    expect(['Registry::members', 'Pool<int>::size', 'pool'].map(print)).toEqual(['3', '31', '{static size = 31}']);
+  });
+});
+
+it.skipIf(cannotCrash('gcc'))('never means a weak function that was overridden', () => {
+  const { run, print } = crashOf('weak', 'gcc', '-g', '-O2', 'linking/weak.c', 'linking/strong.c');
+  expect(run('bt')).toMatch(/finish \(value=(value@entry=)?7\).*\n.* hook .*strong\.c:3\n.* main /);
+  expect(print("hook == 'strong.c'::hook")).toBe('1');
+  expect(run('info line hook')).toMatch(/^Line 3 of ".*strong\.c".*$/);
 });
