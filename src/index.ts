@@ -23,3 +23,5 @@ export type * from './analysis/heap/process-types.js';
 export type * from './session/python-data.js';
 export type { HeapArena, HeapGroup, HeapObjects, HeapPlace, HeapSummary } from './analysis/heap/types.js';
 export type * from './analysis/report/types.js';
+export type { KernelMethods } from './api/kernel-methods.js';
+export type * from './kernel/plain-data.js';

@@ -29,6 +29,8 @@ import { frameWithArguments, variableFormat } from '../session/show-values.js';
 import type { ValueInfo } from '../values/value-info.js';
 import type { FrameInfo, LogRecordInfo, ModuleInfo, TaskInfo } from '../session/plain-data.js';
 import { settingsOf } from './settings.js';
+import type { KernelMethods } from './kernel-methods.js';
+import { kernelMethods, taskWithId } from './kernel.js';
 
 export interface SessionOptions extends DumpFileOptions {
   /** The program or vmlinux. With a core of a process it is also looked for by path and build ID. */
@@ -52,6 +54,8 @@ export interface StackChoice {
   readonly thread?: number;
   /** The ID of a kernel's task, running or not. */
   readonly task?: number;
+  /** In a kernel: whether the stack goes on into the task's user space. */
+  readonly user?: boolean;
   /** The ID of a goroutine. */
   readonly goroutine?: number;
 }
@@ -65,7 +69,7 @@ export interface Backtrace {
 }
 
 /** An open program or dump. Every method is synchronous, returns plain data, and fails with a DebuggerError. */
-export interface Session {
+export interface Session extends KernelMethods {
   /** As GDB names it. */
   readonly architecture: string;
   threads(): ThreadInfo[];
@@ -102,13 +106,12 @@ export interface Session {
 
 const MAX_READ = 2 ** 30;
 
-function chosenThread(session: Debugger, { thread, task, goroutine }: StackChoice): Thread {
+function chosenThread(session: Debugger, { thread, task, goroutine, user }: StackChoice): Thread {
+  if (user) return requireKernel(session).withUserFrames(chosenThread(session, { thread, task }));
   if (goroutine !== undefined) return goroutineThread(session, requireGoroutines(session).withId(goroutine));
   if (task !== undefined) {
     const threads = requireKernel(session);
-    const found = listTasks(threads.kernel).find((candidate) => attempt(() => candidate.pid) === task);
-    if (!found) throw new DebuggerError(`No task has the ID ${task}.`);
-    return threads.threadOf(found);
+    return threads.threadOf(taskWithId(threads.kernel, task));
   }
   const chosen =
     thread === undefined ? session.thread : session.requireTarget().threads.find(({ number }) => number === thread);
@@ -174,7 +177,9 @@ export function openSession(options: SessionOptions): Session {
         return valueOf(session, expression);
       const thread = chosenThread(session, choice);
       if (frame && !thread.stack.at(frame)) throw new DebuggerError(`No frame at level ${frame}.`);
-      return session.withSelection(thread, frame ?? 0, () => valueOf(session, expression));
+      return session.withSelection(thread.stack.at(frame ?? 0)?.thread ?? thread, frame ?? 0, () =>
+        valueOf(session, expression),
+      );
     },
     readMemory: (address, length) => readMemory(session, addressOf(address), length),
     pythonBacktrace: ({ thread, ...options } = {}) =>
@@ -192,6 +197,7 @@ export function openSession(options: SessionOptions): Session {
         (task) => attempt(() => describeTask(threads, task), session.environment.warn) ?? [],
       );
     },
+    ...kernelMethods(session),
     kernelLog: () => Array.from(readLog(requireKernel(session).kernel), describeLogRecord),
     close: () => session.close(),
   };

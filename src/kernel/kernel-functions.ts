@@ -19,10 +19,15 @@ export interface KernelSelection {
   requireKernel(): KernelThreads;
 }
 
-/** The struct that a type's name stands for, and where a member is in it. The name may be that of a pointer to it. */
-export function containerLayout(named: Type, member: string): { type: Type; offset: bigint } {
+/** The struct that a type's name stands for. The name may be that of a pointer to it. */
+export function containerType(named: Type): Type {
   const inner = bare(named);
-  const type = inner.kind === 'pointer' ? inner.target : named;
+  return inner.kind === 'pointer' ? inner.target : named;
+}
+
+/** That struct, and where a member is in it. */
+export function containerLayout(named: Type, member: string): { type: Type; offset: bigint } {
+  const type = containerType(named);
   const offset = offsetOf(type, member);
   if (offset === undefined) throw new DebuggerError(`There is no member named ${member} in ${typeName(type)}.`);
   return { type, offset: BigInt(offset) };

@@ -54,14 +54,24 @@ export function panicIn(log: readonly LogRecord[]): Panic {
   };
 }
 
+/** As many of them as can be read. */
+function lastRecords(kernel: KernelImage, count: number): LogRecord[] {
+  const records: LogRecord[] = [];
+  attempt(() => {
+    for (const record of readLog(kernel, count)) records.push(record);
+  });
+  return records;
+}
+
+/** The last line that the kernel itself wrote and that matches. */
+export function lastLogged(kernel: KernelImage, pattern: RegExp): RegExpExecArray | undefined {
+  const inLast = (count: number): LogRecord | undefined =>
+    lastRecords(kernel, count).findLast(({ facility, text }) => facility === 0 && pattern.test(text));
+  return pattern.exec((inLast(RECENT_RECORDS) ?? inLast(Infinity))?.text ?? '') ?? undefined;
+}
+
 export function readPanic(kernel: KernelImage): Panic {
-  const inLast = (count: number): Panic => {
-    const records: LogRecord[] = [];
-    attempt(() => {
-      for (const record of readLog(kernel, count)) records.push(record);
-    });
-    return panicIn(records);
-  };
+  const inLast = (count: number): Panic => panicIn(lastRecords(kernel, count));
   const recent = inLast(RECENT_RECORDS);
   const isComplete = recent.oops ?? (recent.message && !/^Fatal exception/.test(recent.message));
   return isComplete ? recent : inLast(Infinity);

@@ -79,3 +79,15 @@ export type SystemInfo = {
   readonly cpus: readonly CpuInfo[];
   readonly problems: readonly string[];
 };
+
+export type TaskProcessInfo = {
+  /** Of the process. */
+  readonly pid: number;
+  readonly arguments?: readonly string[];
+  readonly cwd?: string;
+  readonly executable?: string;
+  readonly problems: readonly string[];
+};
+
+/** `first` and `last` are the indexes that an entry covers, in a container that has them. */
+export type WalkEntry = { readonly address: string; readonly first?: string; readonly last?: string };

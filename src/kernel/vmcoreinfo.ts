@@ -23,6 +23,11 @@ export class VmcoreInfo {
     return id && /[^0]/.test(id) ? id : undefined;
   }
 
+  get kaslrOffset(): string | undefined {
+    const digits = this.entries.get('KERNELOFFSET');
+    return digits && /^[\da-f]{1,16}$/.test(digits) ? `0x${digits}` : undefined;
+  }
+
   get pageSize(): number | undefined {
     return this.count('PAGESIZE');
   }

@@ -5,6 +5,7 @@ import type { KernelModule } from '../kernel/modules.js';
 import type { Task } from '../kernel/tasks.js';
 import type { KernelThreads } from '../kernel/kernel-threads.js';
 import type { LogRecordInfo, TaskInfo } from './plain-data.js';
+import { residentKilobytes } from '../kernel/mm/meminfo.js';
 
 export type KernelModuleInfo = {
   readonly name: string;
@@ -19,7 +20,7 @@ export type KernelCrashInfo = {
   readonly release?: string;
   readonly buildId?: string;
   readonly dumpFormat: string;
-  /** What KASLR added to the addresses in vmlinux. Absent without that file. */
+  /** What KASLR added to the addresses in vmlinux. */
   readonly kaslrOffset?: string;
   /** What follows "Kernel panic - not syncing: ". An oops that goes straight to kdump leaves none. */
   readonly panicMessage?: string;
@@ -32,13 +33,16 @@ export type KernelCrashInfo = {
 };
 
 export function describeTask(threads: KernelThreads, task: Task): TaskInfo {
-  const { pid, tgid, name, state, cpu, isKernelThread, address } = task;
+  const { pid, tgid, name, fullName, state, cpu, isKernelThread, address } = task;
   const parentPid = attempt(() => task.parentPid);
   return {
     pid,
     tgid,
     parentPid,
     name,
+    fullName: fullName === name ? undefined : fullName,
+    rssKilobytes: attempt(() => task.mm && residentKilobytes(threads.kernel, task.mm)),
+    blockedSeconds: state === 'D' ? attempt(() => task.secondsSinceLastRun) : undefined,
     state,
     cpu,
     isOnCpu: threads.isOnCpu(task),
@@ -71,7 +75,7 @@ export function describeKernelCrash(threads: KernelThreads): KernelCrashInfo {
     release: kernel.release,
     buildId: kernel.info.buildId ?? kernel.image.object?.buildId,
     dumpFormat: kernel.dump.format,
-    kaslrOffset: kernel.image.object && hex(kernel.image.bias),
+    kaslrOffset: kernel.image.object ? hex(kernel.image.bias) : kernel.info.kaslrOffset,
     panicMessage: message,
     oops,
     faultAddress: faultAddress === undefined ? undefined : hex(faultAddress),

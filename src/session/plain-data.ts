@@ -27,6 +27,8 @@ export type FrameInfo = {
   readonly module?: string;
   readonly arguments?: readonly VariableInfo[];
   readonly locals?: readonly VariableInfo[];
+  /** With `bt -registers`, for a frame that was interrupted: the general ones, in hexadecimal. */
+  readonly registers?: Readonly<Record<string, string>>;
 };
 
 export type ModuleInfo = {
@@ -50,7 +52,14 @@ export type TaskInfo = {
   readonly tgid: number;
   /** Absent if the parent cannot be read. */
   readonly parentPid?: number;
+  /** At most 15 bytes. */
   readonly name: string;
+  /** As /proc has it, if that is longer. */
+  readonly fullName?: string;
+  /** Absent for a task that has no user space. */
+  readonly rssKilobytes?: number;
+  /** For a task in state D: the time since it last got a CPU. */
+  readonly blockedSeconds?: number;
   /** A letter, as in ps(1). */
   readonly state: string;
   /** The one that it is on, or was last on. */

@@ -14,13 +14,13 @@ test.each<KernelOptions>([{ release: '4.4' }, { release: '4.19' }, { release: '6
   'ps lists every thread with %o',
   (options) => {
     expect(withoutAddresses(crashedKernel(options).open().run('ps'))).toEqual([
-      'PID PPID CPU ST TASK COMM',
-      '> 0 0 0 R [swapper/0]',
-      '0 0 1 R [swapper/1]',
-      '> 0 0 2 R [swapper/2]',
-      '1 0 2 S init',
-      '> 7 1 1 R worker',
-      '8 1 0 D helper',
+      'PID PPID CPU ST TASK RSS BLOCKED COMM',
+      '> 0 0 0 R - - [swapper/0]',
+      '0 0 1 R - - [swapper/1]',
+      '> 0 0 2 R - - [swapper/2]',
+      '1 0 2 S - - init',
+      '> 7 1 1 R - - worker',
+      '8 1 0 D - - helper',
     ]);
   },
 );
@@ -38,7 +38,7 @@ test('ps names each state, and takes a filter', () => {
       .map((line) => line.split(' ')[3])
       .join(''),
   ).toBe('ITtPSDZ');
-  expect(withoutAddresses(run('ps 8')).slice(1)).toEqual(['8 1 0 D helper']);
+  expect(withoutAddresses(run('ps 8')).slice(1)).toEqual(['8 1 0 D - - helper']);
 });
 
 test.each([

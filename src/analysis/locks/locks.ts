@@ -3,10 +3,10 @@ import { DebuggerError } from '../../util/errors.js';
 import { findDeadlocks } from './deadlocks.js';
 import { processLocks } from './process-locks.js';
 import type { FoundLocks, LockReport } from './types.js';
+import { kernelLocks } from '../kernel/kernel-locks.js';
 
 function readLocks(target: Target | undefined): FoundLocks {
-  if (target?.kernel) throw new DebuggerError('The locks of a kernel are not read.');
-
+  if (target?.kernel) return kernelLocks(target.kernel);
   if (target?.core) return processLocks(target, target.core);
   throw new DebuggerError('Locks are read from a core file or a kernel dump.');
 }

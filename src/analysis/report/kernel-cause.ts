@@ -7,8 +7,13 @@ import { pendingUse } from './instruction.js';
 import type { Diagnosis } from './process-cause.js';
 import { framesFrom, isKernelPanicFrame } from './runtime-frames.js';
 import type { CrashCause } from './types.js';
+import { attempt } from '../../util/errors.js';
+import { diagnoseDeadlock, diagnoseHungTask } from '../kernel/hangs.js';
+import { diagnoseLockup } from '../kernel/lockups.js';
+import { diagnoseOutOfMemory, OUT_OF_MEMORY } from '../kernel/out-of-memory.js';
 
 const MAX_PANIC_DEPTH = 64;
+const ASKED_FOR = /^(sysrq triggered crash|NMI: |.*watchdog.* (pretimeout|pre-timeout))/i;
 
 /** Past the code that panics, and after an oops also past the exception's handlers. */
 function culprit(thread: Thread | undefined, isOops: boolean): Frame | undefined {
@@ -27,12 +32,26 @@ function oopsCause(message: string, { faultAddress: address }: KernelCrashInfo, 
   return { kind, summary: `Kernel oops: ${message}`, message, address, access };
 }
 
+/** What a watchdog or the allocator panicked about. An oops explains itself. */
+function causeBehind(
+  threads: KernelThreads,
+  { panicMessage: message = '', oops }: KernelCrashInfo,
+  frame: Frame | undefined,
+): Diagnosis | undefined {
+  if (message.startsWith('hung_task')) return diagnoseHungTask(threads);
+  if (OUT_OF_MEMORY.test(message)) return diagnoseOutOfMemory(threads.kernel, frame, message);
+  const wasAskedFor = oops === undefined && (message ? ASKED_FOR.test(message) : !threads.crashed);
+  return wasAskedFor ? diagnoseDeadlock(threads) : diagnoseLockup(threads, message);
+}
+
 export function diagnoseKernel(threads: KernelThreads, thread: Thread | undefined): Diagnosis {
   const crash = describeKernelCrash(threads);
   const { oops, panicMessage: message } = crash;
   const frame = culprit(thread, oops !== undefined);
   const panic: CrashCause | undefined =
     message === undefined ? undefined : { kind: 'kernel-panic', summary: `Kernel panic: ${message}`, message };
+  const behind = attempt(() => causeBehind(threads, crash, frame));
+  if (behind) return { ...behind, followedBy: panic };
   if (oops !== undefined) return { frame, cause: oopsCause(oops, crash, frame), followedBy: panic };
   if (panic) return { frame, cause: panic };
   return threads.crashed

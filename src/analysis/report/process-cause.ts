@@ -18,7 +18,8 @@ import {
   SIGNAL,
   signalName,
 } from './signal-info.js';
-import type { CrashCause } from './types.js';
+import type { HeapSummary } from '../heap/types.js';
+import type { CrashCause, MemoryUse } from './types.js';
 
 export interface Diagnosis {
   readonly cause: CrashCause;
@@ -29,6 +30,11 @@ export interface Diagnosis {
   readonly locks?: LockReport;
   /** Where each thread of a deadlock waits. */
   readonly waiting?: readonly Frame[];
+  /** For the signature: what tells this cause from others of its kind. */
+  readonly detail?: string;
+  /** Of a kernel that ran out of memory. */
+  readonly memory?: MemoryUse;
+  readonly heap?: HeapSummary;
 }
 
 /** How far out to look for the trampoline of a signal handler. */

@@ -15,6 +15,7 @@ import { diagnoseProcess, type Diagnosis } from './process-cause.js';
 import { signatureOf } from './signature.js';
 import { crashingStack, groupThreads, reportFrame, reportThread } from './stacks.js';
 import type { CauseKind, CrashCause, CrashGroup, CrashLocation, CrashReport, ReportInstruction } from './types.js';
+import { groupBlockedTasks } from '../kernel/hangs.js';
 
 const FRAMES_SEARCHED_FOR_LOCATION = 256;
 const MAX_SOURCE_LINE_LENGTH = 500;
@@ -122,8 +123,10 @@ export function describeCrash(session: Debugger, warnings: readonly string[] = [
     location: locationOf(session, diagnosis),
     instruction: instructionOf(session, diagnosis),
     locks: kernel ? diagnosis.locks : reportedLocks(target, diagnosis),
-    heap: kernel ? undefined : reportedHeap(session, diagnosis.cause),
+    heap: kernel ? diagnosis.heap : reportedHeap(session, diagnosis.cause),
+    memory: diagnosis.memory,
     otherThreads: groupThreads(threads.filter((other) => other !== thread)),
+    blockedTasks: kernel && attempt(() => groupBlockedTasks(kernel)),
     modules: program.modules.map((module) => reportModule(module, onStack.has(module), kernel !== undefined)),
     warnings: [...interpreterProblems(target, thread), ...warnings].filter(
       (warning) => !program.modules.some(({ problem }) => problem === warning),

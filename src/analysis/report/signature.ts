@@ -102,7 +102,9 @@ export function signatureOf(diagnosis: Diagnosis, skipped: readonly string[]): C
   const functions = diagnosis.waiting
     ? [deadlockPlaces(diagnosis, skipped).join(' & ')]
     : functionsOf(diagnosis, skipped);
-  const text = [CLASSES[kind] ?? kind, detailOf(diagnosis.cause), functions.join(' < ')].filter(Boolean).join(' | ');
+  const text = [CLASSES[kind] ?? kind, diagnosis.detail ?? detailOf(diagnosis.cause), functions.join(' < ')]
+    .filter(Boolean)
+    .join(' | ');
   const hash = loadModule<typeof import('node:crypto')>('node:crypto').createHash('sha256');
   return {
     id: hash.update(text).digest('hex').slice(0, 16),

@@ -1,6 +1,7 @@
 import type { DumpFileOptions } from '../../session/open-options.js';
 import type { HeapPlace, HeapSummary } from '../heap/types.js';
 import type { LockReport } from '../locks/types.js';
+import type { MemoryInfo } from '../../kernel/plain-data.js';
 
 // Public, and described by docs/report.schema.json. Addresses are hexadecimal strings, and what is unknown is absent.
 
@@ -26,6 +27,9 @@ export type CauseKind =
   | 'signal'
   | 'snapshot'
   | 'deadlock'
+  | 'hung-task'
+  | 'lockup'
+  | 'out-of-memory'
   | 'kernel-oops'
   | 'kernel-panic'
   | 'unknown';
@@ -115,6 +119,11 @@ export type ReportModule = {
   readonly advice?: string;
 };
 
+export type MemoryUser = { readonly pid: number; readonly name: string; readonly rssKilobytes: number };
+
+/** Of a kernel. */
+export type MemoryUse = MemoryInfo & { readonly largestTasks: readonly MemoryUser[] };
+
 export type CrashReport = {
   readonly schemaVersion: 1;
   readonly type: 'process' | 'kernel';
@@ -137,7 +146,11 @@ export type CrashReport = {
   readonly locks?: LockReport;
   /** Set if the heap is small, or if the cause points at it. */
   readonly heap?: HeapSummary;
+  /** Set if a kernel ran out of memory. */
+  readonly memory?: MemoryUse;
   readonly otherThreads: readonly ThreadGroup[];
+  /** A kernel's tasks in uninterruptible sleep, by stack. The largest group comes first. */
+  readonly blockedTasks?: readonly ThreadGroup[];
   readonly modules: readonly ReportModule[];
   readonly warnings: readonly string[];
 };

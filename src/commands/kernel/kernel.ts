@@ -14,6 +14,9 @@ import { taskCommands } from './kernel-tasks.js';
 import { walkCommand } from './kernel-walk.js';
 import { styled, type Output } from '../interpreter/output.js';
 import type { LogRecordInfo } from '../../session/plain-data.js';
+import { describeSystem } from '../../kernel/system.js';
+import { printSystem, stateCommands } from './kernel-state.js';
+import { taskProcessCommands } from './task-process.js';
 
 /** What is said when a dump is opened, before the top frame. */
 export function printKernelCrash(threads: KernelThreads, out: Output): KernelCrashInfo {
@@ -26,8 +29,13 @@ export function printKernelCrash(threads: KernelThreads, out: Output): KernelCra
   if (panicMessage !== undefined) out.line(styled('error', `Kernel panic - not syncing: ${panicMessage}`));
   if (cpu !== undefined) out.line(`Crashed on CPU ${cpu}${task ? ` in pid ${task.pid} "${oneLine(task.name)}"` : ''}.`);
   else out.line('The dump does not record a crashed CPU.');
-  if (!threads.kernel.image.object)
-    out.line('Give the vmlinux of this build, with "file", for tasks, modules, variables and source lines.');
+  if (!threads.kernel.image.object) {
+    const gains =
+      task || threads.describe(threads.onCpus.at(0)).task
+        ? 'the types of variables, locals'
+        : 'tasks, modules, variables';
+    out.line(`Give the vmlinux of this build, with "file", for ${gains} and source lines.`);
+  }
   return crash;
 }
 
@@ -36,8 +44,9 @@ function infoKernel({ session, out }: CommandContext): void {
   const crash = printKernelCrash(threads, out);
   if (crash.buildId) out.line(`Build ID: ${crash.buildId}`);
   if (crash.kaslrOffset) out.line(`KASLR offset: ${crash.kaslrOffset}`);
-  out.line(`CPUs: ${threads.onCpus.length}`);
-  out.data(() => crash);
+  const system = describeSystem(threads.kernel);
+  printSystem(out, system);
+  out.data(() => ({ ...crash, ...system }));
 }
 
 function infoVmcoreinfo({ session, out }: CommandContext): void {
@@ -94,11 +103,13 @@ export const kernelCommands: readonly Command[] = [
     run: lsmod,
   },
   ...taskCommands,
+  ...taskProcessCommands,
+  ...stateCommands,
   walkCommand,
   {
     name: 'info kernel',
     usage: '',
-    summary: 'Print which kernel the dump is of, and why it stopped.',
+    summary: 'Print which kernel the dump is of, why it stopped, its uptime, load and taint, and what each CPU ran.',
     examples: ['info kernel'],
     run: infoKernel,
   },

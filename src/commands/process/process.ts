@@ -6,6 +6,7 @@ import type { Debugger } from '../../session/debugger.js';
 import { describeModule } from '../../session/modules.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { styled } from '../interpreter/output.js';
+import { infoTaskMappings, infoTaskProcess } from '../kernel/task-process.js';
 
 type AuxvFormat = 'decimal' | 'hex' | 'string';
 
@@ -67,7 +68,9 @@ function infoAuxv({ session, out }: CommandContext): void {
   out.data(() => ({ entries }));
 }
 
-function infoMappings({ session, out }: CommandContext): void {
+function infoMappings(context: CommandContext): void {
+  const { session, out } = context;
+  if (session.target?.kernel) return infoTaskMappings(context);
   const core = requireCore(session);
   if (!core.mappings.ranges.length)
     throw new DebuggerError(`${core.elf.name}: the core file does not list its mapped files`);
@@ -120,7 +123,9 @@ export const processCommands: readonly Command[] = [
     usage: '',
     summary: 'Print the process ID and the command line.',
     examples: ['info proc'],
-    run({ session, out }) {
+    run(context) {
+      const { session, out } = context;
+      if (session.target?.kernel) return infoTaskProcess(context);
       const { process } = requireCore(session);
       if (!process) throw new DebuggerError('The core file does not describe its process.');
       out.line(`process ${process.pid}\nexe = '`, styled('file', process.commandLine), "'");
@@ -130,7 +135,7 @@ export const processCommands: readonly Command[] = [
   {
     name: 'info proc mappings',
     usage: '',
-    summary: 'List the files that the process had mapped.',
+    summary: "List the files that the process had mapped, or all mappings of a kernel's selected task.",
     examples: ['info proc mappings'],
     run: infoMappings,
   },

@@ -8,6 +8,7 @@ import type {
   ReportFrame,
   ReportModule,
   ReportStack,
+  ReportThread,
   ThreadGroup,
 } from '../../analysis/report/types.js';
 import { counted } from '../../util/counted.js';
@@ -15,9 +16,20 @@ import { heapLine } from '../analysis/heap-text.js';
 import { deadlockLines, deadlockTitle } from '../analysis/lock-text.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
 import { renderText } from '../interpreter/text-output.js';
+import { memorySections } from './memory-text.js';
 
 /** How many of each fit one screen. */
-const SCREEN = { frames: 12, groups: 4, threads: 4, functions: 4, modules: 6, cores: 3, skipped: 5, warnings: 5 };
+const SCREEN = {
+  users: 5,
+  frames: 12,
+  groups: 4,
+  threads: 4,
+  functions: 4,
+  modules: 6,
+  cores: 3,
+  skipped: 5,
+  warnings: 5,
+};
 const NAME_WIDTH = 72;
 const MIN_FOLDED_FRAMES = 3;
 const STATUS_WORDS: Readonly<Record<ReportModule['status'], string>> = {
@@ -32,6 +44,11 @@ type Line = readonly Text[];
 /** A line end in a dump's text must not start what looks like a line of the report. */
 function oneLine(text: string): string {
   return renderText(styled('dim', text));
+}
+
+/** A task that is on no CPU has no number. */
+function threadName({ number, label }: ReportThread): string {
+  return number ? `thread ${number} (${label})` : label;
 }
 
 function levels(first: number, count: number): string {
@@ -71,8 +88,16 @@ export class ReportPrinter {
         deadlockTitle(deadlock),
         this.some(deadlockLines(deadlock), SCREEN.frames, 'line', (line) => [line]),
       );
-    if (thread && stack)
-      this.section(`Stack of thread ${thread.number} (${thread.label})`, this.crashingStack(stack, location));
+    for (const { title, lines } of memorySections(report))
+      this.section(
+        title,
+        this.some(lines, SCREEN.users, 'line', (line) => [[oneLine(line)]]),
+      );
+    if (thread && stack) this.section(`Stack of ${threadName(thread)}`, this.crashingStack(stack, location));
+    this.section(
+      'Blocked tasks',
+      this.some(report.blockedTasks ?? [], SCREEN.groups, 'stack', (group) => this.threadGroup(group, 'tasks')),
+    );
     this.section(
       'Other threads',
       this.some(report.otherThreads, SCREEN.groups, 'stack', (group) => this.threadGroup(group)),
@@ -190,13 +215,13 @@ export class ReportPrinter {
     return [...more(rows[start].level), ...shown, ...more(rest), ...ending];
   }
 
-  private threadGroup({ threads, stack }: ThreadGroup): Line[] {
+  private threadGroup({ threads, stack }: ThreadGroup, plural = 'threads'): Line[] {
     const listed = this.isFull ? threads : threads.slice(0, SCREEN.threads);
-    const numbers = [...listed.map(({ number }) => number), ...(listed.length < threads.length ? ['...'] : [])];
-    const who =
-      threads.length === 1
-        ? `thread ${threads[0].number} (${threads[0].label})`
-        : `${threads.length} threads (${numbers.join(', ')})`;
+    const numbers = [
+      ...listed.map(({ number, id }) => number || id),
+      ...(listed.length < threads.length ? ['...'] : []),
+    ];
+    const who = threads.length === 1 ? threadName(threads[0]) : `${threads.length} ${plural} (${numbers.join(', ')})`;
     if (!stack.depth) return [[oneLine(`${who}: ${stack.stopReason ?? 'no stack'}`)]];
     if (this.isFull) return [[oneLine(`${who}:`)], ...this.stackRows(stack).map(({ line }) => ['  ', ...line])];
     // From the last function of the runtime: what the program called says more than how that waits.

@@ -10,6 +10,7 @@ import type { Command, CommandContext } from '../interpreter/command.js';
 import { choiceKind, limitKind, ON_OFF, settingCommands } from '../interpreter/setting.js';
 import { printFilteredStack } from '../python/filtered-stack.js';
 import { printFrameLine } from './frame-text.js';
+import { printSavedRegisters, selectUserFrames } from '../kernel/kernel-stack.js';
 
 /** The options that stand for a setting while the command runs. */
 const SETTING_OPTIONS: Readonly<Record<string, { setting: string; isFlag?: boolean } | undefined>> = {
@@ -20,6 +21,8 @@ const SETTING_OPTIONS: Readonly<Record<string, { setting: string; isFlag?: boole
   '-past-main': { setting: 'backtrace past-main', isFlag: true },
   '-past-entry': { setting: 'backtrace past-entry', isFlag: true },
 };
+
+const KERNEL_QUALIFIERS = ['-user', '-registers'];
 
 /** These may also be written without their dash. */
 const QUALIFIERS = ['-full', '-no-filters', '-hide'];
@@ -49,7 +52,9 @@ export function* framesOf(session: Debugger, stack: Stack, count: number): Gener
 
 function optionNamed(word: string): string | undefined {
   if (!word.startsWith('-')) return QUALIFIERS.find((name) => name.startsWith(`-${word}`));
-  const matches = [...QUALIFIERS, ...Object.keys(SETTING_OPTIONS)].filter((name) => name.startsWith(word));
+  const matches = [...QUALIFIERS, ...KERNEL_QUALIFIERS, ...Object.keys(SETTING_OPTIONS)].filter((name) =>
+    name.startsWith(word),
+  );
   if (matches.length > 1) throw new DebuggerError(`Ambiguous option at: ${word}`);
   return matches.at(0);
 }
@@ -76,6 +81,7 @@ function printStack(context: CommandContext, { qualifiers, count: countText }: R
   const { session, out } = context;
   const count = countText ? countIn(session, countText) : Infinity;
   if (!session.thread) throw new DebuggerError('No stack.');
+  if (qualifiers.has('-user')) selectUserFrames(session);
   const { stack } = session.thread;
   const [withLocals, hidesElided] = [qualifiers.has('-full'), qualifiers.has('-hide')];
   const request = { count: Math.min(count, backtraceLimit(session).frames), withLocals, hidesElided };
@@ -83,7 +89,8 @@ function printStack(context: CommandContext, { qualifiers, count: countText }: R
   const frames: FrameInfo[] = filtered ?? [];
   for (const frame of filtered ? [] : framesOf(session, stack, count)) {
     const info = printFrameLine(session, out, frame, withLocals);
-    if (out.wantsData) frames.push(info);
+    const registers = qualifiers.has('-registers') ? printSavedRegisters(session, out, frame) : undefined;
+    if (out.wantsData) frames.push(registers ? { ...info, registers } : info);
   }
   const hasMore = stack.at(Math.min(count < 0 ? Infinity : count, backtraceLimit(session).frames)) !== undefined;
   const stopReason = hasMore ? undefined : stack.stopReason;
@@ -117,10 +124,11 @@ export const backtraceCommand: Command = {
   details: [
     '"full" adds the local variables of each frame. -past-main, -frame-arguments, -raw-frame-arguments, -frame-info',
     "and -entry-values change the settings of those names for this backtrace. -no-filters leaves out Python's frame",
-    'filters, and -hide the frames that they fold away.',
+    'filters, and -hide the frames that they fold away. -registers adds the registers that an exception or a signal',
+    "saved. In a kernel, -user goes on into the task's user space.",
   ].join('\n'),
-  examples: ['bt', 'bt full 3', 'bt -5', 'bt -frame-arguments all -past-main'],
-  offer: () => ['full', ...QUALIFIERS, ...Object.keys(SETTING_OPTIONS)],
+  examples: ['bt', 'bt full 3', 'bt -5', 'bt -user', 'bt -frame-arguments all -past-main'],
+  offer: () => ['full', ...QUALIFIERS, ...KERNEL_QUALIFIERS, ...Object.keys(SETTING_OPTIONS)],
   run: backtrace,
 };
 

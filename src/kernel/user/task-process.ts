@@ -1,10 +1,10 @@
 import { hex } from '../../io/bytes.js';
 import { attempt, DebuggerError } from '../../util/errors.js';
-import { rootOf } from '../fs/files.js';
+import { rootOf, workingDirectoryOf } from '../fs/files.js';
 import { DELETED, pathOf } from '../fs/paths.js';
 import type { Kernel } from '../kernel.js';
 import { listMappings, mappingName, VM } from '../mm/mappings.js';
-import type { MappingInfo, MappingList } from '../plain-data.js';
+import type { MappingInfo, MappingList, TaskProcessInfo } from '../plain-data.js';
 import type { Task } from '../tasks.js';
 import { requireUserMemory } from './user-memory.js';
 
@@ -20,9 +20,22 @@ export function commandLineOf(kernel: Kernel, task: Task): string[] {
   return memory.read(start, size).toString().replace(/\0$/, '').split('\0');
 }
 
-export function executableOf(kernel: Kernel, task: Task): string | undefined {
+function executableOf(kernel: Kernel, task: Task): string | undefined {
   const file = task.mm?.follow('exe_file');
   return file && pathOf(kernel, file.get('f_path'), rootOf(task.object));
+}
+
+export function describeProcess(kernel: Kernel, task: Task): TaskProcessInfo {
+  const problems: string[] = [];
+  const read = <T>(what: string, work: () => T): T | undefined =>
+    attempt(work, (problem) => problems.push(`${what} is not known. ${problem}`));
+  return {
+    pid: task.tgid,
+    arguments: read('the command line', () => task.mm && commandLineOf(kernel, task)),
+    cwd: read('the working directory', () => workingDirectoryOf(kernel, task.object)),
+    executable: read('the executable', () => executableOf(kernel, task)),
+    problems,
+  };
 }
 
 /** As in /proc/PID/maps. */
