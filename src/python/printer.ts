@@ -197,6 +197,9 @@ export class PythonPrinter implements Printer {
     let key: Shown | undefined;
     for (const item of this.items(answer, parent, allowance)) {
       const value = this.shown(item.at(1), item.at(2));
+      // A container that leads out of the dump is corrupt, and one message says all.
+      if ((hint === 'map' || hint === 'array') && typeof value !== 'string' && value.address && value.size)
+        value.space.memory.readSome(value.address, 1);
       if (hint !== 'map') yield hint === 'array' ? { value } : { name: item.at(0).text, value };
       else if (key === undefined) key = value;
       else {
