@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { comparisons } from './comparisons.js';
 import { heapRows } from './heap.js';
 import { measure, median } from './measure.js';
+import { pythonRows } from './python.js';
 import { scalingRows } from './scaling.js';
 
 const OPTIONS = {
@@ -100,6 +101,7 @@ try {
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, medians of ${runs} runs\n`);
   console.log('| Work | Peers | Cold | Warm |\n| --- | --- | --- | --- |');
   comparisons(values, scratch).filter(isPicked).forEach(compare);
+  pythonRows(values, scratch, isPicked).forEach(compare);
   console.log('\n| Work | Less | More |\n| --- | --- | --- |');
   [...scalingRows(values, scratch), ...heapRows(scratch)].filter(isPicked).forEach(scale);
 } finally {

@@ -8,6 +8,7 @@ import { BufferSource } from '../src/io/source.js';
 import { mutateBytes, mutateText, type Random, type Region } from './mutate.js';
 import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.js';
 import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
+import { commandFileCases } from './command-files.js';
 import { allCrashes } from './crashes.js';
 import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
@@ -190,6 +191,7 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     { name: 'heaps', share: 2, run: fuzzHeap(workspace) },
     { name: 'locks', share: 1, run: fuzzLocks(workspace) },
     { name: 'CPython', share: 4, run: fuzzPython() },
+    { name: 'command files', share: 5, run: commandFileCases(workspace) },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
     {
       name: 'expressions',

@@ -7,6 +7,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { History, MAX_HISTORY_LINES } from '../../../src/frontends/cli/shell-history.js';
 import { StreamWriter } from '../../../src/frontends/cli/stream-writer.js';
 import { ProgressLine } from '../../../src/frontends/cli/terminal.js';
+import { lacks } from '../../support/programs.js';
 import { CLI, fixture, PROGRAMS, runCli, scratch, scratchFile } from '../../support/run.js';
 
 const crash = () => ['-q', '--no-cache', '-d', PROGRAMS, fixture('ledger-O0'), fixture('ledger-O0.core')];
@@ -115,6 +116,17 @@ async function terminal(variables: Record<string, string> = {}) {
 }
 
 describe.skipIf(!hasScript)('on a terminal', () => {
+  it.skipIf(lacks('python3'))('reads blocks, stops their loops and those of Python, and searches', async () => {
+    const { type, enter } = await terminal({ XDG_STATE_HOME: join(scratch, 'searched') });
+    await type('with print pretty -- python kept = 40 + 2; print("in", "loop", flush=True); [0 for _ in iter(int, 1) if _]\r', /in loop/);
+    await enter('\x03', 'Quit');
+    await type('while 1\rprintf "turn%d\\n", 0\rend\r', /turn0/);
+    await enter('\x03', 'Quit');
+    await enter('python print(kept, gdb.parameter("print pretty"))\r', '42 False');
+    await type('\x12kept,', /reverse-i-search\)`kept,': python print/);
+    await enter('\r', '42 False');
+  });
+
   it('edits, completes, takes pasted lines, and remembers them in the next session', async () => {
     const { type, enter, opening, exit } = await terminal();
     expect(opening).toContain('\x1b[33mmargin\x1b[0m');
