@@ -65,7 +65,9 @@ class Channel:
         os.set_inheritable(replies, False)
         self._input = os.fdopen(requests, "rb")
         self._output = os.fdopen(replies, "wb")
-        signal.signal(signal.SIGINT, self._interrupt)
+        # Ctrl-C is the debugger's to act on. Ignoring it outright would be inherited by the programs that scripts run.
+        signal.signal(signal.SIGINT, lambda _number, _frame: None)
+        signal.signal(signal.SIGUSR2, self._interrupt)
         self.notify("started", os.getpid())
 
     def serve(self) -> None:

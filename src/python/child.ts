@@ -96,7 +96,8 @@ export class Child {
     return this.lines.pop();
   }
 
-  signal(name: 'SIGINT' | 'SIGKILL'): void {
+  /** SIGUSR2 raises KeyboardInterrupt in the script that is running. */
+  signal(name: 'SIGUSR2' | 'SIGKILL'): void {
     try {
       if (this.workerPid) process.kill(this.workerPid, name);
     } catch {

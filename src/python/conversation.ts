@@ -120,7 +120,7 @@ export class Conversation {
   private interrupt(): void {
     if (performance.now() - this.lastInterrupt < INTERRUPT_EVERY_MS) return;
     this.lastInterrupt = performance.now();
-    this.child.signal('SIGINT');
+    this.child.signal('SIGUSR2');
   }
 
   private answer(name: string, args: Received[]): Json {

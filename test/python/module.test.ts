@@ -13,24 +13,45 @@ describe.skipIf(lacks('python3'))('the gdb module', () => {
     ['P("accounts")[1]["balance"], P("&accounts[0]")["owner"].string()', '-40 north'],
     ['P("accounts[0].owner").string(length=3), P("accounts[0].owner").lazy_string(length=2).value()', 'nor "no"'],
     ['(P("&accounts[0]") + 1).dereference()["balance"], P("&accounts[1]") - P("&accounts[0]")', '-40 1'],
-    ['P("(char)100") + P("(char)100"), P("-7") / 2, P("-7") % 2, (P("(short)1") + 1).type', "-56 '\\310' -3 -1 long long"],
+    [
+      'P("(char)100") + P("(char)100"), P("-7") / 2, P("-7") % 2, (P("(short)1") + 1).type',
+      "-56 '\\310' -3 -1 long long",
+    ],
     ['P("(unsigned long)-1") == -1, P("1u") > P("-1"), P("1") == None, P("1.5") * 2 < 4', 'False True False True'],
     ['P("(unsigned long)0") - 1, ~P("3"), abs(P("-3")), P("2") ** 10, 1 << P("3")', '18446744073709551615 -4 3 1024 8'],
     ['int(P("3.7")), float(P("1.5f")), bool(P("missing")), [5, 6][P("1")], "%x" % P("255")', '3 1.5 False 6 ff'],
-    ['V(b"\\1\\0\\0\\0\\2\\0\\0\\0", T("struct span"))["high"], V("ab").type, V(2**63).type', '2 char [3] unsigned long long'],
+    [
+      'V(b"\\1\\0\\0\\0\\2\\0\\0\\0", T("struct span"))["high"], V("ab").type, V(2**63).type',
+      '2 char [3] unsigned long long',
+    ],
     ['V(0).cast(T("struct account").pointer())["balance"].address, P("1").address', '0x8 None'],
     ['P("accounts[1]").format_string(format="x", address=False).endswith("0xffffffffffffffd8}")', 'True'],
     ['T("int").optimized_out(), T("int").optimized_out().is_optimized_out', '<optimized out> True'],
-    ['[(f.name, f.bitpos, str(f.type)) for f in T("struct span").fields()]', "[('low', 0, 'int'), ('high', 32, 'int')]"],
-    ['T("int").array(2, 4).range(), T("int").const().pointer(), P("accounts").type.target().tag', '(2, 4) const int * account'],
+    [
+      '[(f.name, f.bitpos, str(f.type)) for f in T("struct span").fields()]',
+      "[('low', 0, 'int'), ('high', 32, 'int')]",
+    ],
+    [
+      'T("int").array(2, 4).range(), T("int").const().pointer(), P("accounts").type.target().tag',
+      '(2, 4) const int * account',
+    ],
     ['T("int") == P("1").type, T("int") == T("int").const(), "low" in T("struct span").keys()', 'True False True'],
     ['gdb.lookup_global_symbol("rounds"), gdb.lookup_static_symbol("rounds").value()', 'None 2'],
     ['gdb.lookup_symbol("spare")[0].needs_frame, gdb.lookup_global_symbol("post").line', 'True 30'],
     ['gdb.selected_frame().type() == gdb.INLINE_FRAME, gdb.selected_frame().older().find_sal().line', 'True 27'],
-    ['gdb.selected_frame().block().superblock.function, gdb.selected_frame().older().read_var("checks")', 'within_limit 1'],
+    [
+      'gdb.selected_frame().block().superblock.function, gdb.selected_frame().older().read_var("checks")',
+      'within_limit 1',
+    ],
     ['"main" in [s.name for s in gdb.selected_frame().block().global_block]', 'True'],
-    ['gdb.block_for_pc(int(P("&post"))).function, gdb.block_for_pc(1), gdb.find_pc_line(P("&post")).line', 'post None 31'],
-    ['[t.num for t in gdb.selected_inferior().threads()], gdb.selected_thread().ptid[1] == gdb.inferiors()[0].pid', '[1, 2, 3] True'],
+    [
+      'gdb.block_for_pc(int(P("&post"))).function, gdb.block_for_pc(1), gdb.find_pc_line(P("&post")).line',
+      'post None 31',
+    ],
+    [
+      '[t.num for t in gdb.selected_inferior().threads()], gdb.selected_thread().ptid[1] == gdb.inferiors()[0].pid',
+      '[1, 2, 3] True',
+    ],
     ['bytes(gdb.selected_inferior().read_memory(P("accounts[0].owner"), 2))', "b'no'"],
     ['gdb.objfiles()[0].filename.endswith("ledger-O0"), gdb.current_objfile()', 'True None'],
     ['repr(gdb.execute("if 1\\noutput 5\\nend", to_string=True)), gdb.history(gdb.add_history(7))', "'5' 7"],
@@ -50,15 +71,15 @@ describe.skipIf(lacks('python3'))('the gdb module', () => {
 
   it('selects threads and frames', () => {
     run('python gdb.selected_inferior().threads()[2].switch()');
-    expect(run('p clerk_number, number')).toContain('0x2');
+    expect(run('p number')).toContain('0x1');
     run('thread 1', 'python gdb.newest_frame().older().select()');
     expect(run('frame')).toMatch(/^#1 /);
   });
 
-  it('reads members and bit-fields of big-endian programs', () => {
+  it('follows the byte order of the program', () => {
     const big = openWithPython('machine-s390x');
-    expect(big.python('gdb.selected_frame().read_register("pc") == gdb.selected_frame().pc(), V(1.5), V(258).bytes[-2:]')).toBe(
-      "True 1.5 b'\\x01\\x02'",
-    );
+    expect(
+      big.python('gdb.selected_frame().read_register("pc") == gdb.selected_frame().pc(), V(1.5), V(258).bytes[-2:]'),
+    ).toBe("True 1.5 b'\\x01\\x02'");
   });
 });

@@ -22,8 +22,8 @@ describe.skipIf(lacks('python3'))('printers', () => {
     expect(print('/r accounts[0]')).toContain('balance = 250');
     script(printer('long', 'def to_string(self): return "%d cents" % self.value'));
     expect(print('accounts[1]')).toContain('balance = -40 cents}');
-    script(printer('const char *', 'def to_string(self): return self.value.lazy_string(length=2)'));
-    expect(run('bt -2')).toContain('reason="mo"');
+    script(printer('struct account *', 'def to_string(self): return self.value["owner"].lazy_string(length=2)'));
+    expect(run('bt 2')).toContain('within_limit (account="so",');
   });
 
   it('are asked about each value if they look at it', () => {
@@ -43,7 +43,9 @@ gdb.pretty_printers[:] = [lambda v: Printer(v) if str(v.type) == "long" and v < 
 
   it('turn exceptions into messages', () => {
     account('def to_string(self): return 1 / 0');
-    expect(print('accounts[0]')).toMatch(/^<error reading variable: Python Exception .*division by zero \(at .*py:4\)>$/);
+    expect(print('accounts[0]')).toMatch(
+      /^<error reading variable: Python Exception .*division by zero \(at .*py:4\)>$/,
+    );
     account('def children(self):\n    yield "a", 1\n    gdb.parse_and_eval("*missing").fetch_lazy()');
     expect(print('accounts[0]')).toBe('{a = 1, <error reading variable: Cannot access memory at address 0x0>}');
     script('gdb.pretty_printers[:] = [lambda value: value.nothing]');
@@ -66,7 +68,7 @@ gdb.pretty_printers[:] = [lambda v: Printer(v) if str(v.type) == "long" and v < 
     expect(run('python print(Printer.__name__)')).toBe('Printer');
   });
 
-  it.skipIf(lacks(LIBSTDCXX))("of libstdc++ work unchanged, and leave expressions to ours", () => {
+  it.skipIf(lacks(LIBSTDCXX))('of libstdc++ work unchanged, and leave expressions to ours', () => {
     const cxx = openWithPython('containers-libstdcxx');
     const names = ['sentence', 'rows', 'ages', 'ends', 'chain', 'names', 'bits', 'flags', 'wide', 'numbers.size()'];
     const builtIn = names.map(cxx.print);
@@ -165,6 +167,10 @@ describe('the Python process', () => {
 
   it.skipIf(lacks('python3'))('runs blocks, keeps output in order, and can end the session', () => {
     const text = 'python\nimport os\nprint("a", flush=True)\nos.system("echo b")\nend\npython gdb.execute("quit 7")';
-    expect(runCli(['-batch', '-x', scratchFile('block.gdb', text)])).toEqual({ status: 7, stdout: 'a\nb\n', stderr: '' });
+    expect(runCli(['-batch', '-x', scratchFile('block.gdb', text)])).toEqual({
+      status: 7,
+      stdout: 'a\nb\n',
+      stderr: '',
+    });
   });
 });

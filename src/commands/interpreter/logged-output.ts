@@ -39,6 +39,10 @@ export class LoggedOutput implements Output {
     this.outer.data(describe);
   }
 
+  flush(): void {
+    this.outer.flush?.();
+  }
+
   lendDescriptor(): number | undefined {
     return this.state.log ? undefined : this.outer.lendDescriptor?.();
   }

@@ -24,6 +24,8 @@ export interface Output {
   line(...parts: readonly Text[]): void;
   /** Offers the same result as data. `describe` is called only if data is wanted. */
   data(describe: () => Data): void;
+  /** Shows what is buffered, for a command that takes long. */
+  flush?(): void;
   /** The file descriptor that another program may write to, after all that was written here. */
   lendDescriptor?(): number | undefined;
   /** The text has no "warning:" prefix. A script's own standard error `isPlain`, and is shown without one. */

@@ -66,8 +66,8 @@ export function pythonFor(context: CommandContext): Python {
         const { out } = current();
         if (!isError) {
           out.write(...scriptText(text));
-          // This flushes, so that a slow script's progress shows, and comes before that of a program that it starts.
-          return void out.lendDescriptor?.();
+          // So a slow script's progress shows, and comes before that of a program that it starts.
+          return out.flush?.();
         }
         const lines = (unfinishedError + text).split('\n');
         unfinishedError = lines.pop() ?? '';

@@ -7,6 +7,8 @@ import type { Command, CommandContext, Statement, UserCall } from '../interprete
 import { withArguments } from '../interpreter/script-state.js';
 import type { Steps } from '../interpreter/steps.js';
 
+const ROUNDS_PER_FLUSH = 64;
+
 type LoopExit = 'loop_break' | 'loop_continue';
 
 function isMet({ session }: CommandContext, { args }: Statement, call: UserCall): boolean {
@@ -26,11 +28,17 @@ function* runUntilExit(
     if (name === 'if') {
       const exit = yield* runUntilExit(context, isMet(context, statement, call) ? body : otherwise, call);
       if (exit) return exit;
-    } else if (name === 'while') {
-      while (isMet(context, statement, call)) if ((yield* runUntilExit(context, body, call)) === 'loop_break') break;
-    } else yield context.step({ ...statement, line: withArguments(statement.line, call.words) }, call);
+    } else if (name === 'while') yield* runLoop(context, statement, call);
+    else yield context.step({ ...statement, line: withArguments(statement.line, call.words) }, call);
   }
   return undefined;
+}
+
+function* runLoop(context: CommandContext, loop: Statement, call: UserCall): Steps {
+  for (let round = 1; isMet(context, loop, call); round++) {
+    if ((yield* runUntilExit(context, loop.body ?? [], call)) === 'loop_break') return;
+    if (round % ROUNDS_PER_FLUSH === 0) context.out.flush?.();
+  }
 }
 
 function outsideLoop(name: LoopExit): never {

@@ -63,7 +63,8 @@ describe('define', () => {
 
 describe('blocks', () => {
   it('loop, break and continue', () => {
-    const loop = 'set $i = 0\nwhile 1\n set $i++\n if $i == 2\n  loop_continue\n end\n if($i > 3)\n  loop_break\n end\n';
+    const loop =
+      'set $i = 0\nwhile 1\n set $i++\n if $i == 2\n  loop_continue\n end\n if($i > 3)\n  loop_break\n end\n';
     expect(script(`${loop} # a comment\n\n output $i\nend`)).toBe('13');
   });
 

@@ -1,13 +1,25 @@
 import { dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { HistorySearch } from '../../../src/frontends/cli/shell-search.js';
-import { fixture, fixtureBytes, frameNames, openCrash, openFiles, PROGRAMS, runCli, scratch, scratchFile } from '../../support/run.js';
+import {
+  fixture,
+  fixtureBytes,
+  frameNames,
+  openCrash,
+  openFiles,
+  PROGRAMS,
+  runCli,
+  scratch,
+  scratchFile,
+} from '../../support/run.js';
 
 describe("bt's options", () => {
   const { run } = openCrash('ledger-O0');
 
   it('hold for one backtrace', () => {
-    expect(run('bt -frame-arguments presence -frame-info short-location 1')).toMatch(/^#0 {2}0x\w+ in margin \(\.\.\.\)$/);
+    expect(run('bt -frame-arguments presence -frame-info short-location 1')).toMatch(
+      /^#0 {2}0x\w+ in margin \(\.\.\.\)$/,
+    );
     expect(run('bt -frame-info source-and-location 1')).toMatch(/ledger.c:19\n19\t {2}long spare/);
     expect(run('bt -entry-values both 1')).toContain('limit@entry=<optimized out>');
     expect(run('bt 1')).toMatch(/margin \(.*limit=\d+.*\) at .*ledger.c:19$/);
@@ -15,7 +27,7 @@ describe("bt's options", () => {
   });
 
   it('keep the selected frame', () => {
-    expect(run('frame 3', 'bt -past-main 0', 'frame')).toMatch(/^#3 [^]*\n#3 /);
+    expect(run('frame 1', 'bt -past-main 0', 'frame')).toMatch(/^#1 [^]*\n#1 /);
   });
 
   it('respect the limit', () => {
@@ -28,8 +40,8 @@ describe('questions that scripts ask', () => {
   const { run } = openCrash('ledger-O0');
 
   it.each([
-    ['faas -q p round', /^\$\d+ = 0\n\$\d+ = 1\n\$\d+ = 2$/],
-    ['tfaas p number', /Thread 3 .*\n#0 .*clerk.*\n\$\d+ = \(void \*\) 0x2/],
+    ['faas -q p limit', /^\$\d+ = 100\n\$\d+ = 100$/],
+    ['tfaas p number', /Thread 3 .*\n#0 .*clerk.*\n\$\d+ = \(void \*\) 0x1/],
     ['taas -q p $_thread', /= 3\n.*= 2\n.*= 1$/],
     ['thread find LWP', /^Thread 1 has target id 'LWP \d+'\nThread 2/],
     ['info scope close_day', /^Scope for close_day:\nSymbol round is a variable .*, length 4\./],

@@ -118,7 +118,10 @@ async function terminal(variables: Record<string, string> = {}) {
 describe.skipIf(!hasScript)('on a terminal', () => {
   it.skipIf(lacks('python3'))('reads blocks, stops their loops and those of Python, and searches', async () => {
     const { type, enter } = await terminal({ XDG_STATE_HOME: join(scratch, 'searched') });
-    await type('with print pretty -- python kept = 40 + 2; print("in", "loop", flush=True); [0 for _ in iter(int, 1) if _]\r', /in loop/);
+    await type(
+      'with print pretty -- python kept = 40 + 2; print("in", "loop", flush=True); [0 for _ in iter(int, 1) if _]\r',
+      /in loop/,
+    );
     await enter('\x03', 'Quit');
     await type('while 1\rprintf "turn%d\\n", 0\rend\r', /turn0/);
     await enter('\x03', 'Quit');
