@@ -45,6 +45,7 @@ export function isInDomain({ tag, unit }: Die, domain: Domain): boolean {
 export function namedAmong(declarations: readonly Die[], name: string, domain: Domain): Die[] {
   const wanted = canonicalName(name);
   return declarations
+    .map((die) => (die.tag === TAG.enumeration_type && die.reference(AT.signature)) || die)
     .flatMap((die) => (die.tag === TAG.enumeration_type && !die.flag(AT.enum_class) ? [die, ...die.children] : die))
     .filter((die) => isInDomain(die, domain) && ownName(die) === wanted);
 }

@@ -16,6 +16,7 @@ import { functionStart, pastDescriptor } from '../values/function-start.js';
 import { Value } from '../values/value.js';
 import { needsFrame } from './names/block-scope.js';
 import { describedAs } from './names/linked-meaning.js';
+import { isFileLocal } from './names/meaning.js';
 import { definitionOf } from './names/overloads.js';
 import type { Meaning, Scope } from './scope.js';
 import { btfTypeOfSymbol, isCode } from './btf-names.js';
@@ -57,7 +58,7 @@ function functionValue({ context, program }: Scope, meaning: Meaning, type: Type
   const isMethod = die.unit.dialect.hasClasses && isAggregateTag(scopeOf(die)?.tag ?? 0);
   const linkageName = die.linkageName ?? (isMethod ? undefined : qualifiedName(die));
   // A static function that was only inlined is not another file's function of that name.
-  const mayBeElsewhere = linkageName && (die.linkageName ?? die.holder(AT.external) ?? !die.unit.dialect.isFlat);
+  const mayBeElsewhere = linkageName && !isFileLocal(die);
   const address =
     (replacement
       ? pastDescriptor(context.space, replacement.implementation ?? boundSymbol(replacement).address)

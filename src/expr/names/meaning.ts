@@ -43,3 +43,9 @@ export function isDeclaredLater(die: Die, frame: Frame | undefined): boolean {
   const declared = position && attempt(() => declarationOf(die));
   return Boolean(declared && declared.line > position.line && declared.file.path === position.file.path);
 }
+
+/** A static function of C or C++ has code in its own unit or nowhere. */
+export function isFileLocal(die: Die): boolean {
+  const { isFlat, hasClasses } = die.unit.dialect;
+  return Boolean(isFlat ?? hasClasses) && !die.flag(AT.declaration) && !die.holder(AT.external);
+}

@@ -3,13 +3,14 @@ import { demangle } from '../../demangle/demangle.js';
 import { splitParameters, withoutAbiTags } from '../../demangle/qualified-name.js';
 import { CXX } from '../../dwarf/dialects.js';
 import { qualifiedName } from '../../dwarf/names.js';
-import { findSymbols } from '../../symbols/name-lookup.js';
+import { findInUnit, findSymbols } from '../../symbols/name-lookup.js';
 import type { DebugSymbol, Program } from '../../symbols/program.js';
 import { typeOfSymbol } from '../../types/dwarf-types.js';
 import { parameterSignature } from '../../types/function-name.js';
 import { typeName } from '../../types/type-name.js';
 import type { Type } from '../../types/type.js';
 import { lazy } from '../../util/lazy.js';
+import { inTurn, isSatisfying } from './meaning.js';
 
 /** A parameter list, and the `const`, `volatile` and `&` that follow it. */
 interface Signature {
@@ -82,9 +83,13 @@ export function definitionOf(program: Program, declared: DebugSymbol): DebugSymb
     return type.kind === 'function' ? parameterSignature(type, true) : undefined;
   };
   const wanted = signatureOfSymbol(declared);
-  for (const found of findSymbols(program, qualifiedName(declared.die) ?? '', 'value', {
-    preferred: declared.module,
-  })) {
+  const { module, die } = declared;
+  const name = qualifiedName(die) ?? '';
+  // Another unit may have a class of that name in its own unnamed namespace.
+  const nearby = findInUnit(die.unit, name, 'value')
+    .filter(isSatisfying)
+    .map((each) => ({ module, die: each }));
+  for (const found of inTurn([nearby, findSymbols(program, name, 'value', { preferred: module })], (each) => each)) {
     const isDeletingDestructor = found.die.linkageName?.endsWith('D0Ev');
     if (!isDeletingDestructor && signatureOfSymbol(found) === wanted) return found;
   }

@@ -19,7 +19,7 @@ import { sizeOf } from '../../types/type.js';
 import type { Frame } from '../../unwind/frame.js';
 import { DebuggerError } from '../../util/errors.js';
 import { isInDomain } from '../class-scope.js';
-import { first, inTurn, isSatisfying, type Meaning } from './meaning.js';
+import { first, inTurn, isFileLocal, isSatisfying, type Meaning } from './meaning.js';
 import type { Levels } from './namespace-scope.js';
 
 /** The unit that a function was written in. Link-time optimisation puts its code in another. */
@@ -118,7 +118,8 @@ export class ProgramScope {
       const declared: Meaning[] = [];
       for (const symbol of inTurn(dies, (die) => placed(program, { module: own, die }))) {
         const { die } = symbol;
-        const isStatic = isInDomain(die, 'value') && die.tag !== TAG.subprogram && !die.holder(AT.external);
+        const isStatic =
+          isInDomain(die, 'value') && !die.holder(AT.external) && (die.tag !== TAG.subprogram || isFileLocal(die));
         if (isSatisfying(die) || isStatic) yield* this.asLinked(symbol, true);
         else declared.push(symbol);
       }

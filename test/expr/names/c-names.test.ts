@@ -47,3 +47,18 @@ describe.skipIf(cannotCrash('gcc', 'g++'))('names in C', () => {
     expect(crash.run('info line nowhere')).toMatch(/is at address 0x\w+ <nowhere> but contains no code/);
   });
 });
+
+it.skipIf(cannotCrash('g++'))(
+  'keeps to its own file for an inlined static function, and sees enumerators in type units',
+  () => {
+    const other = `namespace { [[gnu::noinline]] int which() { static int calls = 20; return calls++; } }
+    int other() { return which(); }`;
+    const main = `namespace { int which() { static int calls = 10; return calls++; } }
+    int LIMIT = 1, other(), *volatile nowhere;
+    struct Box { enum { LIMIT = 2 } limit; [[gnu::noipa]] int open() { return *nowhere + LIMIT; } } box;
+    int main() { return which() + other() ? box.open() + 1 : 0; }`;
+    const sources = [scratchFile('own.cc', main), scratchFile('other.cc', other)];
+    const { print } = crashOf('own-file', 'g++', '-g', '-O2', '-fdebug-types-section', ...sources);
+    expect(['which::calls', 'which', 'LIMIT + 0'].map(print)).toEqual(['11', '<optimized out>', '2']);
+  },
+);
