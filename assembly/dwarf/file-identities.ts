@@ -4,21 +4,23 @@ import { FORM } from '../../src/dwarf/constants';
 import { Field, Problem, Section } from '../../src/dwarf/scanner/layout';
 import { Cursor } from './cursor';
 import { mix } from './fingerprints';
-import { fail, readSection, sectionId, sectionSize } from './host';
+import { fail } from './host';
 import { List, Numbers } from './lists';
 import { Name, select, selectField } from './names';
 import { TableCache } from './table-cache';
 import { unitCursor } from './unit';
+import { Window } from './window';
 
 const SLASH = 0x2f;
 const UNREADABLE = -1;
-const FIRST_READ: f64 = 4096;
+/** Up to the length of the header. */
+const LONGEST_START: f64 = 24;
 const MAX_HEADER: f64 = 1073741824;
 const LNCT_PATH = 1;
 const LNCT_DIRECTORY_INDEX = 2;
 
 const tables = TableCache.create();
-const bytes = List.create();
+const window = Window.create(Section.Line);
 const directories = List.create();
 const cursor = Cursor.create(Problem.LineHeader);
 /** The content and the form of each column of a table of paths. */
@@ -97,15 +99,15 @@ function readTerminated(areFiles: bool): void {
 }
 
 function loadBytes(offset: f64, length: f64): void {
-  if (length > MAX_HEADER) fail(Problem.LineHeader, 0);
-  cursor.at = bytes.refill(u32(length));
-  cursor.end = cursor.at + u32(length);
-  readSection(Section.Line, offset, cursor.at, u32(length));
+  if (length > MAX_HEADER || length < 0 || offset + length > window.size) fail(Problem.LineHeader, 0);
+  cursor.at = window.load(offset, length);
+  cursor.end = cursor.at + usize(length);
 }
 
 /** Leaves the cursor over the header, from the minimum instruction length on. */
 function loadHeader(offset: f64): void {
-  loadBytes(offset, max(0, min(FIRST_READ, sectionSize(Section.Line) - offset)));
+  loadBytes(offset, min(LONGEST_START, window.size - offset));
+  const start = cursor.at;
   cursor.isBigEndian = unitCursor.isBigEndian;
   cursor.addressSize = unitCursor.addressSize;
   const length = cursor.number(4);
@@ -116,13 +118,13 @@ function loadHeader(offset: f64): void {
   if (cursor.version < 2 || cursor.version > 5) fail(Problem.LineHeader, 0);
   if (cursor.version === 5) cursor.skip(2);
   const headerLength = cursor.number(cursor.offsetSize);
-  if (headerLength <= u64(cursor.end - cursor.at)) cursor.end = cursor.at + usize(headerLength);
-  else loadBytes(offset + f64(cursor.at - bytes.start), f64(headerLength));
+  loadBytes(offset + f64(cursor.at - start), f64(headerLength));
 }
 
 /** Reads the table at `offset` in .debug_line. If that fails, the unit can still be scanned. */
 export function readFiles(offset: f64): void {
-  const key = mix(mix(mix(0, sectionId(Section.Line)), reinterpret<u64>(offset)), home);
+  window.select();
+  const key = mix(mix(mix(0, window.id), reinterpret<u64>(offset)), home);
   if (!tables.select(key)) {
     loadHeader(offset);
     cursor.skip(cursor.version >= 4 ? 5 : 4);

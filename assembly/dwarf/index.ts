@@ -15,7 +15,7 @@ export { abandonUnit, beginShard, beginUnit, enterUnit, scanUnit } from './index
 export { loadLineProgram, operandCountsAddress, runLineProgram } from './line-program';
 export { enterNames } from './names';
 export { readOrigin } from './origins';
-export { hashStrings, reserveColumns } from './string-hashes';
+export { hashWindow, reserveColumns, sortStrings } from './string-hashes';
 export { loadUnit, numberOf, setEncoding } from './unit';
 
 function listCalled(name: ListName): List {

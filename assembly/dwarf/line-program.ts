@@ -10,6 +10,7 @@ const enum LNS {
   advance_pc = 2,
   advance_line = 3,
   set_file = 4,
+  set_column = 5,
   negate_stmt = 6,
   const_add_pc = 8,
   fixed_advance_pc = 9,
@@ -83,6 +84,9 @@ export function runLineProgram(
   opcodeBase: i32,
   onlyChanges: bool,
 ): void {
+  const skipsColumns = opcodeBase > LNS.set_column && load<u8>(OPERAND_COUNTS + LNS.set_column - 1) === 1;
+  // A byte times this, shifted, is exactly its quotient.
+  const reciprocal = 0x10000 / lineRange + 1;
   let start: u64 = 0;
   let offset: u64 = 0;
   let file = 1;
@@ -92,8 +96,13 @@ export function runLineProgram(
   while (cursor.at < cursor.end) {
     const opcode: i32 = load<u8>(cursor.at++);
     const isSpecial = opcode >= opcodeBase;
+    // Nearly half of all opcodes, and of no use here.
+    if (opcode === LNS.set_column && skipsColumns && load<u8>(cursor.at) < 0x80) {
+      cursor.at++;
+      continue;
+    }
     if (isSpecial || opcode === LNS.advance_line) {
-      const steps = isSpecial ? u32(opcode - opcodeBase) / u32(lineRange) : 0;
+      const steps = isSpecial ? u32((opcode - opcodeBase) * reciprocal) >> 16 : 0;
       const delta = isSpecial ? lineBase + opcode - opcodeBase - i32(steps) * lineRange : i32(cursor.sleb());
       line += delta;
       offset += steps * instructionLength;

@@ -16,7 +16,7 @@ export function allocate(size: u64): usize {
   if (start + size > MAX_MEMORY) fail(Problem.TooLarge, 0);
   const missing = i32((start + size) / PAGE) + 1 - memory.size();
   // Pages that are never written cost nothing, and growing does.
-  if (missing > 0 && memory.grow(max(missing, memory.size())) < 0 && memory.grow(missing) < 0)
+  if (missing > 0 && memory.grow(max(missing, memory.size() >> 2)) < 0 && memory.grow(missing) < 0)
     fail(Problem.TooLarge, 0);
   heapEnd = start + size;
   return usize(start);
@@ -68,7 +68,7 @@ export class List {
   }
 
   private grow(needed: u64): void {
-    const capacity = needed < 1 << 24 ? max(needed * 4, 1024) : needed + (needed >> 2);
+    const capacity = needed < 1 << 21 ? max(needed * 4, 1024) : needed < 1 << 28 ? needed * 2 : needed + (needed >> 2);
     const start = allocate(capacity);
     memory.copy(start, this.start, this.size);
     this.start = start;

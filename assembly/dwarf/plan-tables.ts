@@ -4,10 +4,10 @@ import { FORM } from '../../src/dwarf/constants';
 import { Problem, Section } from '../../src/dwarf/scanner/layout';
 import { Cursor } from './cursor';
 import { ABSENT, FingerprintMap, mix } from './fingerprints';
-import { fail, readSection, sectionId, sectionSize } from './host';
-import { List } from './lists';
+import { fail } from './host';
 import { compilePlan, Plan } from './plans';
 import { TableCache } from './table-cache';
+import { Window } from './window';
 
 const FIRST_READ = 4096;
 const LONGEST_READ = 1 << 30;
@@ -18,7 +18,7 @@ const RAN_OUT: usize = 0;
 /** The plans of the current unit, by code; 0 for none. */
 export const planTables = TableCache.create();
 
-const bytes = List.create();
+const window = Window.create(Section.Abbrev);
 const cursor = Cursor.create(Problem.AbbreviationsEndEarly);
 const plansByBytes = FingerprintMap.create();
 const plansByLargeCode = FingerprintMap.create();
@@ -78,15 +78,14 @@ function readTable(encoding: Cursor, seed: u64, isLast: bool): bool {
 export function selectPlans(offset: f64, encoding: Cursor): void {
   const sizes = (encoding.version << 24) | (encoding.addressSize << 16) | (encoding.offsetSize << 8);
   const seed = mix(0, sizes | i32(encoding.isBigEndian));
-  tableKey = mix(mix(seed, sectionId(Section.Abbrev)), reinterpret<u64>(offset));
+  window.select();
+  tableKey = mix(mix(seed, window.id), reinterpret<u64>(offset));
   if (planTables.select(tableKey)) return;
-  const left = max(0, sectionSize(Section.Abbrev) - offset);
+  const left = window.size - offset;
   // A table does not state its length.
-  for (let length: f64 = FIRST_READ; length <= LONGEST_READ; length *= 8) {
-    const size = u32(min(length, left));
-    cursor.at = bytes.refill(size);
-    cursor.end = cursor.at + size;
-    readSection(Section.Abbrev, offset, cursor.at, size);
+  for (let length: f64 = FIRST_READ; left >= 0 && length <= LONGEST_READ; length *= 8) {
+    cursor.at = window.load(offset, min(length, left));
+    cursor.end = cursor.at + usize(min(length, left));
     if (readTable(encoding, seed, left < length)) {
       planTables.finish(tableKey);
       return;

@@ -1,6 +1,7 @@
 // Hashes many strings of one table. They are taken in the order of the table, a window at a time, so that a table
 // is neither held whole nor, if it is compressed, inflated twice.
 import { Section } from '../../src/dwarf/scanner/layout';
+import { ABSENT, FingerprintMap, mix } from './fingerprints';
 import { readSection, sectionSize, spellStem } from './host';
 import { List, Numbers } from './lists';
 
@@ -15,6 +16,8 @@ const END = -1;
 export const scratch = List.create();
 const windows = List.create();
 const bytes = List.create();
+/** For each stem with a space, a row that has its hash. */
+const spelt = FingerprintMap.create();
 let windowStart: u32 = 0;
 let tableSize: u32 = 0;
 
@@ -48,24 +51,25 @@ function hashString(offset: u32, isStem: bool, hashes: Numbers, initials: Number
     at++;
   }
   const length = at - first;
-  hashes.set(row, isStem && hasSpace ? spellStem(bytes.start + first, length) : hash);
+  if (isStem && hasSpace) {
+    const earlier = spelt.claim(mix(0, offset), row);
+    hash = earlier === ABSENT ? spellStem(bytes.start + first, length) : hashes.get(earlier);
+  }
+  hashes.set(row, hash);
   initials.set(row, load<i32>(bytes.start + first) & (length < 4 ? (1 << (length * 8)) - 1 : -1));
 }
 
-/** Room for what `hashStrings` takes and gives: four columns of `count` numbers. */
+/** Room for four columns of `count` numbers: offsets, flags, hashes and initials. */
 export function reserveColumns(count: u32): usize {
   return scratch.refill(count * 16);
 }
 
-/**
- * The columns are offsets, flags, hashes and initials. It fills the last two in the rows that have an offset, and whose
- * `flag` is as `isSet` says. A stem ends at its template arguments.
- */
-export function hashStrings(count: i32, flag: i32, isSet: bool, isStem: bool): void {
+/** Sorts into windows the rows that have an offset and whose `flag` is as `isSet` says, and returns how many there are. */
+export function sortStrings(count: i32, flag: i32, isSet: bool): i32 {
+  spelt.truncate(0);
   const offsets = scratch.rowAt(0);
   const flags = changetype<usize>(scratch.rowAt(count));
   const hashes = scratch.rowAt(2 * count);
-  const initials = scratch.rowAt(3 * count);
   tableSize = u32(min(sectionSize(Section.Str), i32.MAX_VALUE));
   const windowCount = i32(tableSize >> WINDOW_BITS) + 1;
   memory.fill(windows.refill(windowCount << 2), 0xff, windowCount << 2);
@@ -77,20 +81,26 @@ export function hashStrings(count: i32, flag: i32, isSet: bool, isStem: bool): v
     hashes.set(row, firsts.get(offset >> WINDOW_BITS));
     firsts.set(offset >> WINDOW_BITS, row);
   }
-  for (let window = 0; window < windowCount; window++) {
-    if (firsts.get(window) === END) continue;
-    let last: u32 = 0;
-    windowStart = u32.MAX_VALUE;
-    for (let row = firsts.get(window); row !== END; row = hashes.get(row)) {
-      windowStart = min(windowStart, u32(offsets.get(row)));
-      last = max(last, u32(offsets.get(row)));
-    }
-    bytes.size = 0;
-    readTo(last - windowStart + READ_AHEAD);
-    for (let row = firsts.get(window); row !== END;) {
-      const next = hashes.get(row);
-      hashString(offsets.get(row), isStem, hashes, initials, row);
-      row = next;
-    }
+  return windowCount;
+}
+
+/** Fills the hashes and initials of a window's rows. A stem ends at its template arguments. */
+export function hashWindow(count: i32, window: i32, isStem: bool): void {
+  const offsets = scratch.rowAt(0);
+  const hashes = scratch.rowAt(2 * count);
+  const first = windows.rowAt(0).get(window);
+  if (first === END) return;
+  let last: u32 = 0;
+  windowStart = u32.MAX_VALUE;
+  for (let row = first; row !== END; row = hashes.get(row)) {
+    windowStart = min(windowStart, u32(offsets.get(row)));
+    last = max(last, u32(offsets.get(row)));
+  }
+  bytes.size = 0;
+  readTo(last - windowStart + READ_AHEAD);
+  for (let row = first; row !== END;) {
+    const next = hashes.get(row);
+    hashString(offsets.get(row), isStem, hashes, scratch.rowAt(3 * count), row);
+    row = next;
   }
 }

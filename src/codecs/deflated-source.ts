@@ -32,9 +32,9 @@ interface SharedDeflated {
 
 export type SharedSection = SharedSource | SharedDeflated;
 
-const SMALL_CHUNK = 2 ** 17;
-/** Up to this size, more checkpoints cost less than longer chunks do. */
-const SMALL_STREAM = 2 ** 25;
+const MIN_CHUNK = 2 ** 17;
+/** More checkpoints make the first run dearer, and longer chunks every later one. */
+const USUAL_CHUNKS = 512;
 /** A read of at most this much, such as of a unit's header, is a peek: it is remembered, and its chunk is not. */
 const PEEK_BYTES = 64;
 const MAX_PEEKS = 2 ** 16;
@@ -44,12 +44,12 @@ const CHUNKS_WORTH_PROGRESS = 64;
 const inflater = lazy(() => new ChunkInflater());
 
 function chunkSizeFor(size: number): number {
-  return size <= SMALL_STREAM ? SMALL_CHUNK : Chunk.MaxSize;
+  return Math.min(Math.max(2 ** Math.ceil(Math.log2(size / USUAL_CHUNKS)), MIN_CHUNK), Chunk.MaxSize);
 }
 
 /**
  * Zlib data that is inflated only as far as it is read. The way to a chunk is gone once, and leaves a checkpoint at
- * each chunk that it passes, a sixteenth of its size. After that, any of those can be inflated by itself.
+ * each chunk that it passes, at most a quarter of its size. After that, any of those can be inflated by itself.
  */
 export class DeflatedSource extends ByteSource {
   readonly name: string;

@@ -55,9 +55,17 @@ export class AbbreviationTable {
 }
 
 function skipAbbreviation(cursor: Cursor): void {
+  const { data } = cursor;
   cursor.uleb();
   cursor.u8();
   for (;;) {
+    // Nearly every attribute and form is one byte, and a kernel has two million.
+    let at = cursor.position;
+    while (at + 1 < data.length && data[at] !== 0 && (data[at] | data[at + 1]) < 0x80) {
+      if (data[at + 1] === FORM.implicit_const) break;
+      at += 2;
+    }
+    cursor.position = at;
     const attribute = cursor.uleb();
     const form = cursor.uleb();
     if (attribute === 0 && form === 0) return;

@@ -1,42 +1,18 @@
-import { alignUp } from '../io/bytes.js';
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
 import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
+import { Aranges, type UnitRange } from './aranges.js';
 import { CodeTree } from './code-tree.js';
 import { AT, TAG, UT } from './constants.js';
 import type { Die } from './die.js';
 import type { DwarfFile } from './dwarf-file.js';
 import { codeRanges } from './lists.js';
 import { Node } from './scanner/layout.js';
-import { readInitialLength } from './sections.js';
 import type { Unit } from './unit.js';
-
-export interface UnitRange extends AddressRange {
-  readonly unitOffset: number;
-}
 
 interface FunctionRange extends AddressRange {
   /** Of its DIE. */
   readonly position: number;
-}
-
-/** DWARF 5, 6.1.2. A (0, 0) pair is not taken for the end: linkers leave those for discarded code. */
-function readAranges(file: DwarfFile, ranges: UnitRange[]): void {
-  const all = file.cursorIn('aranges', 0, file.section('aranges').size);
-  while (!all.atEnd) {
-    const setStart = all.position;
-    const { length, offsetSize } = readInitialLength(all);
-    const lengthSize = all.position - setStart;
-    const set = all.take(length);
-    const [version, unitOffset, addressSize, segmentSize] = [set.u16(), set.number(offsetSize), set.u8(), set.u8()];
-    if (version !== 2 || segmentSize !== 0 || (addressSize !== 4 && addressSize !== 8)) continue;
-    set.position = alignUp(lengthSize + set.position, addressSize * 2) - lengthSize;
-    while (set.remaining >= addressSize * 2) {
-      const start = set.unsigned(addressSize);
-      const size = set.unsigned(addressSize);
-      if (start > 1n || file.hasCodeAtZero) ranges.push({ start, end: start + size, unitOffset });
-    }
-  }
 }
 
 /** Every function of the unit that has code, wherever in the tree it stands. */
@@ -90,11 +66,7 @@ export class AddressMap {
     return [...this.listedRanges().ranges, ...this.unlistedRanges().ranges];
   }
 
-  private readonly listedRanges = lazy((): RangeTable<UnitRange> => {
-    const ranges: UnitRange[] = [];
-    if (this.file.sections.aranges) attempt(() => readAranges(this.file, ranges), this.file.warn);
-    return new RangeTable(ranges);
-  });
+  private readonly listedRanges = lazy(() => new Aranges(this.file));
 
   /** Clang writes no .debug_aranges, so in a mixed program it covers only some units. */
   private readonly unlistedRanges = lazy((): RangeTable<UnitRange> => {

@@ -25,7 +25,8 @@ export class CodeTree {
     this.nodes = withScanner((scanner) => {
       scanner.wasm.clearNodes();
       attempt(() => {
-        scanner.loadUnit(unit.file, unit.header);
+        // Without details the DIEs are read next, and a compressed unit should not be inflated twice.
+        scanner.loadUnit(unit.file, unit.header, withDetails ? undefined : unit.cursorAt(0).data);
         scanner.wasm.findCode(isFlat, withDetails);
       }, unit.file.warn);
       scanner.wasm.closeNodes(0);

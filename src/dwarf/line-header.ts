@@ -66,7 +66,18 @@ function readDescribedEntries(cursor: Cursor, unit: Unit, encoding: Encoding): P
   if (count > cursor.remaining) cursor.fail(`a line table cannot hold ${count} paths`);
   const starts: number[] = [];
   const sizes = columns.map(({ form }) => formSize(form, encoding));
+  // GCC's files: an offset, and the number of a directory, which mostly has one byte.
+  const shortSize = sizes.length === 2 && sizes[0] > 0 && columns[1].form === FORM.udata ? sizes[0] + 1 : Infinity;
+  const { data } = cursor;
   while (starts.length < count) {
+    let at = cursor.position;
+    for (
+      ;
+      starts.length < count - 1 && at + shortSize <= data.length && data[at + shortSize - 1] < 0x80;
+      at += shortSize
+    )
+      starts.push(at);
+    cursor.position = at;
     starts.push(cursor.position);
     for (let i = 0; i < sizes.length; i++) {
       if (sizes[i] === VARIABLE_SIZE) skipForm(cursor, columns[i].form, encoding);

@@ -1,7 +1,7 @@
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { attempt, FormatError } from '../util/errors.js';
-import { lazy, memoize } from '../util/lazy.js';
+import { memoize } from '../util/lazy.js';
 import { firstIndexWhere } from '../util/sorted.js';
 import { stringAt, type ByteSource } from '../io/source.js';
 import { jumpToSibling, skipAttributes, type Abbreviation, type AbbreviationTable } from './abbreviations.js';
@@ -28,6 +28,10 @@ export class Unit {
   private childPositions: Map<number, number[]> | undefined;
   private table: AbbreviationTable | undefined;
   private rootDie: Die | undefined;
+  // Not `lazy`, whose closures would be most of the cost of listing units. Null: it states no language.
+  private statedDialect: Dialect | null | undefined;
+  private base: bigint | undefined;
+  private fullUnit: Unit | undefined;
   /** Made when first needed, and dropped rather than cleared: an old Map would keep its DIEs from dying young. */
   private dies: Map<number, Die> | undefined;
 
@@ -51,7 +55,7 @@ export class Unit {
 
   /** The unit with the DIEs: for a skeleton its split unit, if that can be found, and otherwise this one. */
   get full(): Unit {
-    return this.loadFull();
+    return (this.fullUnit ??= this.findFull());
   }
 
   get name(): string | undefined {
@@ -76,7 +80,7 @@ export class Unit {
 
   /** What range and location lists count from. */
   get baseAddress(): bigint {
-    return this.loadBaseAddress();
+    return (this.base ??= (this.skeleton ?? this).root.address(AT.low_pc) ?? 0n);
   }
 
   /** Where this unit's entries start in .debug_str_offsets. A split unit's follow the section's header. */
@@ -237,19 +241,18 @@ export class Unit {
     return positions;
   }
 
-  private readonly ownDialect = lazy((): Dialect | undefined => {
+  private ownDialect(): Dialect | null {
+    if (this.statedDialect !== undefined) return this.statedDialect;
     const code = this.root.number(AT.language);
-    return code === undefined ? undefined : dialectOf(code);
-  });
+    return (this.statedDialect = code === undefined ? null : dialectOf(code));
+  }
 
-  private readonly loadBaseAddress = lazy((): bigint => (this.skeleton ?? this).root.address(AT.low_pc) ?? 0n);
-
-  private readonly loadFull = lazy((): Unit => {
+  private findFull(): Unit {
     const isSkeleton = !this.file.isSplit && (this.root.has(AT.dwo_name) || this.root.has(AT.GNU_dwo_name));
     const split = isSkeleton ? this.file.links.splitUnit?.(this) : undefined;
     if (split) split.skeleton = this;
     return split ?? this;
-  });
+  }
 }
 
 /** What pairs a skeleton with its split unit. */

@@ -10,7 +10,10 @@ export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
 const VERSION_MARK = 0x40;
 
 /** Hashing every name costs about as much as this many passes, and most sessions ask for only a few. */
-const SEARCHES_BEFORE_HASHING = 16;
+const SEARCHES_BEFORE_HASHING = 32;
+/** With more places at which the strings have a name, or a longer one, a pass over the symbols is quicker. */
+const MAX_PLACES = 8;
+const MAX_NEAR_MISSES = 2048;
 /** Enough to tell names apart, and a bound on the work for a table whose strings have no ends. */
 const HASHED_LENGTH = 256;
 
@@ -73,6 +76,8 @@ export class SymbolTable {
     const wanted = Buffer.from(name);
     const found: number[] = [];
     if (++this.nameSearches <= SEARCHES_BEFORE_HASHING) {
+      const places = this.placesOf(wanted);
+      if (places) return places.flatMap((place) => this.withNameOffset(place)).sort((a, b) => a - b);
       for (let symbol = 1; symbol < this.count; symbol++) if (this.hasName(symbol, wanted)) found.push(symbol);
       return found;
     }
@@ -83,6 +88,30 @@ export class SymbolTable {
     for (let at = this.nameHashes.indexOf(hash, 1); at >= 0; at = this.nameHashes.indexOf(hash, at + 1)) {
       if (this.hasName(at, wanted)) found.push(at);
     }
+    return found;
+  }
+
+  /** Native searches, which unlike a loop of ours are quick from the first call. Undefined if there are too many. */
+  private placesOf(wanted: Buffer): number[] | undefined {
+    const { strings } = this;
+    if (!wanted.length || this.view.byteOffset % 4 !== 0) return undefined;
+    const places: number[] = [];
+    for (let at = strings.indexOf(wanted), tries = 0; at >= 0; at = strings.indexOf(wanted, at + 1)) {
+      const after = strings[at + wanted.length];
+      if (after === 0 || after === VERSION_MARK) places.push(at);
+      if (places.length > MAX_PLACES || ++tries > MAX_NEAR_MISSES) return undefined;
+    }
+    return places;
+  }
+
+  private withNameOffset(offset: number): number[] {
+    const { view, count, entrySize } = this;
+    const words = new Int32Array(view.buffer, view.byteOffset, (count * entrySize) / 4);
+    const stored = new Int32Array(1);
+    new DataView(stored.buffer).setUint32(0, offset, this.littleEndian);
+    const found: number[] = [];
+    for (let at = words.indexOf(stored[0], 1); at >= 0; at = words.indexOf(stored[0], at + 1))
+      if ((at * 4) % entrySize === 0) found.push((at * 4) / entrySize);
     return found;
   }
 

@@ -1,8 +1,17 @@
 import { constants, isAscii } from 'node:buffer';
 
+const word = new DataView(new ArrayBuffer(8));
+
+/** Eight bytes that are known to be there. Buffer's own methods make three bigints for this one. */
+export function wordAt(bytes: Uint8Array, at: number, littleEndian: boolean): bigint {
+  word.setInt32(0, bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24), true);
+  word.setInt32(4, bytes[at + 4] | (bytes[at + 5] << 8) | (bytes[at + 6] << 16) | (bytes[at + 7] << 24), true);
+  return word.getBigUint64(0, littleEndian);
+}
+
 /** Reads an unsigned integer that fills `bytes`, of any width. */
 export function toUnsigned(bytes: Buffer, littleEndian: boolean): bigint {
-  if (bytes.length === 8) return littleEndian ? bytes.readBigUInt64LE(0) : bytes.readBigUInt64BE(0);
+  if (bytes.length === 8) return wordAt(bytes, 0, littleEndian);
   if (bytes.length === 0) return 0n;
   if (bytes.length <= 6) {
     return BigInt(littleEndian ? bytes.readUIntLE(0, bytes.length) : bytes.readUIntBE(0, bytes.length));

@@ -1,4 +1,4 @@
-import { toUnsigned } from './bytes.js';
+import { toUnsigned, wordAt } from './bytes.js';
 import { FormatError } from '../util/errors.js';
 
 /** The longest LEB128 that we accept: 128 bits, the widest constant that compilers emit. */
@@ -71,12 +71,13 @@ export class Cursor {
   }
 
   u64(): bigint {
-    return this.littleEndian ? this.data.readBigUInt64LE(this.skip(8)) : this.data.readBigUInt64BE(this.skip(8));
+    return wordAt(this.data, this.skip(8), this.littleEndian);
   }
 
   /** An offset, size or count of 1 to 8 bytes. It is exact up to 2^53; larger ones fail any later bounds check. */
   number(size: number): number {
     if (size === 4) return this.u32();
+    if (size === 8) return this.littleEndian ? this.u32() + this.u32() * 2 ** 32 : this.u32() * 2 ** 32 + this.u32();
     const start = this.skip(size);
     let value = 0;
     for (let i = 0; i < size; i++) value = value * 256 + this.data[start + (this.littleEndian ? size - 1 - i : i)];

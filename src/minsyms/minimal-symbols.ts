@@ -271,16 +271,17 @@ export class MinimalSymbols {
     const table = this.tables[tableIndex];
     const section = table.elf.sections.at(table.sectionIndex(index));
     const address = this.addressOf(table, index);
-    return {
+    const type = table.type(index);
+    const symbol: MinimalSymbol = {
       linkageName: table.name(index),
       address,
       size: table.size(index),
-      kind: kindOf(table.type(index), section),
+      kind: kindOf(type, section),
       isGlobal: table.binding(index) !== STB.LOCAL,
       section,
-      ...(table.type(index) === STT.GNU_IFUNC && { isIndirect: true }),
-      ...(this.rules.functionAddress && { isMarked: address !== table.address(index) }),
     };
+    const marked = this.rules.functionAddress ? { ...symbol, isMarked: address !== table.address(index) } : symbol;
+    return type === STT.GNU_IFUNC ? { ...marked, isIndirect: true } : marked;
   }
 }
 

@@ -1,4 +1,5 @@
 import { C, type Dialect } from '../dwarf/dialects.js';
+import type { Unit } from '../dwarf/unit.js';
 import { DEFAULT_PRINT_OPTIONS, languageOf } from '../languages/index.js';
 import type { Language } from '../languages/language.js';
 import { attempt } from '../util/errors.js';
@@ -18,7 +19,8 @@ function languageOfMain(program: Program): Dialect | undefined {
   const { executable } = program;
   const main = ['main.main', 'main'].flatMap((name) => executable?.object?.minimalSymbols.named(name) ?? []).at(0);
   const object = executable?.object;
-  return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : object?.dwarf?.units.at(0))?.full.dialect);
+  const firstUnit = (): Unit | undefined => object?.dwarf?.discoverInfoUnits().next().value;
+  return attempt(() => (main ? object?.addressMap?.unitAt(main.address) : firstUnit())?.full.dialect);
 }
 
 /** The language in which expressions are read and types are named: the frame's, or else that of `main`. */

@@ -41,8 +41,9 @@ export class TextOutput implements Output {
   }
 
   line(...parts: readonly Text[]): void {
-    this.write(...parts);
-    this.results.write('\n');
+    let text = '';
+    for (const part of parts) text += renderText(part, this.useColour);
+    this.results.write(`${text}\n`);
   }
 
   data(): void {}

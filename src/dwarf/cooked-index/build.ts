@@ -34,8 +34,11 @@ const BYTES_PER_THREAD = 96 * 2 ** 20;
 const MAX_THREADS = 8;
 const MAX_DAMAGE_WARNINGS = 20;
 
-function threadsFor(units: readonly ScanUnit[]): number {
-  const repaid = Math.floor(units.reduce((sum, { header }) => sum + header.size, 0) / BYTES_PER_THREAD);
+/** With fewer, inflating a section once more to share it costs more than they save. */
+const THREADS_WORTH_INFLATING_TWICE = 4;
+
+function threadsFor(bytes: number): number {
+  const repaid = Math.floor(bytes / BYTES_PER_THREAD);
   if (repaid < 2) return 1;
   return Math.min(repaid, MAX_THREADS, loadModule<typeof import('node:os')>('node:os').availableParallelism());
 }
@@ -97,7 +100,7 @@ class IndexBuilder {
       this.scanned = list.inputs.length;
       const shards = scanUnits(this.scanner, units, {
         ...options,
-        workers: (options.jobs ?? threadsFor(units)) - 1,
+        workers: (options.jobs ?? threadsFor(units.reduce((sum, { header }) => sum + header.size, 0))) - 1,
         warn: this.file.warn,
         progress: (count) => options.progress?.((done + count) / this.scanned),
       });
@@ -139,7 +142,8 @@ export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIn
   const { info, types } = file.sections;
   const built = withScanner((scanner) => {
     const builder = new IndexBuilder(scanner, file, options, true);
-    if ((options.jobs ?? 1) === 1 && info && isReadInOrder(info)) builder.scanInOrder();
+    const isAlone = options.jobs ? options.jobs === 1 : threadsFor(info?.size ?? 0) < THREADS_WORTH_INFLATING_TWICE;
+    if (isAlone && info && isReadInOrder(info)) builder.scanInOrder();
     return builder.build(file.units);
   });
   // A unit whose header is damaged is not listed at all.

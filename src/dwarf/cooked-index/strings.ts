@@ -47,9 +47,8 @@ function hashColumn(
   for (const str of [table, new BufferSource(asBuffer(pool), 'the index')]) {
     if (!str?.size) continue;
     scanner.use({ name: str.name, littleEndian: true, sections: { str } });
-    attempt(() =>
-      scanner.wasm.hashStrings(count, isStem ? Flag.NamePooled : Flag.LinkagePooled, str !== table, isStem),
-    );
+    const windows = scanner.wasm.sortStrings(count, isStem ? Flag.NamePooled : Flag.LinkagePooled, str !== table);
+    for (let window = 0; window < windows; window++) attempt(() => scanner.wasm.hashWindow(count, window, isStem));
   }
   return [scanner.numbersAt(address + count * 8, count), scanner.numbersAt(address + count * 12, count)];
 }

@@ -23,7 +23,8 @@ interface Exports extends WasmExports {
   beginMerge(): void;
   claimEntry(low: number, high: number, entry: number): number;
   reserveColumns(count: number): number;
-  hashStrings(count: number, flag: number, isSet: boolean, isStem: boolean): void;
+  sortStrings(count: number, flag: number, isSet: boolean): number;
+  hashWindow(count: number, window: number, isStem: boolean): void;
   clearNodes(): void;
   findCode(isFlat: boolean, withDetails: boolean): void;
   closeNodes(depth: number): void;
@@ -87,10 +88,11 @@ let lastSectionId = 0;
 /** The one walker of whole units and line programs: an instance of assembly/dwarf, and the sections that it reads. */
 export class Scanner {
   readonly wasm: Exports;
-  /** For `hashStrings`. */
+  /** For `hashWindow`. */
   spellStem: (stem: string) => number = () => 0;
   private file = NO_FILE;
   private header: UnitHeader | undefined;
+  private unitBytes: Buffer | undefined;
   private memory = Buffer.alloc(0);
 
   constructor() {
@@ -101,22 +103,25 @@ export class Scanner {
         return (source && sectionIds.get(source)) ?? 0;
       },
       sectionSize: (section: Section): number => this.section(section).size,
-      readSection: (section: Section, offset: number, target: number, length: number): void =>
-        void this.section(section).readInto(this.bytesAt(target, length), offset),
+      readSection: (section: Section, offset: number, target: number, length: number): void => {
+        if (section === Section.Unit && this.unitBytes) this.bytesAt(target, length).set(this.unitBytes);
+        else this.section(section).readInto(this.bytesAt(target, length), offset);
+      },
       spellStem: (text: number, length: number): number => this.spellStem(this.bytesAt(text, length).toString()),
       fail: (problem: Problem, detail: number): never => this.fail(problem, detail),
     });
   }
 
   /** For work on sections that needs no unit. */
-  use(file: ScannedFile, header?: UnitHeader): void {
+  use(file: ScannedFile, header?: UnitHeader, unitBytes?: Buffer): void {
+    this.unitBytes = unitBytes;
     this.file = file;
     this.header = header;
   }
 
-  /** Makes a unit the current one, reads its root, and returns the root's fields. */
-  loadUnit(file: ScannedFile, header: UnitHeader): number {
-    this.use(file, header);
+  /** Makes a unit the current one, reads its root, and returns the root's fields. Its bytes may be at hand. */
+  loadUnit(file: ScannedFile, header: UnitHeader, bytes?: Buffer): number {
+    this.use(file, header, bytes);
     this.wasm.setEncoding(!file.littleEndian, header.version, header.addressSize, header.offsetSize);
     return this.wasm.loadUnit(header.offset, this.checkedSize(header.size), header.abbrevOffset, header.rootPosition);
   }

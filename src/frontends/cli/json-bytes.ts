@@ -14,16 +14,42 @@ const enum Character {
 }
 
 const MAX_BYTES_PER_CHARACTER = 3;
+const KEPT_WORDS = 2 ** 21;
+const LONGEST_KEPT = 4096;
 
 /** Writes JSON straight to bytes. Under Node 20, JSON.stringify and encoding its result take up to twice as long. */
 export class JsonBytes {
   /** It may be another buffer after each write. */
   bytes: Buffer;
   length = 0;
+  private view: DataView;
+  /** Text that has been written before: its length, and then its bytes as words. The maps say where each is. */
+  private readonly kept = new Int32Array(KEPT_WORDS);
+  private keptLength = 0;
+  private readonly phrases = new Map<string, number>();
+  private readonly strings = new Map<string, number>();
 
   /** Only the pages that are written to take up memory. */
   constructor(capacity: number) {
     this.bytes = Buffer.allocUnsafeSlow(capacity);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** As `syntax`, for text that comes again and again. */
+  phrase(text: string): this {
+    const place = this.phrases.get(text);
+    if (place !== undefined) return this.repeat(place);
+    const start = this.length;
+    return this.syntax(text).keep(this.phrases, text, start);
+  }
+
+  /** As `value`, for a string that comes again and again. */
+  common(text: string | null): this {
+    if (text === null) return this.syntax('null');
+    const place = this.strings.get(text);
+    if (place !== undefined) return this.repeat(place);
+    const start = this.length;
+    return this.value(text).keep(this.strings, text, start);
   }
 
   /** Text that is JSON, or a part of it, already. It must be ASCII. */
@@ -42,6 +68,31 @@ export class JsonBytes {
     else if (typeof value !== 'object') this.syntax(Number.isInteger(value) ? `${value}` : JSON.stringify(value));
     else if (Array.isArray(value)) this.array(value);
     else this.object(value);
+    return this;
+  }
+
+  private keep(places: Map<string, number>, text: string, start: number): this {
+    const size = this.length - start;
+    if (size > LONGEST_KEPT) return this;
+    if (this.keptLength + LONGEST_KEPT > KEPT_WORDS) {
+      this.keptLength = 0;
+      this.phrases.clear();
+      this.strings.clear();
+    }
+    this.roomFor(4);
+    places.set(text, this.keptLength);
+    this.kept[this.keptLength++] = size;
+    for (let at = start; at < this.length; at += 4) this.kept[this.keptLength++] = this.view.getInt32(at, true);
+    return this;
+  }
+
+  private repeat(place: number): this {
+    const { kept } = this;
+    const end = this.length + kept[place];
+    this.roomFor(kept[place] + 4);
+    const { view } = this;
+    for (let at = this.length, from = place + 1; at < end; at += 4) view.setInt32(at, kept[from++], true);
+    this.length = end;
     return this;
   }
 
@@ -100,5 +151,6 @@ export class JsonBytes {
     const larger = Buffer.allocUnsafeSlow((this.length + count) * 2);
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
+    this.view = new DataView(larger.buffer);
   }
 }

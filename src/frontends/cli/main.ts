@@ -3,6 +3,7 @@ import { describeFlags, parseOptions, type SessionOptions } from './options.js';
 import { runSession } from './run-session.js';
 import type { StreamWriter } from './stream-writer.js';
 import { SUBCOMMANDS } from './subcommands.js';
+import { tuneEngine } from './tune-engine.js';
 import { versionLine } from './version.js';
 
 function usage(): string[] {
@@ -37,5 +38,6 @@ async function main(argv: readonly string[], stdout: StreamWriter): Promise<numb
   return 0;
 }
 
+tuneEngine();
 // Output is written synchronously, and tearing down idle workers one by one would only cost time.
 void exitStatus((stdout) => main(process.argv.slice(2), stdout)).then((status) => process.exit(status));

@@ -2,6 +2,7 @@ import { DebuggerError, messageOf } from '../../util/errors.js';
 import { inBursts, MAX_LINE_LENGTH, streamLines } from '../../io/line-stream.js';
 import type { SymbolSearch } from '../../api/search.js';
 import type { SymbolQuery } from '../../search/plain-data.js';
+import { writeResult } from './address-json.js';
 import { JsonBytes } from './json-bytes.js';
 import { HeldAnswers } from './search-held-answers.js';
 import { OutputClosed, type StreamWriter } from './stream-writer.js';
@@ -36,13 +37,13 @@ class Answerer {
     const line = isTooLong ? text.slice(0, ECHOED_OF_LONG_LINE) : text.trim();
     let count = 0;
     let failure: string | undefined;
-    json.syntax('{"query":').value(line);
+    json.phrase('{"query":').value(line);
     try {
       if (isTooLong) throw new DebuggerError(`the line is longer than ${MAX_LINE_LENGTH} characters`);
       const query = this.queryOf(line, json);
       if (line.includes(UNDECODABLE)) throw new DebuggerError('the line is not valid UTF-8');
       for (const result of this.search.find(query)) {
-        json.syntax(count++ ? ',' : ',"results":[').value(result);
+        writeResult(json.phrase(count++ ? ',' : ',"results":['), result);
         afterResult?.();
       }
     } catch (error) {
