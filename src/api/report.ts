@@ -1,4 +1,5 @@
-import { reportOnCore, reportOnFolder } from './report-files.js';
+import { reportOnCore } from './report-files.js';
+import { groupFolder } from './report-folder.js';
 import type { CrashReport, FolderReport, ReportOptions } from '../analysis/report/types.js';
 
 /** Explains the core of a process or the dump of a kernel. Throws a DebuggerError if it cannot be opened. */
@@ -6,7 +7,7 @@ export function reportCrash(options: ReportOptions & { readonly core: string }):
   return reportOnCore(options.core, options);
 }
 
-/** Groups the dumps in a folder, and in the folders directly inside it, by signature. */
+/** Groups the dumps and saved reports in a folder, and in the folders directly inside it, by signature. */
 export function reportFolder(options: ReportOptions & { readonly folder: string }): FolderReport {
-  return reportOnFolder(options.folder, options);
+  return groupFolder(options.folder, options).report;
 }

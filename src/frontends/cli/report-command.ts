@@ -1,12 +1,11 @@
-import { statSync } from 'node:fs';
-import { execute } from '../../commands/interpreter/interpreter.js';
 import { ReportPrinter } from '../../commands/report/report-text.js';
 import { TextOutput } from '../../commands/interpreter/text-output.js';
 import { DebuggerError } from '../../util/errors.js';
-import { reportOnCore, reportOnFolder, type ReportHooks } from '../../api/report-files.js';
 import { patternsIn } from '../../analysis/report/blame.js';
 import type { ReportOptions } from '../../analysis/report/types.js';
 import { safeJson } from './json-output.js';
+import { commandHooks } from './report-hooks.js';
+import { checkPagePath, makeReport, writePage } from './report-output.js';
 import {
   FILE_FLAGS,
   fileOptionsOf,
@@ -22,6 +21,7 @@ import { openProgressLine, wantsColour } from './terminal.js';
 
 const flagTable = (): FlagTable => ({
   json: switchFlag('Print the report as JSON'),
+  html: textFlag('Also write the report to this file as one web page; - is standard output'),
   full: switchFlag('Leave nothing out to fit the screen'),
   'skip-frames': textFlag('Do not blame these functions, source files or libraries; * is any text; may be repeated'),
   sysroot: textFlag("The folder that stands for the crashed machine's root"),
@@ -52,17 +52,9 @@ function optionsOf(flags: Flags, executable: string | undefined): ReportOptions 
   };
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
 export const reportSubcommand: Subcommand = {
   name: 'report',
-  usage: '[OPTIONS] [PROGRAM] CORE|FOLDER',
+  usage: '[OPTIONS] [PROGRAM] CORE|FOLDER|JSON',
   summary: 'Say on one screen what crashed and why, or group a folder of cores by signature.',
   async run(argv, stdout) {
     const table = flagTable();
@@ -71,18 +63,15 @@ export const reportSubcommand: Subcommand = {
     const [path, executable, extra] = flags.operands.toReversed();
     if (path === undefined || extra !== undefined) throw new DebuggerError(`Usage: tsdbg-core report ${this.usage}`);
     const stderr = new StreamWriter(2);
-    const hooks: ReportHooks = {
-      progress: openProgressLine(stderr)?.report,
-      prepare(session) {
-        // Standard output is the report's alone.
-        const aside = new TextOutput(stderr, stderr);
-        for (const line of flags.texts('iex')) void execute(session, aside, line);
-        stderr.flush();
-      },
-    };
-    const report = (isFolder(path) ? reportOnFolder : reportOnCore)(path, optionsOf(flags, executable), hooks);
+    const hooks = { ...commandHooks(flags.texts('iex'), stderr), progress: openProgressLine(stderr)?.report };
+    const pagePath = flags.text('html');
+    if (pagePath === '-' && flags.isOn('json')) throw new DebuggerError('--json and --html - cannot share the output');
+    if (pagePath !== undefined && pagePath !== '-') checkPagePath(pagePath);
+    const { report, page } = makeReport(path, optionsOf(flags, executable), hooks, pagePath !== undefined);
+    if (pagePath !== undefined && pagePath !== '-') writePage(pagePath, page(), flags.operands);
     const printer = new ReportPrinter(new TextOutput(stdout, stderr, wantsColour()), flags.isOn('full'));
-    if (flags.isOn('json')) stdout.write(`${safeJson(JSON.stringify(report, undefined, 2))}\n`);
+    if (pagePath === '-') stdout.write(page());
+    else if (flags.isOn('json')) stdout.write(`${safeJson(JSON.stringify(report, undefined, 2))}\n`);
     else if (report.type === 'folder') printer.folder(report);
     else printer.crash(report);
     return report.type === 'folder' && !report.groups.length ? 1 : 0;

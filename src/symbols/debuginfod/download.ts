@@ -88,7 +88,7 @@ async function save(
 /** Runs in workers/debuginfod.ts. */
 export async function download(request: DownloadRequest, report: (fraction: number) => void): Promise<DownloadResult> {
   const { path, buildId, limits } = request;
-  const partial = `${path}.${process.pid}.${Date.now()}.part`;
+  const partial = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}.part`;
   const abort = new AbortController();
   const giveUpAfter = (ms: number | undefined, trouble: Trouble, what: string): NodeJS.Timeout | undefined =>
     ms ? setTimeout(() => abort.abort(new Failure(trouble, `${what} ${ms / 1000} seconds`)), ms) : undefined;
