@@ -42,6 +42,8 @@ fn fail<F: Fn(u32) -> u32>(how: &str, numbers: &[i32], _: F, _: Option<fn(u8) ->
         "index" => drop(numbers[how.len()]),
         "unwrap" => drop(how.parse::<u8>().unwrap()),
         "payload" => std::panic::panic_any(5u8),
+        "fault" => unsafe { *(8 as *mut u8) = 0 },
+        "thread" => drop(std::thread::spawn(|| std::process::abort()).join()),
         "twice" => {
             let _noisy = Noisy;
             panic!("first")

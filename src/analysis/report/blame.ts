@@ -7,7 +7,7 @@ import { parametersOf, readVariable } from '../../unwind/variables.js';
 import { attempt } from '../../util/errors.js';
 import type { Value } from '../../values/value.js';
 import type { Diagnosis } from './process-cause.js';
-import { framesFrom, framesInHandler, isOwnFrame, perPlace, plainNameOf } from './runtime-frames.js';
+import { framesFrom, framesInHandler, isOwnFrame, outsidePanicHooks, perPlace, plainNameOf } from './runtime-frames.js';
 import type { CauseKind, CrashCause } from './types.js';
 
 // Which frames a crash is blamed on: those that are neither the runtime's nor the program's own means of dying.
@@ -121,7 +121,7 @@ function namesOf(frame: Frame): string[] {
 export function blamedFrames({ cause, frame: top }: Diagnosis, count: number, patterns: readonly string[]): Frame[] {
   const isSkipped = perPlace((frame) => namesOf(frame).some((name) => patterns.some((each) => matches(each, name))));
   const isCandidate = (frame: Frame): boolean => isOwnFrame(frame) && !(patterns.length && isSkipped(frame));
-  const own = framesFrom(top, count).filter(isCandidate);
+  const own = framesFrom(top && cause.kind === 'rust-panic' ? outsidePanicHooks(top) : top, count).filter(isCandidate);
   const isProcess = top !== undefined && !top.thread.space.isKernel;
   const machinery = isProcess && isDeliberate(cause) ? crashMachinery(top, isCandidate).length : 0;
   return machinery < own.length ? own.slice(machinery) : own;

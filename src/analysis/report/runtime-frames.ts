@@ -91,6 +91,13 @@ function isCalledByAbort({ caller }: Frame): boolean {
   return end !== undefined && end.kind !== 'signal';
 }
 
+/** From `top`, or from the call that started a panic if `top` is in a hook that the panic has run. */
+export function outsidePanicHooks(top: Frame): Frame {
+  const isPanicking = (frame: Frame): boolean =>
+    LANGUAGES.some((language) => language.isPanicCode?.(plainNameOf(frame) ?? ''));
+  return framesInHandler(top).findLast(isPanicking) ?? top;
+}
+
 export function isKernelPanicFrame(frame: Frame): boolean {
   return KERNEL_PANIC_FUNCTION.test(plainNameOf(frame) ?? '');
 }

@@ -1,3 +1,4 @@
+import { TAG } from '../../dwarf/constants.js';
 import { GO } from '../../dwarf/dialects.js';
 import { namedType } from '../../expr/resolve-type.js';
 import type { Scope } from '../../expr/scope.js';
@@ -79,13 +80,21 @@ export function parseGoName(scanner: Scanner, scope: Scope): string | undefined 
     if (name) return name;
   }
   const own = `${currentPackage(scope)}.${first}`;
-  if (path === undefined && scope.isKnown(own)) return own;
-  // So that the error names all of it.
-  return scope.isKnown(first) ? first : first + (scanner.take(PACKAGE_MEMBERS[1])?.[0] ?? '');
+  // A function has no members, so the `main` of `main.x` is never that.
+  const hasMembers = scanner.at('.') !== undefined;
+  const isMeant = (name: string): boolean => {
+    const tag = scope.find(name, ['value', 'type'])?.die.tag;
+    return tag !== undefined && !(hasMembers && tag === TAG.subprogram);
+  };
+  const whole = (): string =>
+    first + (PACKAGE_MEMBERS.map((pattern) => scanner.take(pattern)).find(Boolean)?.[0] ?? '');
+  return (path === undefined ? [own, first].find(isMeant) : undefined) ?? whole();
 }
 
 function typeNamed(scope: Scope, name: string): Type | undefined {
-  return scope.isKnown(name) && scope.isType(name) ? namedType(scope, name) : undefined;
+  const type = scope.isKnown(name) && scope.isType(name) ? namedType(scope, name) : undefined;
+  // `whatis` looks through one typedef, and must not come to the insides of a map.
+  return type?.kind === 'typedef' ? { kind: 'typedef', name: type.name, target: type, dialect: GO } : type;
 }
 
 function compoundType(scanner: Scanner, scope: Scope): Type | undefined {

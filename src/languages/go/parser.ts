@@ -61,7 +61,9 @@ class GoParser extends NativeParser {
     if (type) return this.conversion(this.closedBy(')', this.expression()), type);
     const name = scanner.take(RESULT)?.[0] ?? parseGoName(scanner, scope) ?? scanner.fail();
     const named: Expression = { kind: 'name', name };
-    return name.startsWith('&') ? { kind: 'unary', operator: '*', operand: named } : named;
+    return name.startsWith('&')
+      ? applied(named, (pointer) => (pointer.absence ? pointer : pointer.dereference()))
+      : named;
   }
 
   protected postfix(object: Expression): Expression | undefined {

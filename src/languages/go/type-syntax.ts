@@ -8,6 +8,10 @@ import { GO_AT, kindOf, underlying } from './types.js';
 /** DW_AT_variable_parameter, with which Go marks a function's results. */
 const IS_RESULT = 0x4b;
 
+/** In the order of their kinds. */
+const BASIC_TYPES =
+  'bool int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr float32 float64 complex64 complex128';
+
 function signature({ symbol, parameters }: FunctionType, name: (type: Type) => string): string {
   const dies = symbol?.die.lineage.at(-1)?.children.filter(({ tag }) => tag === TAG.formal_parameter) ?? [];
   const [given, results] = [false, true].map((isResult) =>
@@ -43,6 +47,8 @@ export function goDefinition(declared: Type): string | undefined {
   const part = (attribute: number): string => type.symbol?.die.reference(attribute)?.name ?? '?';
   if (kind === KIND.map) return `map[${part(GO_AT.key)}]${part(GO_AT.element)}`;
   if (kind === KIND.slice && type.symbol) return `[]${part(GO_AT.element)}`;
+  if (type.kind === 'array' && kind) return `[${type.count}]${goName(type.element)}`;
+  if (kind && kind < KIND.array) return BASIC_TYPES.split(' ').at(kind - 1);
   if (type.kind !== 'struct' || kind !== KIND.struct) return ownName(type);
   const width = Math.max(0, ...type.fields.map(({ name = '' }) => name.length));
   const lines = type.fields.map(

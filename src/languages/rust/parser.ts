@@ -149,10 +149,9 @@ class RustParser extends NativeParser {
   protected primary(): Expression {
     const { scanner } = this;
     const literal = rustLiteral(scanner);
-    if (literal) this.temporaries.add(literal);
-    if (literal) return literal;
+    if (literal) return this.temporary(literal);
     if (scanner.accept('(')) return this.parenthesised();
-    if (scanner.accept('[')) return this.array();
+    if (scanner.accept('[')) return this.temporary(this.array());
     return { kind: 'name', name: parsePath(scanner, this.scope) ?? scanner.fail() };
   }
 
@@ -183,6 +182,10 @@ class RustParser extends NativeParser {
         evaluation,
       );
     });
+    return this.temporary(node);
+  }
+
+  private temporary(node: Expression): Expression {
     this.temporaries.add(node);
     return node;
   }
@@ -199,7 +202,7 @@ class RustParser extends NativeParser {
     const first = scanner.at(')') ? [] : [this.expression()];
     if (first.length && scanner.accept(')')) return first[0];
     const items = this.itemsUpTo(')', first);
-    return native((evaluation) => {
+    const tuple = native((evaluation) => {
       const values = items.map((item) => evaluation.evaluate(item));
       return structValue(
         evaluation,
@@ -210,6 +213,7 @@ class RustParser extends NativeParser {
         values,
       );
     });
+    return this.temporary(tuple);
   }
 
   private array(): Expression {

@@ -8,7 +8,8 @@ const MAX_UNNAMED_FRAMES = 12;
 const RUST_RUNTIME_NAME =
   /^<?(&(mut )?)?(std|core|alloc|panic_abort|panic_unwind)::|^rust_(panic|begin_unwind)| as (core|std|alloc)::/;
 const RUST_RUNTIME_FILE = /^\/rustc\/|(^|\/)library\/(std|core|alloc|panic_\w+)\/src\//;
-const RUST_PANIC_FUNCTION = /^(core|std)::panicking::|(^|::)rust_(panic|begin_unwind)$/;
+/** Each thread runs under those that catch a panic. */
+const RUST_PANIC_FUNCTION = /^(core|std)::panicking::(?!(r#)?try\b|catch_unwind\b)|(^|::)rust_(panic|begin_unwind)$/;
 /** The standard library's functions that exist only to panic for one reason. */
 const RUST_PANIC_REASONS: readonly (readonly [RegExp, string])[] = [
   [/::panic_bounds_check$/, 'an index was out of bounds'],
@@ -21,6 +22,10 @@ const RUST_PANIC_REASONS: readonly (readonly [RegExp, string])[] = [
 
 export function isRustRuntime(name: string, file: string): boolean {
   return RUST_RUNTIME_NAME.test(name) || RUST_RUNTIME_FILE.test(file);
+}
+
+export function isRustPanicCode(name: string): boolean {
+  return RUST_PANIC_FUNCTION.test(name);
 }
 
 export function isRustSymbol(linkageName: string): boolean {
@@ -41,10 +46,12 @@ export function plainRustName(name: string): string {
 
 export function rustPanic(frames: readonly Frame[], called: readonly string[]): Panic | undefined {
   // A hook or a destructor may panic in its turn, further in.
-  const panicking = frames.filter((_, level) => RUST_PANIC_FUNCTION.test(called[level])).toReversed();
+  const panicking = frames.filter((_, level) => isRustPanicCode(called[level])).toReversed();
   const unnamed = frames.slice(0, MAX_UNNAMED_FRAMES).filter(({ name }) => name === undefined);
   const candidates = panicking.length ? panicking : unnamed;
-  const details = candidates.map(hookArgumentIn).find(Boolean);
+  // Older releases make the same struct earlier too, with nothing for its payload.
+  const found = candidates.flatMap((frame) => hookArgumentIn(frame) ?? []);
+  const details = found.find(({ message }) => message !== undefined) ?? found.at(0);
   if (!panicking.length && !details) return undefined;
   const reason =
     details?.message ??

@@ -3,7 +3,7 @@ import type { Language } from '../language.js';
 import { rustText } from './format.js';
 import { rustGrammar } from './parser.js';
 import { rustPrinter } from './printers/standard-library.js';
-import { isRustRuntime, isRustSymbol, plainRustName, rustPanic } from './runtime.js';
+import { isRustPanicCode, isRustRuntime, isRustSymbol, plainRustName, rustPanic } from './runtime.js';
 import { declareInRust, rustDefinition, rustName } from './type-syntax.js';
 import { sliceElements } from './values.js';
 
@@ -19,6 +19,7 @@ export const rust: Language = {
   sliceElements,
   shadowingReplaces: true,
   isRuntimeCode: isRustRuntime,
+  isPanicCode: isRustPanicCode,
   ownsSymbol: isRustSymbol,
   plainName: plainRustName,
   panicIn: rustPanic,
