@@ -108,6 +108,7 @@ mod inner {
         let passed: Result<u32, Infallible> = Ok(4);
         let sparse = Sparse::Flag(false);
         let nested = ((1, 2), 3);
+        let garbage = [u64::MAX; 3];
         let closure = move |x: u32| x + byte as u32;
         fail(how, &numbers, closure, None);
         println!("{:p} {:p}", &LIMIT, &DEPTH);

@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"sync"
 	"time"
+	"unsafe"
 )
 
 type Point struct{ X, Y int }
@@ -90,6 +91,39 @@ func again() {
 //go:noinline
 func first() { panic("first") }
 
+// The layout of maps since Go 1.24, for compilers that are older.
+type group struct {
+	ctrl  uint64
+	slots [8]struct{ key, elem int }
+}
+
+type table struct {
+	groups struct {
+		data       *group
+		lengthMask uint64
+	}
+}
+
+type swiss struct {
+	dirPtr      **table
+	dirLen      int
+	globalDepth uint8
+}
+
+var smallSwiss, largeSwiss *swiss
+
+func makeSwissMaps() {
+	// The second slot is empty and the third deleted.
+	one := group{ctrl: 0x80808080_05fe8011}
+	one.slots[0].key, one.slots[2].key, one.slots[3].key = 1, 2, 3
+	smallSwiss = &swiss{dirPtr: (**table)(unsafe.Pointer(&one))}
+	both := new(table)
+	both.groups.data, both.groups.lengthMask = &[]group{one, one}[0], 1
+	largeSwiss = &swiss{&[]*table{both, both}[0], 2, 1}
+}
+
+var garbage = [3]int{8, 9, 2}
+
 var escaped *int
 
 //go:noinline
@@ -141,6 +175,7 @@ func main() {
 	}
 	cycle = []interface{}{nil}
 	cycle[0] = cycle
+	makeSwissMaps()
 	lock.Lock()
 	go acquire()
 	for i := 0; i < 3; i++ {
@@ -149,5 +184,5 @@ func main() {
 	time.Sleep(50 * time.Millisecond)
 	fail(os.Args[1])
 	fmt.Println(text, octet, ratio, grid, raw, noSlice, noMap, byPoint, byAny, large, label, pair, shape, noShape)
-	fmt.Println(anything, inMap, callback(1))
+	fmt.Println(anything, inMap, callback(1), garbage)
 }

@@ -6,6 +6,7 @@ import { tagFaultOf } from '../tag-fault.js';
 import { isInAbort } from './aborts.js';
 import { explainSignal, type SignalEvent } from './causes.js';
 import { inevitableFault } from './faults.js';
+import { goEnding } from './go-cause.js';
 import { framesFrom, machineryFrames, plainNameOf } from './runtime-frames.js';
 import {
   DUMPING_SIGNALS,
@@ -111,6 +112,8 @@ export function diagnoseProcess(target: Target, core: ProcessCore): Diagnosis {
   const stored = parseSiginfo(target, thread.siginfo);
   const info = stored?.number === number ? stored : { number };
   const last: SignalEvent = { target, core, info, frame: thread.stack.at(0), isFirst: true };
+  const inGo = goEnding(last);
+  if (inGo) return inGo;
   const mayFollowCrash = DUMPING_SIGNALS.includes(number) && !tagFaultOf(target);
   const earlier = mayFollowCrash
     ? (crashUnderHandlers(last, last.frame) ?? faultAfterHandler(last) ?? crashInOtherThread(last))

@@ -6,6 +6,7 @@ import { pythonSourceLine } from '../../session/python-frames.js';
 import { sourceFiles } from '../../session/source-files.js';
 import type { Target } from '../../session/target.js';
 import { blamedFrames, skippedFrames } from './blame.js';
+import { groupGoroutines } from './goroutine-groups.js';
 import { reportedLocks, withDeadlock } from './hang-cause.js';
 import { reportedHeap, withHeapFinding } from './heap-cause.js';
 import { blameAmong, interpreterProblems } from './interpreted.js';
@@ -125,6 +126,7 @@ export function describeCrash(session: Debugger, warnings: readonly string[] = [
     locks: kernel ? diagnosis.locks : reportedLocks(target, diagnosis),
     heap: kernel ? diagnosis.heap : reportedHeap(session, diagnosis.cause),
     memory: diagnosis.memory,
+    goroutines: groupGoroutines(target, session.environment.warn),
     otherThreads: groupThreads(threads.filter((other) => other !== thread)),
     blockedTasks: kernel && attempt(() => groupBlockedTasks(kernel)),
     modules: program.modules.map((module) => reportModule(module, onStack.has(module), kernel !== undefined)),

@@ -21,7 +21,15 @@ const FUNCTIONS_FOR_FAULT = 2;
 const FUNCTIONS_FOR_ABORT = 3;
 /** Without symbols, a static C library cannot be told from the program, and so fills the first places. */
 const FUNCTIONS_WITHOUT_NAMES = 12;
-const ABORT_KINDS: readonly CauseKind[] = ['abort', 'uncaught-exception', 'terminate', 'rust-panic', 'kernel-panic'];
+const ABORT_KINDS: readonly CauseKind[] = [
+  'abort',
+  'uncaught-exception',
+  'terminate',
+  'rust-panic',
+  'go-panic',
+  'go-fatal',
+  'kernel-panic',
+];
 /** One wild pointer gives any of these, as the addresses of the run have it. */
 const CLASSES: Readonly<Partial<Record<CauseKind, string>>> = {
   'protection-fault': 'invalid-access',
@@ -44,7 +52,9 @@ function withoutNumbers(text: string): string {
 function detailOf({ kind, message, exceptionType, signal }: CrashCause): string | undefined {
   if (kind === 'assertion') return message;
   if (kind === 'signal') return signal;
-  if (kind === 'libc-abort') return message && withoutNumbers(message);
+  // The text of a program's own panic may be data. The runtime's says what kind of bug it is.
+  if (kind === 'go-panic') return message?.startsWith('runtime error: ') ? withoutNumbers(message) : undefined;
+  if (kind === 'libc-abort' || kind === 'go-fatal') return message && withoutNumbers(message);
   // The rest of a kernel's line often names a task or a device.
   if (kind === 'kernel-panic' || kind === 'kernel-oops') return message && withoutNumbers(message).split(/ ?[[!,]/)[0];
   return exceptionType;

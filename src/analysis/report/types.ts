@@ -23,6 +23,8 @@ export type CauseKind =
   | 'uncaught-exception'
   | 'terminate'
   | 'rust-panic'
+  | 'go-panic'
+  | 'go-fatal'
   | 'abort'
   | 'signal'
   | 'snapshot'
@@ -42,8 +44,10 @@ export type CrashCause = {
   /** The address that was accessed or jumped to; for SIGFPE, SIGILL and SIGTRAP, that of the instruction. */
   readonly address?: string;
   readonly access?: 'read' | 'write';
-  /** The failed condition, the C library's message, the exception's what(), or the kernel's message. */
+  /** The failed condition, the C library's message, the exception's what(), the panic's, or the kernel's message. */
   readonly message?: string;
+  /** Where a Rust panic says that it began, as `file:line:column`. */
+  readonly place?: string;
   readonly exceptionType?: string;
   readonly logicalTag?: number;
   readonly allocationTag?: number;
@@ -102,6 +106,18 @@ export type ReportThread = { readonly number: number; readonly id: number; reado
 
 export type ThreadGroup = { readonly threads: readonly ReportThread[]; readonly stack: ReportStack };
 
+/** Goroutines in one state whose frames have the same addresses. */
+export type GoroutineGroup = {
+  readonly count: number;
+  /** Of the first 100. */
+  readonly ids: readonly number[];
+  readonly state: string;
+  readonly waitReason?: string;
+  /** Whether the runtime started them for its own work. */
+  readonly isSystem: boolean;
+  readonly stack: ReportStack;
+};
+
 /** The innermost frame of the program's own code at the crash. */
 export type CrashLocation = ReportFrame & { readonly sourceLine?: string };
 
@@ -148,6 +164,8 @@ export type CrashReport = {
   readonly heap?: HeapSummary;
   /** Set if a kernel ran out of memory. */
   readonly memory?: MemoryUse;
+  /** Set for a Go program. */
+  readonly goroutines?: readonly GoroutineGroup[];
   readonly otherThreads: readonly ThreadGroup[];
   /** A kernel's tasks in uninterruptible sleep, by stack. The largest group comes first. */
   readonly blockedTasks?: readonly ThreadGroup[];

@@ -4,6 +4,7 @@ import type {
   CrashLocation,
   CrashReport,
   FolderReport,
+  GoroutineGroup,
   InterpretedFrame,
   ReportFrame,
   ReportModule,
@@ -23,6 +24,7 @@ const SCREEN = {
   users: 5,
   frames: 12,
   groups: 4,
+  goroutines: 8,
   threads: 4,
   functions: 4,
   modules: 6,
@@ -98,6 +100,7 @@ export class ReportPrinter {
       'Blocked tasks',
       this.some(report.blockedTasks ?? [], SCREEN.groups, 'stack', (group) => this.threadGroup(group, 'tasks')),
     );
+    this.section('Goroutines', this.goroutines(report.goroutines ?? []));
     this.section(
       'Other threads',
       this.some(report.otherThreads, SCREEN.groups, 'stack', (group) => this.threadGroup(group)),
@@ -222,6 +225,25 @@ export class ReportPrinter {
       ...(listed.length < threads.length ? ['...'] : []),
     ];
     const who = threads.length === 1 ? threadName(threads[0]) : `${threads.length} ${plural} (${numbers.join(', ')})`;
+    return this.sharedStack(who, stack);
+  }
+
+  private goroutines(groups: readonly GoroutineGroup[]): Line[] {
+    const linesOf = ({ count, ids, state, waitReason, stack }: GoroutineGroup): Line[] => {
+      const listed = this.isFull ? ids : ids.slice(0, SCREEN.threads);
+      const who =
+        count === 1
+          ? `goroutine ${ids[0]}`
+          : `${count} goroutines (${listed.join(', ')}${listed.length < count ? ', ...' : ''})`;
+      return this.sharedStack(`${who}, ${waitReason ?? state}`, stack);
+    };
+    const hidden = this.isFull ? 0 : groups.reduce((sum, { isSystem, count }) => sum + (isSystem ? count : 0), 0);
+    const shown = groups.filter(({ isSystem }) => this.isFull || !isSystem);
+    const rest: Line[] = hidden ? [[styled('dim', `... and ${counted(hidden, 'goroutine')} of the runtime`)]] : [];
+    return [...this.some(shown, SCREEN.goroutines, 'stack', linesOf), ...rest];
+  }
+
+  private sharedStack(who: string, stack: ReportStack): Line[] {
     if (!stack.depth) return [[oneLine(`${who}: ${stack.stopReason ?? 'no stack'}`)]];
     if (this.isFull) return [[oneLine(`${who}:`)], ...this.stackRows(stack).map(({ line }) => ['  ', ...line])];
     // From the last function of the runtime: what the program called says more than how that waits.
