@@ -71,7 +71,7 @@ export class Cpus {
   }
 
   runQueue(cpu: number): KernelObject {
-    return this.kernel.object('rq', this.perCpu(this.kernel.symbol('runqueues'), cpu));
+    return this.kernel.object('rq', this.perCpu(this.runQueues(), cpu));
   }
 
   idleTask(cpu: number): bigint {
@@ -95,6 +95,19 @@ export class Cpus {
   private statusIn(notes: readonly Note[]): DumpedThread[] {
     return readThreads(notes, this.kernel.program.arch, new Map(), this.kernel.warn);
   }
+
+  /** Where neither kallsyms nor BTF has the variable, the first task leads to its CPU's copy. */
+  private readonly runQueues = lazy((): bigint => {
+    const { kernel } = this;
+    const named = kernel.findSymbol('runqueues');
+    const first =
+      named === undefined
+        ? attempt(() => kernel.object('task_struct', kernel.symbol('init_task')).follow('se.cfs_rq.rq'))
+        : undefined;
+    return first
+      ? BigInt.asUintN(64, first.address - this.perCpu(0n, first.number('cpu')))
+      : kernel.symbol('runqueues');
+  });
 
   private readonly dumpedStatus = lazy(() => this.statusIn(this.kernel.dump.notes));
 

@@ -152,6 +152,7 @@ export class KernelImage {
     return new Module({
       kind: 'executable',
       name: 'vmlinux',
+      buildId: this.info.buildId,
       bias: 0n,
       ranges,
       pointerSize: this.memory.pointerSize,

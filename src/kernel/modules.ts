@@ -14,6 +14,7 @@ import { readModuleBtf } from './symbols/module-btf.js';
 import { readModuleKallsyms } from './symbols/module-kallsyms.js';
 import { buildIdInMemory } from './vmlinux.js';
 import { salvageList } from './walks.js';
+import { findListHead } from './symbols/list-heads.js';
 
 const MAX_SECTIONS = 2 ** 16;
 const MAX_MEMORY_KINDS = 32;
@@ -154,11 +155,14 @@ export class KernelModule {
 
 export function listModules(kernel: KernelImage): KernelModule[] {
   // Without vmlinux a missing symbol proves nothing, and the missing type gives the better message.
-  const head = kernel.findSymbol('modules');
-  if (head === undefined && kernel.image.object) return [];
+  const head = findListHead(kernel, 'modules', (node) => {
+    const module = kernel.container('module', 'list', node);
+    return module.bigint('mkobj.mod') === module.address;
+  });
+  if (head === undefined && (kernel.image.object || (kernel.symbols.lacksData && kernel.symbols.btf()))) return [];
   const nodeAt = kernel.offsetOf('module', 'list');
   const files = new ModuleFiles(kernel);
-  return salvageList(kernel.memory, kernel.symbol('modules'), 'modules', kernel.warn).flatMap(
+  return salvageList(kernel.memory, head ?? kernel.symbol('modules'), 'modules', kernel.warn).flatMap(
     (node) =>
       attempt(() => new KernelModule(kernel, kernel.object('module', node - nodeAt).value, files), kernel.warn) ?? [],
   );

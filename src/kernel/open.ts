@@ -88,7 +88,7 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
   program.add(kernel.image);
   refusePerCpuTemplate(kernel);
   const modules =
-    (vmlinux?.dwarf ?? (kernel.findSymbol('modules') === undefined ? undefined : kernel.symbols.btf())) &&
+    (vmlinux?.dwarf ?? kernel.symbols.btf()) &&
     attempt(
       () => kernel.modules,
       (problem) => warn(`the modules cannot be listed. ${problem}`),

@@ -85,5 +85,12 @@ export function groupBlockedTasks(threads: KernelThreads): ThreadGroup[] {
   const blocked = listTasks(threads.kernel).flatMap(
     (task) => attempt(() => (task.isBlocked ? threads.threadOf(task) : [])) ?? [],
   );
-  return groupThreads(blocked);
+  const byId = new Map(blocked.map((thread) => [thread.id, thread]));
+  return groupThreads(blocked).map((group) => {
+    const thread = byId.get(group.threads[0].id);
+    const waitsAt = (thread && waitingFrame(threads.kernel, thread)?.level) ?? 0;
+    // The scheduler and the code of the locks are to a task what the C library is to a program.
+    const frames = group.stack.frames.map((frame) => ({ ...frame, isRuntime: frame.level < waitsAt }));
+    return { ...group, stack: { ...group.stack, frames } };
+  });
 }

@@ -9,7 +9,7 @@ import { framesFrom, isKernelPanicFrame, plainNameOf } from '../report/runtime-f
 const MAX_HANDLER_DEPTH = 64;
 /** The handlers in which a panic stops the other CPUs. */
 const STOPS_CPU =
-  /^(crash_nmi_callback|smp_stop_nmi_callback|stop_this_cpu|nmi_panic_self_stop|(__)?sysvec_reboot|ipi_cpu_(crash_)?stop|local_cpu_stop|do_handle_IPI|handle_IPI)$/;
+  /^(crash_nmi_callback|smp_stop_nmi_callback|stop_this_cpu|nmi_panic_self_stop|(__)?sysvec_reboot|ipi_cpu_(crash_)?stop|local_cpu_stop|arm64_nmi_cpu_stop|ipi_handler|do_handle_IPI|handle_IPI)$/;
 
 interface Watchdog {
   readonly name: string;

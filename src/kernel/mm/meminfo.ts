@@ -4,7 +4,7 @@ import type { KernelObject } from '../kernel-object.js';
 import type { Kernel } from '../kernel.js';
 import type { MemoryInfo } from '../plain-data.js';
 import { walkList } from '../walks.js';
-import { zonesOf } from './pages.js';
+import { memoryNodes, zonesOf } from './pages.js';
 
 const MAX_SWAP_FILES = 32;
 const MAX_HUGE_SIZES = 16;
@@ -90,13 +90,11 @@ class Counters {
       (sum, zone) => sum + zone.get('_watermark').at(LOW_WATERMARK).number() + zone.number('watermark_boost'),
       0,
     );
+    const reserved = memoryNodes(this.kernel).reduce((sum, node) => sum + node.number('totalreserve_pages'), 0);
     const reclaimable = (pages: number): number => pages - Math.min(Math.floor(pages / 2), low);
     const files = this.stat('NR_ACTIVE_FILE') + this.stat('NR_INACTIVE_FILE');
     const kernelCaches = this.slab('RECLAIMABLE') + this.stat('NR_KERNEL_MISC_RECLAIMABLE');
-    return Math.max(
-      0,
-      this.stat('NR_FREE_PAGES') - this.variable('totalreserve_pages') + reclaimable(files) + reclaimable(kernelCaches),
-    );
+    return Math.max(0, this.stat('NR_FREE_PAGES') - reserved + reclaimable(files) + reclaimable(kernelCaches));
   }
 
   committed(): number {
@@ -107,7 +105,7 @@ class Counters {
   }
 
   vmalloc(): number {
-    return this.kernel.findSymbol('nr_vmalloc_pages') === undefined
+    return this.kernel.enumerator('node_stat_item', 'NR_VMALLOC') !== undefined
       ? this.stat('NR_VMALLOC')
       : this.variable('nr_vmalloc_pages');
   }

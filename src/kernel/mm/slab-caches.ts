@@ -5,7 +5,8 @@ import { wordsOf } from '../containers/words.js';
 import type { KernelObject } from '../kernel-object.js';
 import type { Kernel } from '../kernel.js';
 import { salvageList, walkList } from '../walks.js';
-import { memoryNodes } from './pages.js';
+import { memoryNodes, pagesOf } from './pages.js';
+import { findListHead } from '../symbols/list-heads.js';
 
 /** A slab's counters have 15 bits for its objects. */
 const MAX_OBJECTS = 2 ** 15;
@@ -130,9 +131,21 @@ export function requireSlub(kernel: Kernel): void {
     throw new DebuggerError('This kernel allocates with SLAB or SLOB; only SLUB is read.');
 }
 
+/** Every cache is itself an object of the cache of caches. */
+function isNodeOfCache(kernel: Kernel, node: bigint): boolean {
+  const pages = pagesOf(kernel);
+  const pfn = pages.headOf(kernel.memory.translate(node).physical >> pages.shift);
+  const owner = kernel.object(kernel.types.find('slab') ? 'slab' : 'page', pages.addressOf(pfn)).get('slab_cache');
+  if (owner.string('name') !== 'kmem_cache' || !owner.bigint('size')) return false;
+  const offset = (node - pages.directAddressOf(pfn) - owner.bigint('red_left_pad')) % owner.bigint('size');
+  return offset === kernel.offsetOf('kmem_cache', 'list');
+}
+
 export function listSlabCaches(kernel: Kernel, warn: Warn): SlabCache[] {
   requireSlub(kernel);
-  return salvageList(kernel.memory, kernel.symbol('slab_caches'), 'slab caches', warn).flatMap(
+  const head =
+    findListHead(kernel, 'slab_caches', (node) => isNodeOfCache(kernel, node)) ?? kernel.symbol('slab_caches');
+  return salvageList(kernel.memory, head, 'slab caches', warn).flatMap(
     (node) => attempt(() => new SlabCache(kernel, kernel.container('kmem_cache', 'list', node)), warn) ?? [],
   );
 }

@@ -1,5 +1,6 @@
 import type { KernelImage } from '../kernel-image.js';
 import type { KernelObject } from '../kernel-object.js';
+import { walkList } from '../walks.js';
 
 /** A red-black tree is at most twice as deep as a balanced one. */
 const MAX_DEPTH = 128;
@@ -16,6 +17,11 @@ function treesOf(kernel: KernelImage): KernelObject[] {
 
 /** The `struct vmap_area` in use that holds an address. */
 export function vmapAreaAt(kernel: KernelImage, address: bigint): KernelObject | undefined {
+  if (kernel.symbols.lacksData && kernel.findSymbol('vmap_area_list') !== undefined) {
+    const nodes = walkList(kernel.memory, kernel.symbol('vmap_area_list'), kernel.warn);
+    const areas = Array.from(nodes, (node) => kernel.container('vmap_area', 'list', node));
+    return areas.find((area) => area.bigint('va_start') <= address && address < area.bigint('va_end'));
+  }
   for (const tree of treesOf(kernel)) {
     for (let node = tree.bigint('rb_node'), depth = 0; node && depth < MAX_DEPTH; depth++) {
       const area = kernel.container('vmap_area', 'rb_node', node);

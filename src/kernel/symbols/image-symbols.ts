@@ -9,6 +9,8 @@ import type { VmcoreInfo } from '../vmcoreinfo.js';
 import { searchForKallsyms, statedKallsyms } from './find-kallsyms.js';
 import { ImageWindow } from './image-window.js';
 import { readKallsyms, type SymbolList } from './kallsyms.js';
+import { symbolListOf } from './module-kallsyms.js';
+import { perCpuVariables, searchForBtf, searchForExports } from './recovered-data.js';
 
 const MAX_BTF_SIZE = 2 ** 27;
 
@@ -31,8 +33,9 @@ interface Sources {
 export class ImageSymbols implements RuntimeSymbols {
   constructor(private readonly sources: Sources) {}
 
-  get hasNames(): boolean {
-    return this.kallsyms() !== undefined;
+  /** Whether kallsyms has only code, so that the only variables known are the exported and the per-CPU ones. */
+  get lacksData(): boolean {
+    return this.checkForData() === false;
   }
 
   at(address: bigint): RuntimeSymbol | undefined {
@@ -40,11 +43,13 @@ export class ImageSymbols implements RuntimeSymbols {
   }
 
   named(name: string): readonly RuntimeSymbol[] {
-    return this.kallsyms()?.named(name) ?? [];
+    const listed = this.kallsyms()?.named(name) ?? [];
+    return listed.length || !this.lacksData ? listed : this.recovered().named(name);
   }
 
-  all(): Iterable<RuntimeSymbol> {
-    return this.kallsyms()?.all() ?? [];
+  *all(): Generator<RuntimeSymbol> {
+    yield* this.kallsyms()?.all() ?? [];
+    if (this.lacksData) yield* this.recovered().all();
   }
 
   readonly btf = lazy((): Btf | undefined =>
@@ -64,9 +69,23 @@ export class ImageSymbols implements RuntimeSymbols {
 
   private btfInMemory(): Btf | undefined {
     const { memory, dumpName, findSymbol } = this.sources;
+    const window = this.lacksData && this.window();
+    if (window) return searchForBtf(window, memory, dumpName);
     const [start, end] = ['__start_BTF', '__stop_BTF'].map(findSymbol);
     return start === undefined || end === undefined ? undefined : readBtf(memory, start, Number(end - start), dumpName);
   }
+
+  private readonly checkForData = lazy(() => this.kallsyms() && Boolean(this.kallsyms()?.named('init_task').length));
+
+  private readonly recovered = lazy((): SymbolList => {
+    const [window, btf] = [this.window(), this.btf()];
+    const isInKallsyms = ({ name, address }: RuntimeSymbol): boolean => {
+      const listed = this.at(address);
+      return listed?.address === address && (listed.isCode || listed.name === name);
+    };
+    const exported = (window ? searchForExports(window) : []).filter((symbol) => !isInKallsyms(symbol));
+    return symbolListOf([...exported, ...((btf && attempt(() => perCpuVariables(btf, exported))) ?? [])]);
+  });
 
   private readonly window = lazy(() => ImageWindow.of(this.sources.memory, this.sources.info));
 

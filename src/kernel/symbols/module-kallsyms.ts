@@ -4,12 +4,18 @@ import type { Memory } from '../../io/memory.js';
 import type { RuntimeSymbol } from '../../symbols/runtime-symbols.js';
 import { compare } from '../../util/sorted.js';
 import { checkedCount, globalsFirst, indexAt, MAX_NAME_LENGTH, type SymbolList } from './kallsyms.js';
+import { lazy, memoize } from '../../util/lazy.js';
 
 export function symbolListOf(unsorted: readonly RuntimeSymbol[]): SymbolList {
   const symbols = unsorted.toSorted((a, b) => compare(a.address, b.address));
+  const byName = lazy(() => {
+    const map = new Map<string, RuntimeSymbol[]>();
+    for (const symbol of globalsFirst([...symbols])) memoize(map, symbol.name, () => []).push(symbol);
+    return map;
+  });
   return {
     at: (address) => symbols[indexAt(symbols.length, (i) => symbols[i].address, address)],
-    named: (name) => globalsFirst(symbols.filter((symbol) => symbol.name === name)),
+    named: (name) => byName().get(name) ?? [],
     all: () => symbols,
   };
 }

@@ -85,5 +85,6 @@ int main(int argc, char **argv)
 	pthread_t door;
 	pthread_create(&door, 0, await_customer, &listener);
 	usleep(300000);
-	return run_audit(argv[argc - 1]) != 0;
+	run_audit(argv[argc - 1]);
+	return pause();
 }

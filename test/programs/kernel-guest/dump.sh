@@ -1,7 +1,7 @@
 #!/bin/bash
 # Boots a kernel in QEMU with no network, waits for its panic, and writes OUT/vmcore and OUT/console.txt.
 # Usage: dump.sh x86_64|aarch64 VMLINUZ OUT 'KERNEL ARGUMENTS' [BUSYBOX MODULE…]
-# With a static BUSYBOX, ./init runs; give it scenario=deadlock, chain, lockup, oom or sysrq. Without, there is no root.
+# With a static BUSYBOX, ./init runs; give it scenario=deadlock, chain, lockup, oom, probe or sysrq. Without, there is no root.
 # The modules are trouble.ko (make -C HEADERS M=$PWD obj-m=trouble.o) and the kernel's qemu_fw_cfg.ko.
 set -e
 here=$(dirname "$(realpath "$0")") arch=$1 kernel=$2 out=$3 arguments=$4

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A module with known data, and with faults on demand: write "deadlock", "chain", "lockup" or "leak" to /proc/trouble.
+/* A module with known data, and with faults on demand: write "deadlock", "chain", "lockup", "leak" or "probe" to /proc/trouble.
    It builds for Linux 5.10 and later. */
 #include <linux/completion.h>
 #include <linux/delay.h>
 #include <linux/idr.h>
 #include <linux/io.h>
+#include <linux/kprobes.h>
 #include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/module.h>
@@ -98,6 +99,10 @@ static int lockup_thread(void *unused)
 	return 0;
 }
 
+/* On x86-64, a probe at the entry of a function is called from a trampoline of ftrace. */
+static int probe_handler(struct kprobe *probe, struct pt_regs *registers) { panic("probed"); }
+static struct kprobe probe = { .symbol_name = "vfs_write", .pre_handler = probe_handler };
+
 static ssize_t trouble_read(struct file *file, char __user *to, size_t size, loff_t *position)
 {
 	down_read(&trouble_config_sem);
@@ -113,6 +118,8 @@ static ssize_t trouble_write(struct file *file, const char __user *from, size_t 
 		return -EINVAL;
 	if (!strcmp(word, "lock")) {
 		kthread_run(lockup_thread, NULL, "trouble_spinner");
+	} else if (!strcmp(word, "prob")) {
+		register_kprobe(&probe);
 	} else if (!strcmp(word, "leak")) {
 		while (kmem_cache_alloc(trouble_cache, GFP_KERNEL))
 			cond_resched();
