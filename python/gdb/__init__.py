@@ -16,7 +16,7 @@ from ._inferior import Inferior, InferiorThread, inferiors, selected_inferior, s
 from ._objfiles import (
     Objfile, Progspace, current_objfile, current_progspace, lookup_objfile, objfiles, progspaces, solib_name,
 )
-from ._parameters import Parameter
+from ._parameters import Parameter, ParameterPrefix
 from ._printers import ValuePrinter, default_visualizer
 from ._session import (
     add_history, convenience_variable, current_language, execute, format_address, history, history_count, host_charset,

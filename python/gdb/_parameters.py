@@ -6,7 +6,7 @@ from typing import Any, Sequence
 
 from . import _constants as c
 from ._channel import handles, request
-from ._commands import help_of
+from ._commands import Command, help_of
 from ._errors import GdbError
 
 _UNLIMITED: dict[int, int] = {c.PARAM_UINTEGER: 0, c.PARAM_INTEGER: 0, c.PARAM_ZUINTEGER_UNLIMITED: -1}
@@ -79,6 +79,15 @@ class Parameter:
             return "auto" if self.value is None else "on" if self.value else "off"
         is_unlimited = self._class in _UNLIMITED and self.value in (None, _UNLIMITED[self._class])
         return "unlimited" if is_unlimited else str(self.value or "" if self._class not in _INTEGERS else self.value)
+
+
+class ParameterPrefix:
+    """A word that several parameters start with."""
+
+    def __init__(self, name: str, command_class: int, doc: str | None = None) -> None:
+        for verb in ("set", "show"):
+            prefix = type("Prefix", (Command,), {"__doc__": doc})
+            prefix("%s %s" % (verb, name), command_class, prefix=True)
 
 
 def _announce(parameter: Parameter) -> str:

@@ -111,6 +111,9 @@ def _view(value: Value) -> dict[str, Any] | None:
         summary = printer.to_string() if hasattr(printer, "to_string") else None
         if summary is not None:
             view["summary"] = _shown(summary)
+        if isinstance(printer, ValuePrinter) and hasattr(printer, "num_children") and view["hint"] != "map":
+            stated = printer.num_children()
+            view["count"] = int(stated) if stated is not None and 0 <= int(stated) < 1 << 53 else None
     except Exception as failure:
         return {"failure": describe_failure(failure)}
     if hasattr(printer, "children"):

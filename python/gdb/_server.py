@@ -30,8 +30,8 @@ def _begin(directory: str, has_new_files: bool) -> None:
             events.new_objfile._emit(events.Event(new_objfile=objfile))
 
 
-def _run(source: str | bytes, name: str) -> None:
-    exec(compile(source, name, "exec", dont_inherit=True), _main.__dict__)
+def _run(source: str | bytes, name: str, mode: str = "exec") -> None:
+    exec(compile(source, name, mode, dont_inherit=True), _main.__dict__)
     posted: list[Callable[[], object]] = gdb._posted
     while posted:
         posted.pop(0)()
@@ -40,6 +40,11 @@ def _run(source: str | bytes, name: str) -> None:
 @handles("script.text")
 def _run_text(source: str) -> None:
     _run(textwrap.dedent(source), "<string>")
+
+
+@handles("script.statement")
+def _run_statement(source: str) -> None:
+    _run(source + "\n", "<string>", "single")
 
 
 @handles("script.file")

@@ -25,7 +25,7 @@ def text_of(value: Value, encoding: str | None, errors: str | None, length: int)
         raise error("Trying to read string with inappropriate type `%s'." % of)
     width = character.sizeof
     address = value._as_integer() if of._kind == c.TYPE_CODE_PTR else value._address
-    if address is None:
+    if address is None or of._is_scattered:
         data = value._bytes()
         end = length * width if length >= 0 else _memory.end_of_text(data, width)
         data = data if end < 0 else data[:end]

@@ -70,6 +70,8 @@ class Type:
         self._kind: int = getattr(c, "TYPE_CODE_" + facts["kind"])
         self._is_signed = bool(facts.get("isSigned"))
         self._is_number = bool(facts.get("isNumber"))
+        # Its objects are more than their bytes, as a Fortran array is, and only the debugger can read them.
+        self._is_scattered = bool(facts.get("isScattered"))
         self._order: Literal["little", "big"] = "little" if facts["isLittleEndian"] else "big"
         bounds = facts.get("bounds")
         self._bounds: tuple[int, int] | None = (bounds[0], bounds[1]) if bounds else None

@@ -35,6 +35,19 @@ class MICommand:
         warning('the MI command "%s" will not be available: tsdbg-core does not support those of Python.' % name)
 
 
+class Extension:
+    """The base of a kind of extension that is never asked."""
+
+    def __init__(self, name: str, *arguments: object) -> None:
+        self.name = name
+        self.enabled = True
+
+
+def leave_unused(kind: str, extension: object) -> None:
+    name = getattr(extension, "name", "")
+    warning('the Python %s "%s" will not be used: tsdbg-core does not support them.' % (kind, name))
+
+
 def breakpoints() -> tuple[Breakpoint, ...]:
     return ()
 

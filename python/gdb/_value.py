@@ -28,9 +28,10 @@ def decode(wire: list[Any]) -> Value:
         return Value._of_integer(of, int(payload))
     if form == "bytes":
         return Value._of_bytes(of, bytes.fromhex(payload))
-    value = Value._at(of, int(payload) if form == "at" else None)
-    if form == "held":
-        value._handle = payload
+    if form == "at":
+        return Value._at(of, int(payload))
+    value = Value._at(of, int(wire[3]) if wire[3:] and wire[3] else None)
+    value._handle = payload
     return value
 
 
@@ -142,9 +143,10 @@ class Value(Contents):
         return self._target() if self._type._kind in REFERENCES else self
 
     def _target(self) -> Value:
-        if self._handle is not None:
+        target = self._type._derive("pointee")
+        if self._handle is not None or target._is_scattered:
             return decode(self._ask("dereference"))
-        return Value._at(self._type._derive("pointee"), self._as_integer())
+        return Value._at(target, self._as_integer())
 
     def dereference(self) -> Value:
         kind = self._type._kind
@@ -156,7 +158,7 @@ class Value(Contents):
         if kind in REFERENCES:
             return self._target().dereference()
         if kind == _ARRAY:
-            return self[0]
+            return self[self._type.range()[0]]
         raise error("Attempt to take contents of a non-pointer value.")
 
     def referenced_value(self) -> Value:
@@ -211,7 +213,7 @@ class Value(Contents):
         while value._type._kind not in RECORDS:
             if value._type._kind not in (_POINTER, _ARRAY) and value._type._kind not in REFERENCES:
                 raise error("Attempt to extract a component of a value that is not a struct/class/union.")
-            value = value[0] if value._type._kind == _ARRAY else value._target()
+            value = value.dereference() if value._type._kind == _ARRAY else value._target()
         place = value._type._ask("member", name) if value._handle is None else None
         if place is None:
             return decode(value._ask("member", name))
@@ -250,10 +252,10 @@ class Value(Contents):
         if of._kind != _ARRAY:
             raise error("Cannot subscript requested type.")
         element = of._derive("pointee")
-        offset = (index - of.range()[0]) * element.sizeof
-        if value._handle is not None:
-            return decode(value._ask("part", element._number, offset))
-        return value._part(element, offset, Value)
+        position = index - of.range()[0]
+        if value._handle is not None or element._is_scattered:
+            return decode(value._ask("element", str(position)))
+        return value._part(element, position * element.sizeof, Value)
 
     def string(self, encoding: str | None = None, errors: str | None = None, length: int = -1) -> str:
         return text_of(self._referent(), encoding, errors, int(length))

@@ -1,16 +1,9 @@
 """Unwinders written in Python can be registered, so that their script loads. Backtraces do not use them."""
-from __future__ import annotations
-
-from typing import Any
-
-from ._objfiles import registries
-from ._streams import warning
+from ._unavailable import Extension, leave_unused
 
 
-class Unwinder:
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.enabled = True
+class Unwinder(Extension):
+    pass
 
 
 class FrameId:
@@ -20,6 +13,5 @@ class FrameId:
         self.special = special
 
 
-def register_unwinder(locus: Any, unwinder: Unwinder, replace: bool = False) -> None:
-    (locus or registries()[-1][1]).frame_unwinders.insert(0, unwinder)
-    warning('the Python unwinder "%s" will not be used: tsdbg-core does not support them.' % unwinder.name)
+def register_unwinder(locus: object, unwinder: Unwinder, replace: bool = False) -> None:
+    leave_unused("unwinder", unwinder)

@@ -145,6 +145,7 @@ export class Conversation {
       const line = child.receive();
       if (line?.endsWith('["reset"]')) return;
       if (line === null) break;
+      if (line?.startsWith('["started"')) child.workerPid = parse(line)?.at(1)?.number;
     }
     child.signal('SIGKILL');
     this.end('was killed, because it would not stop');

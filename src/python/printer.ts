@@ -1,7 +1,6 @@
 import { Memory } from '../io/memory.js';
 import { attempt, DebuggerError, MemoryError } from '../util/errors.js';
 import { withCleanup } from '../util/interrupts.js';
-import { lazy } from '../util/lazy.js';
 import { sessionState } from '../session/debugger.js';
 import { printOptions, printSettings } from '../session/print-settings.js';
 import { builtinTypes } from '../types/builtin-types.js';
@@ -9,7 +8,7 @@ import { typeName } from '../types/type-name.js';
 import { bare, sizeOf } from '../types/type.js';
 import { readString } from '../values/format-text.js';
 import { formatValue } from '../values/format-value.js';
-import { findView, type Child, type Printer, type Shown, type TextSpan, type View } from '../values/printer.js';
+import type { Child, Printer, Shown, TextSpan, View } from '../values/printer.js';
 import { Value } from '../values/value.js';
 import { OutOfTime, type Allowance, type Conversation } from './conversation.js';
 import { ScriptError, type Json, type Received } from './message.js';
@@ -118,25 +117,12 @@ export class PythonPrinter implements Printer {
     const isText = isQuoted || !summary.at('address').isAbsent;
     const hasChildren = !answer.at('cursor').isAbsent;
     const shown = summary.optional && (isText ? this.textValue(summary) : this.replacement(this.shown(summary)));
-    // `v[i]`, `*pointer` and `size()` in expressions are still computed by our own printers.
-    const others = printSettings(this.wire.session).options.printers.filter((printer) => printer !== this);
-    const own = lazy(() => attempt(() => findView(value, others)));
+    const count = answer.at('count').optional?.number;
     return {
       text: isText && !hasChildren ? this.span(summary) : undefined,
       summary: shown,
       children: hasChildren ? () => this.children(answer, value, allowance ?? this.newAllowance()) : undefined,
-      get size() {
-        return own()?.size;
-      },
-      get at() {
-        return own()?.at;
-      },
-      get target() {
-        return own()?.target;
-      },
-      get methods() {
-        return own()?.methods;
-      },
+      size: count === undefined ? undefined : () => count,
     };
   }
 

@@ -2,15 +2,12 @@ import { AT } from '../dwarf/constants.js';
 import { typeName } from '../types/type-name.js';
 import { bare, completed, isSigned, qualifiersOf, sizeOf, unqualified, type Field, type Type } from '../types/type.js';
 import { textEncoding } from '../values/format-text.js';
-import { isLittleEndian } from '../values/value.js';
+import { isLittleEndian, needsAddress } from '../values/value.js';
 import type { Json } from './message.js';
 import type { Wire } from './wire.js';
 
 /** Two types are compared this many levels deep; below that, their names must do. */
 const COMPARED_DEPTH = 4;
-
-/** The first index of an array that a script made with both bounds. */
-export const lowerBounds = new WeakMap<Type, number>();
 
 /** What follows `TYPE_CODE_` in the name of GDB's constant. */
 function codeOf(declared: Type): string {
@@ -52,7 +49,7 @@ function nameOf(declared: Type): string | undefined {
 export function typeFacts({ space }: Wire, type: Type): Json {
   const inner = bare(type);
   const isSized = inner.kind !== 'array' && !('findDefinition' in inner && inner.findDefinition);
-  const low = lowerBounds.get(inner) ?? 0;
+  const low = (inner.kind === 'array' && inner.lowerBound) || 0;
   return {
     code: codeOf(type),
     kind: codeOf(inner),
@@ -63,6 +60,7 @@ export function typeFacts({ space }: Wire, type: Type): Json {
     isLittleEndian: isLittleEndian(space, type),
     pointerSize: space.memory.pointerSize,
     bounds: inner.kind === 'array' ? [low, low + (inner.count ?? 0) - 1] : undefined,
+    isScattered: needsAddress(type),
     isDynamic: inner.kind === 'struct' && (inner.variantPart?.variants.length ?? 0) > 1,
   };
 }

@@ -6,13 +6,13 @@ import { alignmentOf } from '../types/alignment.js';
 import { builtinTypes, integerType, type BuiltinTypes } from '../types/builtin-types.js';
 import { asStruct, findMembers } from '../types/members.js';
 import { typeName } from '../types/type-name.js';
-import { bare, completed, qualified, qualifiersOf, sizeOf, unqualified, type Type } from '../types/type.js';
+import { arrayOf, bare, completed, qualified, qualifiersOf, sizeOf, unqualified, type Type } from '../types/type.js';
 import { textEncoding } from '../values/format-text.js';
-import { Value } from '../values/value.js';
+import { needsAddress, Value } from '../values/value.js';
 import type { Json, Requests } from './message.js';
 import { objfileFacts } from './objfile-requests.js';
 import { templateArgument } from './template-arguments.js';
-import { fieldFacts, isSameType, lowerBounds, typeFacts } from './type-facts.js';
+import { fieldFacts, isSameType, typeFacts } from './type-facts.js';
 import { lookUpType } from './type-lookup.js';
 import type { Wire } from './wire.js';
 
@@ -51,12 +51,13 @@ function memberPlace(wire: Wire, type: Type, name: string): Json {
   const struct = asStruct(type);
   const paths = struct ? findMembers(struct, name) : [];
   const field = paths.length === 1 ? paths[0].at(-1) : undefined;
-  if (!field || paths[0].some((each) => each.location || each.isStatic)) return null;
+  if (!field || paths[0].some((each) => each.location || each.isStatic || needsAddress(each.type))) return null;
   return [wire.typeNumber(field.type), paths[0].reduce((bits, each) => bits + each.bitOffset, 0), field.bitSize ?? 0];
 }
 
 /** What a cast adds to an address. Null if that takes reading the object, as with a virtual base. */
 function castOffset({ space: { program } }: Wire, from: Type, to: Type): Json {
+  if (needsAddress(to)) return null;
   const space = { program, memory: new EmptyMemory(program.arch) };
   const address = attempt(() =>
     bare(from).kind === 'pointer'
@@ -93,9 +94,8 @@ export function typeRequests(wire: Wire): Requests {
     },
     'type.array'(element, { number: low }, { number: high }, { flag: isVector }) {
       if (!Number.isSafeInteger(high - low + 1)) throw new DebuggerError('The array is too long.');
-      const array: Type = { kind: 'array', element: types.get(element), count: high - low + 1, isVector };
-      lowerBounds.set(array, low);
-      return wire.typeNumber(array);
+      const array = arrayOf(types.get(element), high - low + 1);
+      return wire.typeNumber(low || isVector ? { ...array, isVector, lowerBound: low || undefined } : array);
     },
     'type.templateArgument'(type, index) {
       const argument = templateArgument(wire, types.get(type), index.number);

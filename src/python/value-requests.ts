@@ -95,6 +95,7 @@ export function valueRequests(wire: Wire): Requests {
     'value.bytes': (value) => wire.decode(value).bytes().toString('hex'),
     'value.type': (value) => wire.typeNumber(narrowedType(wire.decode(value))),
     'value.dereference': (value) => wire.encode(wire.decode(value).dereference()),
+    'value.element': (value, index) => wire.encode(wire.decode(value).element(index.bigint)),
     'value.part': (value, type, offset) => wire.encode(wire.decode(value).part(types.get(type), offset.number)),
     'value.unary': (value, sign) => wire.encode(unaryArithmetic(sign.oneOf(['-', '~']), wire.decode(value))),
     'value.compare': (left, sign, right) =>

@@ -8,7 +8,7 @@ import type { DebugSymbol } from '../symbols/program.js';
 import { bare, isIntegral, type Type } from '../types/type.js';
 import type { Frame } from '../unwind/frame.js';
 import type { Thread } from '../unwind/thread.js';
-import { Value, type AddressSpace } from '../values/value.js';
+import { needsAddress, Value, type AddressSpace } from '../values/value.js';
 import type { Json, Received } from './message.js';
 
 /** Gives objects the numbers by which Python names them. */
@@ -54,6 +54,7 @@ export class Wire {
 
   encode(value: Value): Json {
     const type = this.typeNumber(value.type);
+    if (needsAddress(value.type)) return [type, 'held', this.heldValues.numberOf(value), value.address?.toString()];
     if (value.address !== undefined) return [type, 'at', String(value.address)];
     if (value.absence || value.contents().gaps.length) return [type, 'held', this.heldValues.numberOf(value)];
     const inner = bare(value.type);

@@ -5,23 +5,28 @@ import { Evaluator } from '../expr/evaluator.js';
 import { C_GRAMMAR, type Grammar } from '../expr/grammar.js';
 import { ValueStore } from '../expr/history.js';
 import { Scope } from '../expr/scope.js';
+import type { Expression } from '../expr/tree.js';
+import { memoize } from '../util/lazy.js';
 import { DebuggerError } from '../util/errors.js';
 import { EmptyMemory } from '../io/memory.js';
 import { Program } from '../symbols/program.js';
 import { builtinTypes } from '../types/builtin-types.js';
 import type { Type } from '../types/type.js';
 import { registerValue } from '../unwind/register-value.js';
+import type { PrintOptions } from '../values/print-options.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { sessionState, type Debugger } from './debugger.js';
 import { kernelFunctions } from '../kernel/kernel-functions.js';
 import { inputRadix, inRadix } from './input-radix.js';
 import { withMacrosExpanded } from './macros.js';
-import { currentLanguage, printOptions } from './print-settings.js';
+import { currentLanguage, printOptions, printSettings } from './print-settings.js';
 import { siginfoValue } from '../process/siginfo.js';
 import { requireKernel } from './require-kernel.js';
 
 /** The release whose behaviour is followed. Scripts ask, to choose among its features. */
 export const GDB_VERSION = { major: 18, minor: 1 };
+
+const MAX_KEPT_TREES = 1000;
 
 /** The value history and the convenience variables. */
 export const valueStore = sessionState(() => new ValueStore());
@@ -68,6 +73,15 @@ function register(session: Debugger, name: string): Value | undefined {
   return undefined;
 }
 
+/** A script's printer says how a container is shown. Ours also know what `v[i]`, `*p` and `size()` mean, so they go first. */
+function withScriptsLast(options: PrintOptions): PrintOptions {
+  if (!options.printers.some(({ knowsAnyType }) => knowsAnyType)) return options;
+  return {
+    ...options,
+    printers: options.printers.toSorted((a, b) => Number(!b.knowsAnyType) - Number(!a.knowsAnyType)),
+  };
+}
+
 /** What `ptype` and `whatis` are asked about. */
 export interface TypeAnswer {
   readonly type: Type;
@@ -80,6 +94,7 @@ export class Expressions {
   readonly scope: Scope;
   private readonly evaluator: Evaluator;
   private readonly grammar: Grammar;
+  private readonly trees = new Map<string, Expression>();
   /** The input radix is for what was typed, not for the numbers in macros. */
   private readonly prepared: (source: string) => string;
 
@@ -90,7 +105,7 @@ export class Expressions {
     this.scope = new Scope({ space: spaceOf(session), frame, thread });
     this.evaluator = new Evaluator({
       scope: this.scope,
-      options: printOptions(session),
+      options: withScriptsLast(printOptions(session)),
       store: valueStore(session),
       functions: convenienceFunctions(session),
       provided: (name) => providedVariables(session).get(name)?.() ?? register(session, name),
@@ -99,7 +114,9 @@ export class Expressions {
   }
 
   value(source: string): Value {
-    return this.evaluator.evaluate(this.grammar.expression(this.prepared(source), this.scope));
+    if (this.trees.size >= MAX_KEPT_TREES) this.trees.clear();
+    const tree = memoize(this.trees, this.prepared(source), (text) => this.grammar.expression(text, this.scope));
+    return this.evaluator.evaluate(tree);
   }
 
   /** Of expressions with commas between them. */
@@ -114,8 +131,27 @@ export class Expressions {
   }
 }
 
+const latest = sessionState((): { kept?: { inputs: readonly unknown[]; expressions: Expressions } } => ({}));
+
+/** A script's loop evaluates a few expressions over and over, so what was parsed and looked up is kept while it holds. */
+function currentExpressions(session: Debugger): Expressions {
+  const { frame, thread, target } = session;
+  const inputs = [
+    frame,
+    thread,
+    target?.program.modules,
+    printSettings(session).options,
+    ...addedFunctions(session).values(),
+  ];
+  const state = latest(session);
+  const { kept } = state;
+  if (kept?.inputs.length === inputs.length && kept.inputs.every((input, at) => input === inputs[at]))
+    return kept.expressions;
+  return (state.kept = { inputs, expressions: new Expressions(session) }).expressions;
+}
+
 export function evaluate(session: Debugger, source: string): Value {
-  return new Expressions(session).value(source);
+  return currentExpressions(session).value(source);
 }
 
 /** A number or an address. */

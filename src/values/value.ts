@@ -263,7 +263,7 @@ export class Value {
 }
 
 /** Whether an object's value is something other than the bytes that it takes up. */
-function needsAddress(type: Type): boolean {
+export function needsAddress(type: Type): boolean {
   const inner = bare(type);
   return inner.kind === 'array'
     ? inner.place !== undefined || inner.bitStride !== undefined

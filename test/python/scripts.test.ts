@@ -1,4 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { VariableNode } from '../../src/session/browse/variable-node.js';
+import { evaluate } from '../../src/session/evaluate.js';
+import { printOptions } from '../../src/session/print-settings.js';
 import { lacks } from '../support/programs.js';
 import { openWithPython } from '../support/python.js';
 import { frameNames, runCli, scratchFile } from '../support/run.js';
@@ -13,7 +16,7 @@ ${body.replace(/^/gm, '    ')}
 gdb.pretty_printers[:] = [lambda value: Printer(value) if str(value.type) == "${type}" else None]`;
 
 describe.skipIf(lacks('python3'))('printers', () => {
-  const { script, print, run, warnings } = openWithPython('ledger-O0');
+  const { script, print, run, warnings, session } = openWithPython('ledger-O0');
   const account = (body: string) => script(printer('struct account', body));
 
   it('apply inside other values, to scalars, and in backtraces', () => {
@@ -24,6 +27,13 @@ describe.skipIf(lacks('python3'))('printers', () => {
     expect(print('accounts[1]')).toContain('balance = -40 cents}');
     script(printer('struct account *', 'def to_string(self): return self.value["owner"].lazy_string(length=2)'));
     expect(run('bt 2')).toContain('within_limit (account="so",');
+  });
+
+  it("reach an editor's tree of variables", () => {
+    account('def to_string(self): return "A"\ndef children(self): yield "x", self.value["balance"]');
+    const read = () => evaluate(session, 'accounts[1]');
+    const node = new VariableNode({ name: 'a', role: 'variable', read }, printOptions(session));
+    expect(node.children(0, 10).map((child) => child.text())).toEqual(['-40']);
   });
 
   it('are asked about each value if they look at it', () => {

@@ -5,7 +5,7 @@ export type Steps<Result = void> = Generator<Pending, Result, void>;
 
 export type Pending = void | Promise<void> | Steps;
 
-const MAX_OPEN_STEPS = 100_000;
+const MAX_OPEN_STEPS = 20_000;
 
 function resume(open: Steps[], firstFailure?: { error: unknown }): void | Promise<void> {
   let failure = firstFailure;

@@ -48,8 +48,12 @@ export class TextOutput implements Output {
 
   data(): void {}
 
-  lendDescriptor(): number | undefined {
+  flush(): void {
     this.results.flush?.();
+  }
+
+  lendDescriptor(): number | undefined {
+    this.flush();
     return this.results.descriptor;
   }
 

@@ -60,6 +60,18 @@ export const pythonCommands: readonly Command[] = [
       runScript(python, 'script.text', [args || (context.statement.text ?? []).join('\n')]);
     },
   },
+  {
+    name: 'python-interactive',
+    aliases: ['pi'],
+    usage: 'STATEMENT',
+    summary: 'Run one statement of Python, and print its value if it has one.',
+    examples: ['pi gdb.selected_frame().name()'],
+    repeat: 'never',
+    run(context, args) {
+      if (!args) throw new DebuggerError('There is no Python prompt here. Give a statement, or use "python".');
+      runScript(pythonFor(context), 'script.statement', [args]);
+    },
+  },
   ...listings('pretty-printer', 'pretty-printers', '[OBJECT [NAME[;PART]]]', '[OBJECT [NAME[;PART]]]'),
   ...listings('frame-filter', 'frame filters', '', 'all|OBJECT NAME'),
   ...settingCommands({

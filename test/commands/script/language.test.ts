@@ -21,7 +21,7 @@ describe('define', () => {
     run(source('define dive\n if $arg0\n  eval "dive %d", $arg0 - 1\n else\n  echo floor\n end\nend'));
     expect(run('dive 1023')).toBe('floor');
     expect(run('dive 1024')).toBe('Max user call depth exceeded -- command aborted.');
-    expect(run('set max-user-call-depth 5000', 'dive 4000')).toBe('floor');
+    expect(run('set max-user-call-depth 2000', 'dive 1500')).toBe('floor');
     expect(run('set max-user-call-depth unlimited', 'dive -1')).toContain('nest too deeply');
   });
 
