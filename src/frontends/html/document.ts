@@ -9,17 +9,17 @@ const STYLE = `
 * { box-sizing: border-box; }
 body { margin: 0 auto; max-width: 72rem; padding: 1.5rem; background: var(--page); color: var(--text);
   font: 15px/1.45 system-ui, sans-serif; overflow-wrap: anywhere; }
-h1, .cause { font-size: 1.35rem; font-weight: 600; line-height: 1.3; margin: .4rem 0 1rem; }
+h1 { font-size: 1.35rem; font-weight: 600; line-height: 1.3; margin: .4rem 0 1rem; }
 h2, h3 { font-size: 1.05rem; margin: 1.8rem 0 .6rem; padding-bottom: .25rem; border-bottom: 1px solid var(--line); }
 p { margin: .5rem 0; }
 a { color: var(--link); }
 nav { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; margin-top: 1rem; }
 :focus-visible { outline: 2px solid var(--link); outline-offset: 1px; }
-code, pre, .code, .frame, .variables, svg { font: 13px/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
+code, pre, .frame, .variables, svg { font: 13px/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem; margin: 0; }
 dt, th, .dim, .runtime { color: var(--dim); }
 dd { margin: 0; }
-.alarm { color: var(--alarm); }
+.alarm, .level.alarm { color: var(--alarm); }
 .badge { color: var(--alarm); background: var(--alarm-back); border-radius: 4px; padding: .1rem .5rem;
   font: 600 12px system-ui, sans-serif; white-space: nowrap; }
 summary { cursor: pointer; border-radius: 4px; }
@@ -38,6 +38,7 @@ pre i { display: inline-block; width: 8ch; padding-right: 2ch; text-align: right
 .branch { margin: .25rem 0; }
 .branch > :not(summary) { margin-left: .3rem; padding-left: 1rem; border-left: 2px solid var(--line); }
 .branch.marked > :not(summary) { border-color: var(--alarm); }
+.own .dim { font-size: 13px; }
 .branch div.frame { padding-left: 0; }
 .branch > .branch { margin-block: 0; padding-block: .15rem; }
 input { font: inherit; color: inherit; background: var(--page); border: 1px solid var(--dim); border-radius: 4px;
@@ -58,7 +59,7 @@ svg.cycle { display: block; width: 100%; max-width: 900px; margin: .6rem 0; }
 .cycle text.dim { fill: var(--dim); font-size: 12px; }
 .cycle path { fill: none; stroke: var(--dim); stroke-width: 1.5; }
 .cycle polygon { fill: var(--dim); }
-.group { border-top: 1px solid var(--line); padding: .6rem 0; }
+.group { border-bottom: 1px solid var(--line); padding: .6rem 0; }
 .group > summary svg { margin-top: .4rem; height: 6px; }
 .group > :not(summary) { margin: .8rem 0 .8rem 1.1rem; }
 .plain { margin: .3rem 0; padding-left: 1.2rem; }

@@ -55,7 +55,7 @@ function sourceView({ firstLine, lines }: NonNullable<FrameDetails['source']>, c
 
 export function crashingStack({ report: { location }, details }: DetailedReport, stack: ReportStack): Content {
   const rows = rowsOf(stack).map((row) => {
-    const line = ['count' in row ? tag('span.level') : tag('span.level', `#${row.level}`), rowText(row)];
+    const line = ['count' in row ? tag('span.level') : tag(row.level === location?.level ? 'span.level.alarm' : 'span.level', `#${row.level}`), rowText(row)];
     const { source, variables = [] } = details?.frames.find(({ level }) => level === row.level) ?? {};
     if ('count' in row || (!source && !variables.length)) return [interpretedRows(row), tag('div.frame', line)];
     const inside = tag(
@@ -70,14 +70,14 @@ export function crashingStack({ report: { location }, details }: DetailedReport,
 
 function threadList(threads: readonly ReportThread[]): Content {
   const names = threads.map(({ number, label }) => (number ? `${number} (${label})` : label)).join(', ');
-  if (threads.length <= THREADS_IN_A_LINE) return threads.length > 0 && tag('div.dim', `Here: ${names}`);
-  return disclosure('details.dim', false, `Here: ${countOf(threads.length, 'thread')}`, names);
+  if (threads.length <= THREADS_IN_A_LINE) return threads.length > 0 && tag('div.dim', `Innermost frame of ${names}`);
+  return disclosure('details.dim', false, `Innermost frame of ${countOf(threads.length, 'thread')}`, names);
 }
 
-/** What a closed branch is known by: its last call in the program's own code. */
+/** What a closed branch is known by: its first call in the program's own code. */
 function headline({ rows }: StackTree): string {
   const frames = rows.filter((row) => 'pc' in row);
-  const frame = frames.findLast(({ isRuntime }) => !isRuntime) ?? frames.at(-1);
+  const frame = frames.find(({ isRuntime }) => !isRuntime) ?? frames.at(-1);
   const name = frame ? (frame.interpreted?.at(0)?.function ?? nameOf(frame)) : rows.length ? '…' : 'no stack';
   return name.length > MAX_SUMMARY_NAME ? `${name.slice(0, MAX_SUMMARY_NAME)}…` : name;
 }
