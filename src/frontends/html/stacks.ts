@@ -4,8 +4,8 @@ import { mergeStacks, rowsOf, type StackRow, type StackTree } from '../../analys
 import type { ReportFrame, ReportStack, ReportThread } from '../../analysis/report/types.js';
 import { countOf, disclosure, element, tag, type Content, type Markup } from './markup.js';
 
-/** A tree starts with this many branches open, besides those that lead to the thread that crashed. */
-const OPEN_BRANCHES = 12;
+/** A tree starts with about this many lines showing, besides those that lead to the reported thread. */
+const OPEN_LINES = 70;
 const THREADS_IN_A_LINE = 8;
 const MAX_SUMMARY_NAME = 90;
 
@@ -82,6 +82,21 @@ function headline({ rows }: StackTree): string {
   return name.length > MAX_SUMMARY_NAME ? `${name.slice(0, MAX_SUMMARY_NAME)}…` : name;
 }
 
+/** The largest branches, for as long as they fit a screen or two. */
+function openAtFirst(tops: readonly StackTree[]): Set<StackTree> {
+  const open = new Set<StackTree>();
+  const visible = [...tops];
+  for (let room = OPEN_LINES - tops.length; room > 0 && visible.length; ) {
+    const [largest] = visible.sort((a, b) => b.count - a.count).splice(0, 1);
+    const lines = largest.rows.length + largest.branches.length + 1;
+    if (lines > room) continue;
+    room -= lines;
+    open.add(largest);
+    visible.push(...largest.branches);
+  }
+  return open;
+}
+
 export function threadTree({ report, details }: DetailedReport): Content {
   const { thread, stack, otherThreads, blockedTasks = [] } = report;
   const marked = thread && stack && { threads: [thread], stack };
@@ -95,10 +110,7 @@ export function threadTree({ report, details }: DetailedReport): Content {
   // With no frame in common, the root is no branch.
   const stackless = root.threads.length ? [{ ...root, count: root.threads.length, branches: [], isMarked: false }] : [];
   const tops = root.rows.length ? [root] : [...root.branches, ...stackless];
-  const largestFirst = [...tops];
-  for (const { branches } of largestFirst)
-    if (largestFirst.length < OPEN_BRANCHES ** 2) largestFirst.push(...branches.slice(0, OPEN_BRANCHES));
-  const open = new Set(largestFirst.sort((a, b) => b.count - a.count).slice(0, OPEN_BRANCHES));
+  const open = openAtFirst(tops);
   const branch = (tree: StackTree): Markup => {
     const { rows, count, threads, branches, isMarked } = tree;
     const endsMarked = isMarked && !branches.some((each) => each.isMarked);
