@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdtempSync, readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { batch, textAddresses } from './inputs.js';
 
@@ -65,6 +65,15 @@ export function scalingRows(given, scratch) {
       return {
         args: [...own, ...batch('bt'), program, gigabytes ? withSparseSegment(core, gigabytes * 2 ** 30) : core],
         isRight: (output) => / main /.test(output),
+      };
+    }),
+    row('`--jobs` on a folder of 400 cores', [1, 2], (jobs) => {
+      const [program, core] = crash(scratch, 4, 20);
+      const folder = mkdtempSync(join(scratch, 'cores-'));
+      for (let index = 0; index < 400; index++) linkSync(core, join(folder, `core.${index}`));
+      return {
+        args: ['report', '--jobs', String(jobs), program, folder],
+        isRight: (output) => output.startsWith('400 dumps with 1 signature'),
       };
     }),
     given['cxx-debug'] &&

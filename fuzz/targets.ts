@@ -15,6 +15,7 @@ import { fuzzJit } from './jit.js';
 import { fuzzMacroText } from './names.js';
 import { fuzzHeap, fuzzLocks, fuzzPython } from './runtimes.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
+import { fuzzSavedReports } from './saved-reports.js';
 import { runCommands, type Workspace } from './workspace.js';
 
 export interface FuzzTarget {
@@ -177,6 +178,7 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     },
     { name: 'DAP requests', share: 2, run: fuzzDap(workspace) },
     { name: 'MI commands', share: 2, run: fuzzMi(workspace) },
+    { name: 'saved reports', share: 2, run: fuzzSavedReports(workspace) },
     { name: 'JIT images', share: 1, run: fuzzJit(workspace) },
     fileTarget(workspace, 'macro tables', 1, objects, sections(/^\.debug_mac/)),
     fileTarget(
