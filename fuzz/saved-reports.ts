@@ -26,7 +26,10 @@ export function fuzzSavedReports(workspace: Workspace): (random: Random) => void
     return json;
   };
   const samples = lazy(() => [
-    ...workspace.bytesOf('reports-v1.json').toString().split(/\n(?=\{)/),
+    ...workspace
+      .bytesOf('reports-v1.json')
+      .toString()
+      .split(/\n(?=\{)/),
     ...[
       ['hangs', 'hangs-rwlock.core'],
       ['heaps', 'heaps-leak.core'],

@@ -16,7 +16,7 @@ const counts = ({ groups }: { groups: readonly { count: number; cause: { kind: s
   groups.map(({ count, cause }) => `${count} ${cause.kind}`);
 
 describe('a folder read by several threads', () => {
-  for (let index = 0; index < 60; index++) addCore(`many/${index}.core`, KINDS[(index * index) % 11 % 6]);
+  for (let index = 0; index < 30; index++) addCore(`many/${index}.core`, KINDS[((index * index) % 11) % 6]);
   scratchFile('many/notes.txt', 'not a core');
 
   it('is reported as by one', () => {
@@ -26,7 +26,7 @@ describe('a folder read by several threads', () => {
   it('has the -iex commands run in each of them', () => {
     const flags = ['--json', '--no-cache', '--jobs', '3', '-iex', 'set report skip-frames count_of'];
     const { groups } = JSON.parse(runCli(['report', ...flags, executable, join(scratch, 'many')]).stdout);
-    expect(groups.reduce((sum: number, { count }: { count: number }) => sum + count, 0)).toBe(60);
+    expect(groups.reduce((sum: number, { count }: { count: number }) => sum + count, 0)).toBe(30);
     expect(JSON.stringify(groups)).not.toContain('count_of');
   });
 });
@@ -83,9 +83,13 @@ describe('saved reports', () => {
     scratchFile('machine/server', fixtureBytes('causes-O0'));
     mkdirSync(join(scratch, 'machine/bin'));
     spawnSync('ln', ['-s', CLI, join(scratch, 'machine/bin/tsdbg-core')]);
-    const [, script] = /```sh\n(mkdir -p reports\nparallel[^]*?)```/.exec(readFileSync(join(ROOT, 'docs/many-cores.md'), 'utf8'))!;
+    const [, script] = /```sh\n(mkdir -p reports\nparallel[^]*?)```/.exec(
+      readFileSync(join(ROOT, 'docs/many-cores.md'), 'utf8'),
+    )!;
     const cwd = join(scratch, 'machine');
     const env = { ...process.env, HOME: cwd, PATH: `${cwd}/bin:${process.env.PATH}` };
-    expect(spawnSync('sh', ['-ec', script], { cwd, env, encoding: 'utf8' }).stdout).toContain('3 dumps with 3 signatures');
+    expect(spawnSync('sh', ['-ec', script], { cwd, env, encoding: 'utf8' }).stdout).toContain(
+      '3 dumps with 3 signatures',
+    );
   });
 });

@@ -25,7 +25,10 @@ function bars(heading: string, groups: readonly (Omit<HeapGroup, 'count'> & { co
     sizeText(bytes),
     bar(bytes, shown[0].bytes),
   ]);
-  return rows.length > 0 && tag('div.bars', table([heading, ...(hasCounts ? ['Count'] : []), 'Size', 'Against the largest'], rows));
+  return (
+    rows.length > 0 &&
+    tag('div.bars', table([heading, ...(hasCounts ? ['Count'] : []), 'Size', 'Against the largest'], rows))
+  );
 }
 
 function heapView(heap: HeapSummary, classes: readonly HeapGroup[] = []): Content {

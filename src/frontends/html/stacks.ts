@@ -55,7 +55,12 @@ function sourceView({ firstLine, lines }: NonNullable<FrameDetails['source']>, c
 
 export function crashingStack({ report: { location }, details }: DetailedReport, stack: ReportStack): Content {
   const rows = rowsOf(stack).map((row) => {
-    const line = ['count' in row ? tag('span.level') : tag(row.level === location?.level ? 'span.level.alarm' : 'span.level', `#${row.level}`), rowText(row)];
+    const line = [
+      'count' in row
+        ? tag('span.level')
+        : tag(row.level === location?.level ? 'span.level.alarm' : 'span.level', `#${row.level}`),
+      rowText(row),
+    ];
     const { source, variables = [] } = details?.frames.find(({ level }) => level === row.level) ?? {};
     if ('count' in row || (!source && !variables.length)) return [interpretedRows(row), tag('div.frame', line)];
     const inside = tag(
@@ -86,7 +91,7 @@ function headline({ rows }: StackTree): string {
 function openAtFirst(tops: readonly StackTree[]): Set<StackTree> {
   const open = new Set<StackTree>();
   const visible = [...tops];
-  for (let room = OPEN_LINES - tops.length; room > 0 && visible.length; ) {
+  for (let room = OPEN_LINES - tops.length; room > 0 && visible.length;) {
     const [largest] = visible.sort((a, b) => b.count - a.count).splice(0, 1);
     const lines = largest.rows.length + largest.branches.length + 1;
     if (lines > room) continue;

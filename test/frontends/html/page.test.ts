@@ -9,7 +9,15 @@ import { lacks } from '../../support/programs.js';
 import { fixture, fixtureBytes, PROGRAMS, runCli, scratch, scratchFile } from '../../support/run.js';
 import { kernelCrash, programCrash } from '../editor-crashes.js';
 
-const FLAGS = ['--no-cache', '--sysroot', join(scratch, 'empty-root'), '--debug-file-directory', 'none', '-d', PROGRAMS];
+const FLAGS = [
+  '--no-cache',
+  '--sysroot',
+  join(scratch, 'empty-root'),
+  '--debug-file-directory',
+  'none',
+  '-d',
+  PROGRAMS,
+];
 
 it('never takes a program for the page to write', () => {
   const [program, core] = [fixture('causes-O0'), fixture('causes-O0-read.core')];
@@ -23,7 +31,10 @@ describe.skipIf(lacks('chromium'))('report --html, in Chromium', () => {
   let browser: Browser;
   let pages = 0;
   beforeAll(async () => {
-    const executablePath = process.env.PATH!.split(delimiter).map((folder) => join(folder, 'chromium')).find(existsSync);
+    const executablePath = process.env
+      .PATH!.split(delimiter)
+      .map((folder) => join(folder, 'chromium'))
+      .find(existsSync);
     browser = await chromium.launch({ executablePath });
   });
   afterAll(() => browser.close());
@@ -110,10 +121,17 @@ describe.skipIf(lacks('chromium'))('report --html, in Chromium', () => {
   it('keeps text from a dump as text', async () => {
     const hostile = `</title></style></pre>"'><img src=x onerror=alert(1)><script>alert(1)</script>&amp;\u202e`;
     const free = /^(summary|core|commandLine|function|file|label|name|text|sourceLine|module|buildId)$/;
-    const json = JSON.stringify(JSON.parse(runCli(['report', '--json', ...FLAGS, fixture('hangs'), fixture('hangs-rwlock.core')]).stdout), (key, value) => (free.test(key) ? hostile : value));
+    const json = JSON.stringify(
+      JSON.parse(runCli(['report', '--json', ...FLAGS, fixture('hangs'), fixture('hangs-rwlock.core')]).stdout),
+      (key, value) => (free.test(key) ? hostile : value),
+    );
     const { page, trouble, text } = await show(scratchFile('hostile.json', json));
     expect(await text('h1')).toBe(hostile.replace('\u202e', '\\342\\200\\256'));
-    expect([await page.locator('img, [onerror]').count(), await page.locator('script').count(), trouble]).toEqual([0, 1, []]);
+    expect([await page.locator('img, [onerror]').count(), await page.locator('script').count(), trouble]).toEqual([
+      0,
+      1,
+      [],
+    ]);
   });
 
   it('merges 5,000 threads into a screenful, and finds one of them', async () => {
