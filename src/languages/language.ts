@@ -21,6 +21,8 @@ export interface Language extends ValueSyntax {
   readonly shadowingReplaces?: boolean;
   /** Whether a function, by its plain name and source file, belongs to the runtime or the standard library. */
   isRuntimeCode?(name: string, file: string): boolean;
+  /** The same for a function of any language, which this one's toolchain may have written. */
+  isGlueCode?(name: string, file: string): boolean;
   /** Whether a function is part of a panic, so that whatever it calls only deals with that. */
   isPanicCode?(name: string): boolean;
   /** Whether an ELF symbol is mangled as only this language does it. */

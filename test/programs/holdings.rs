@@ -1,5 +1,5 @@
 //! Holds values of the standard library's types, and panics in the way that its argument names.
-#![allow(dead_code, unused)]
+#![allow(warnings)]
 use std::cell::{Cell, RefCell};
 use std::collections::*;
 use std::convert::Infallible;

@@ -65,6 +65,7 @@ const isRuntimeCode = perPlace((frame): boolean => {
   const file = frame.position?.file.path ?? '';
   const possible = frame.dialect ? [languageOf(frame.dialect)] : LANGUAGES;
   if (possible.some((language) => language.isRuntimeCode?.(name, file))) return true;
+  if (LANGUAGES.some((language) => language.isGlueCode?.(name, file))) return true;
   const isHeaderFunction = frame.kind === 'inline' && SYSTEM_HEADER.test(file);
   if (RUNTIME_NAME.test(name) || ABORT_FUNCTION.test(name) || isHeaderFunction) return true;
   if (thread.space.program.modules.some(isCLibrary)) return false;

@@ -3,7 +3,7 @@ import type { Language } from '../language.js';
 import { goText } from './format.js';
 import { goGrammar } from './parser.js';
 import { goPrinter } from './printer.js';
-import { isGoRuntime, plainGoName } from './runtime.js';
+import { isCgoGlue, isGoRuntime, plainGoName } from './runtime.js';
 import { goDefinition, goName } from './type-syntax.js';
 
 export const go: Language = {
@@ -15,5 +15,6 @@ export const go: Language = {
   valueText: goText,
   printer: goPrinter,
   isRuntimeCode: isGoRuntime,
+  isGlueCode: isCgoGlue,
   plainName: plainGoName,
 };

@@ -179,6 +179,8 @@ export class Goroutines {
     const pc = record.get(syscallSp ? 'syscallpc' : 'sched.pc');
     const reason = state === 'waiting' || state === 'leaked' ? Number(record.get('waitreason')) : 0;
     const entry = tables.functionAt(start)?.name ?? '';
+    // As one that has never run is.
+    const isAtTop = tables.functionAt(pc)?.address === pc;
     return {
       id: Number(record.get('goid')),
       address: record.address,
@@ -186,8 +188,7 @@ export class Goroutines {
       waitReason: reason ? (scheduler.waitReason(reason) ?? `reason ${reason}`) : undefined,
       thread: this.hostOf(record),
       isSystem: entry.startsWith('runtime.') && entry !== 'runtime.main' && entry !== 'runtime.corostart',
-      // One that has never run is at the top of its function.
-      saved: { pc, sp: syscallSp || record.get('sched.sp'), lr: record.get('sched.lr'), isInterrupted: pc === start },
+      saved: { pc, sp: syscallSp || record.get('sched.sp'), lr: record.get('sched.lr'), isInterrupted: isAtTop },
       start,
       creator: record.get('gopc'),
     };

@@ -41,7 +41,7 @@ class GoStep {
     if (name === 'runtime.systemstack') return this.fromSystemStack();
     if (name === 'runtime.morestack') return this.fromStackGrowth();
     if (name === 'runtime.asmcgocall') return this.fromCallOfC();
-    if (name === 'runtime.cgocallback') return this.toCallerInC() ?? this.plain();
+    if (name === 'runtime.cgocallback') return this.toCallerInC() ?? this.pastCallerInC();
     if (name === 'runtime.sigpanic') return this.fromFault();
     if (name === 'crosscall2') return this.toRegistersOfC();
     return movesStack ? (this.fromVdso() ?? this.checked(this.byFramePointer() ?? this.plain())) : this.plain();
@@ -140,6 +140,15 @@ class GoStep {
     }
     const step = attempt(() => this.plain(sp));
     return step && tables.functionAt(step.pc - 1n)?.name === 'crosscall2' ? step : undefined;
+  }
+
+  /** A panic that passes a callback gives up the C frames. The goroutine's stack has a stand-in for them. */
+  private pastCallerInC(): Outcome {
+    const { go, frame } = this;
+    const next = plainStep(frame.memory, go, this.running, this.place);
+    const standIn = go.tables.functionAt(next.pc);
+    if (standIn?.name !== 'runtime.systemstack_switch') return this.plain();
+    return this.checked(this.stepTo(plainStep(frame.memory, go, standIn, { ...next, isInterrupted: true }), next.cfa));
   }
 
   private toRegistersOfC(): Outcome {
