@@ -1,3 +1,4 @@
+import { LruCache } from '../util/lru.js';
 import { printed } from './itanium/print-node.js';
 import { attempt } from './reader.js';
 import { parseSourceName } from './source/parse-source-name.js';
@@ -5,6 +6,7 @@ import { Tokens } from './source/tokens.js';
 
 const IDENTIFIER = /^\w*$/;
 const MAX_NAME_LENGTH = 1 << 18;
+const KEPT_CHARACTERS = 1 << 23;
 
 /** A name with none of these is either canonical already or cannot be parsed, and most templates have none. */
 const MAY_CHANGE = new RegExp(
@@ -19,6 +21,9 @@ const MAY_CHANGE = new RegExp(
     .join('|'),
 );
 
+/** A class's name is asked for again with each of its members. */
+const recent = new LruCache<string, string>(KEPT_CHARACTERS, ({ length }) => length);
+
 /**
  * GDB's spelling of a C or C++ name, which is the demangler's, so that one name compares equal however it was written:
  * `Ring<const short int,4>` gives `Ring<short const, 4>`. A name that cannot be parsed is returned as it is.
@@ -26,7 +31,7 @@ const MAY_CHANGE = new RegExp(
 export function canonicalName(name: string): string {
   const isCanonical = IDENTIFIER.test(name) ? name !== 'unsigned' && name !== 'signed' : !MAY_CHANGE.test(name);
   if (isCanonical || name.length > MAX_NAME_LENGTH) return name;
-  return respelled(name) ?? name;
+  return recent.get(name, () => respelled(name) ?? name);
 }
 
 function respelled(name: string): string | undefined {

@@ -24,6 +24,8 @@ const ABSENT = 0;
  */
 export class Die {
   readonly tag: number;
+  /** For names.ts: what comes before the names that are declared in it. */
+  scopePrefix: string | undefined;
   private readonly attributesAt: number;
   private childList: readonly Die[] | undefined;
   private knownParent: Die | undefined;

@@ -58,5 +58,8 @@ export function scopeNames(die: Die): string[] {
 /** Such as `net::Router::handle`, with no parameters. */
 export function qualifiedName(die: Die): string | undefined {
   const name = ownName(die);
-  return name === undefined ? undefined : [...scopeNames(die), name].join('::');
+  const scope = name !== undefined && die.unit.dialect.hasScopedNames ? scopeOf(die) : undefined;
+  if (!scope) return name;
+  scope.scopePrefix ??= [...scopeNames(die), ''].join('::');
+  return scope.scopePrefix + name;
 }

@@ -1,9 +1,12 @@
 import { demangle } from '../demangle/demangle.js';
 import { AT, TAG } from '../dwarf/constants.js';
+import type { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
 import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import type { Die } from '../dwarf/die.js';
+import { instanceName } from '../dwarf/instance-names.js';
 import { declarationOf, releaseWithLineTable } from '../dwarf/line-table.js';
 import { codeRanges } from '../dwarf/lists.js';
+import { isAggregateTag } from '../dwarf/names.js';
 import type { Unit } from '../dwarf/unit.js';
 import { languageOf } from '../languages/index.js';
 import { attempt } from '../util/errors.js';
@@ -85,6 +88,13 @@ function declareType(type: Type, name: string, language: Language): string {
   return `typedef ${typeName(qualified(bare(type), qualifiersOf(type)), { language })} ${name};`;
 }
 
+/** Half of a C++ program's types are classes, whose names say all that is listed. Building their types takes much longer. */
+function declareClass(die: Die, language: Language): string | undefined {
+  const isPlain = language.hasClasses && isAggregateTag(die.tag) && !die.has(AT.signature);
+  const name = isPlain ? instanceName(die) : undefined;
+  return name && `${name};`;
+}
+
 class ModuleListing {
   private readonly recentUnits = new Set<Unit>();
   private readonly prototypes: CPrototypes;
@@ -137,7 +147,7 @@ class ModuleListing {
 
     let text = name;
     const isBase = die.tag === TAG.base_type || die.tag === TAG.unspecified_type;
-    if (kind === 'type') text = isBase ? name : declareType(type(), name, language);
+    if (kind === 'type') text = isBase ? name : (declareClass(die, language) ?? declareType(type(), name, language));
     else if (kind === 'function' && language.isFlat) text = this.prototypes.declare(die, name);
     else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
     if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
@@ -199,8 +209,8 @@ export function listDebugSymbols(program: Program, query: ListingQuery): ListedS
 }
 
 /** As in GDB, a declaration is enough. */
-function isDescribed({ index }: ObjectFile, { minimal, name }: OtherSymbol): boolean {
-  const entries = index ? [...index.named(name), ...index.withLinkageName(minimal.linkageName)] : [];
+function isDescribed(index: CookedIndex, { minimal, name }: OtherSymbol): boolean {
+  const entries = [...index.named(name), ...index.withLinkageName(minimal.linkageName)];
   return entries.some((entry) => entry.kind === 'variable');
 }
 
@@ -213,8 +223,9 @@ function otherSymbolsOf(module: Module, object: ObjectFile, { kind, name }: List
   const isLate = ({ minimal }: OtherSymbol): number => Number(debugElf !== undefined && minimal.kind === 'plt');
   const order = (a: OtherSymbol, b: OtherSymbol): number =>
     isLate(a) - isLate(b) || compare(a.address, b.address) || compare(a.name, b.name);
-  return [...matching(name, ofKind, (symbol) => symbol.name)]
-    .filter((symbol) => !isDescribed(object, symbol))
+  const named = name ? [...name.filter(ofKind, (symbol) => symbol.name)] : ofKind;
+  const { index } = object;
+  return (index ? named.filter((symbol) => !isDescribed(index, symbol)) : named)
     .sort(order)
     .filter((symbol, i, all) => i === 0 || symbol.name !== all[i - 1].name || symbol.address !== all[i - 1].address);
 }

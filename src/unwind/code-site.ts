@@ -72,7 +72,12 @@ export class CodeSite {
 
 const sitesByProgram = new WeakMap<readonly Module[], Map<bigint, CodeSite>>();
 
+function addSite(sites: Map<bigint, CodeSite>, site: CodeSite): CodeSite {
+  sites.set(site.address, site);
+  return site;
+}
+
 export function codeSiteAt(program: Program, address: bigint): CodeSite {
-  const sites = memoize(sitesByProgram, program.modules, () => new Map());
-  return memoize(sites, address, () => new CodeSite(program, address));
+  const sites = sitesByProgram.get(program.modules) ?? memoize(sitesByProgram, program.modules, () => new Map());
+  return sites.get(address) ?? addSite(sites, new CodeSite(program, address));
 }

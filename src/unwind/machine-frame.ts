@@ -40,10 +40,12 @@ export class MachineFrame implements UnwindInput {
   ) {
     this.isInterrupted = (!found || found.interruption !== undefined) && !isInCall;
     const isReturn = found !== undefined && !this.isInterrupted && !isTailCall && !space.isKernel && pc !== 0n;
-    this.isPlanted = isReturn && memoize(plantedSites, codeSiteAt(space.program, pc - 1n), () => this.startsFunction());
-    this.lookupPc = this.isInterrupted || this.isPlanted || pc === 0n ? pc : pc - 1n;
+    const callSite = isReturn ? codeSiteAt(space.program, pc - 1n) : undefined;
+    this.isPlanted = callSite !== undefined && (plantedSites.get(callSite) ?? this.findIfPlanted(callSite));
+    const lookupPc = (): bigint => (this.isInterrupted || this.isPlanted || pc === 0n ? pc : pc - 1n);
+    this.site = callSite && !this.isPlanted ? callSite : codeSiteAt(space.program, lookupPc());
+    this.lookupPc = this.site.address;
     this.registerValues = new FrameRegisters(space, pc, callee?.registerValues ?? threadRegisters, found);
-    this.site = codeSiteAt(space.program, this.lookupPc);
     this.callsStayInUnit =
       this.isInterrupted ||
       Boolean(callee?.callsStayInUnit && callee.site.subprogram()?.unit === this.site.subprogram()?.unit);
@@ -96,7 +98,10 @@ export class MachineFrame implements UnwindInput {
     return (rules && attempt(() => cfaOf(rules, this))) ?? (step?.interruption ? step.cfa : undefined);
   }
 
-  readonly register = (number: number): bigint | undefined => this.registerValues.integer(number);
+  /** Not a field, which would be one more object to keep for each frame of a deep stack. */
+  get register(): (number: number) => bigint | undefined {
+    return (number) => this.registerValues.integer(number);
+  }
 
   codeAddress(stored: bigint): bigint {
     return codeAddressIn(this.space, stored);
@@ -108,6 +113,10 @@ export class MachineFrame implements UnwindInput {
 
   isOneStack(low: bigint, high: bigint): boolean | undefined {
     return this.space.isOneStack?.(low, high);
+  }
+
+  private findIfPlanted(callSite: CodeSite): boolean {
+    return memoize(plantedSites, callSite, () => this.startsFunction());
   }
 
   /** A function also starts after another's last call, if that never returns. */

@@ -102,6 +102,7 @@ export class Stack {
     if (repeats) return 'previous frame identical to this frame (corrupt stack?)';
     if (space.isKernel || outcome.method !== 'cfi' || outcome.interruption) return [caller];
     const tailCalls = tailCallsBetween(space.program, caller.site, frame.site);
+    if (!tailCalls.length) return [caller];
     return [...tailCalls.map((pc) => new MachineFrame(space, registers, pc, frame, outcome, true)), caller];
   }
 

@@ -12,7 +12,7 @@ export function firstIndexWhere(count: number, isPast: (index: number) => boolea
 
 /** Orders numbers, addresses or text (by code unit, whatever the locale). */
 export function compare<T extends bigint | number | string>(a: T, b: T): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  return a === b ? 0 : a < b ? -1 : 1;
 }
 
 /** Addresses from `start` up to, and not including, `end`. */
