@@ -10,6 +10,8 @@ const COMMANDS = ['bt', 'thread apply all bt full', 'p *product', 'p sizeof(stru
 
 const launcher = pathToFileURL(resolve('dist/cli.js')).href;
 const script = new Script(readFileSync('dist/program.cjs', 'latin1'), { filename: 'tsdbg-core' });
+// V8 accepts bytecode only under the flags that were set when it was saved.
+createRequire(launcher)('node:v8').setFlagsFromString = () => undefined;
 process.on('exit', () => writeFileSync('dist/program.bytecode', script.createCachedData()));
 process.argv.splice(2, Infinity, '-batch', '-nx', '-iex', 'set debug-file-directory none');
 process.argv.push(...COMMANDS.flatMap((command) => ['-ex', command]), 'examples/demo/shop', 'examples/demo/shop.core');

@@ -91,6 +91,14 @@ export class SymbolTable {
     return found;
   }
 
+  startingWith(prefix: string): number[] {
+    const wanted = Buffer.from(prefix);
+    const found: number[] = [];
+    for (let symbol = 1; symbol < this.count; symbol++)
+      if (this.matches(this.nameOffset(symbol), wanted)) found.push(symbol);
+    return found;
+  }
+
   /** Native searches, which unlike a loop of ours are quick from the first call. Undefined if there are too many. */
   private placesOf(wanted: Buffer): number[] | undefined {
     const { strings } = this;
@@ -121,6 +129,12 @@ export class SymbolTable {
     const start = this.nameOffset(symbol);
     if (start + length >= strings.length) return false;
     if (strings[start + length] !== 0 && strings[start + length] !== VERSION_MARK) return false;
+    return this.matches(start, wanted);
+  }
+
+  private matches(start: number, wanted: Buffer): boolean {
+    const { strings } = this;
+    const { length } = wanted;
     let matched = 0;
     while (matched < length && strings[start + matched] === wanted[matched]) matched++;
     return matched === length;

@@ -190,6 +190,12 @@ export class MinimalSymbols {
     return found.map((ref) => this.symbol(ref)).sort((a, b) => Number(b.isGlobal) - Number(a.isGlobal));
   }
 
+  /** Linkage names, each once and in no order, without those of PLT entries. */
+  namesStartingWith(prefix: string): Set<string> {
+    const refs = this.listedAmong((table) => table.startingWith(prefix));
+    return new Set(refs.map((ref) => this.symbol(ref).linkageName));
+  }
+
   /** By demangled name, with or without its parameters. */
   namedInSource(name: string): MinimalSymbol[] {
     const longestWord =

@@ -53,8 +53,8 @@ function elfNames(program: Program, prefix: string): string[] {
   const names: string[] = [];
   for (const { object, options } of program.modules) {
     if (object?.dwarf) continue;
-    for (const symbol of object?.minimalSymbols ?? options.runtimeSymbols?.all() ?? []) {
-      const name = 'linkageName' in symbol ? symbol.linkageName : symbol.name;
+    const runtimeNames = (): string[] => Array.from(options.runtimeSymbols?.all() ?? [], ({ name }) => name);
+    for (const name of object?.minimalSymbols.namesStartingWith(prefix) ?? runtimeNames()) {
       if (name.startsWith(prefix) && /^(?!_Z)\w+$/.test(name) && names.push(name) >= NAME_LIMIT) return names;
     }
   }

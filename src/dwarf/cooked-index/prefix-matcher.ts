@@ -62,7 +62,8 @@ export class PrefixMatcher {
   /** The canonical name of a base type may start with another word. */
   private mayFit(entry: number, { initials, mask }: Rest): boolean {
     const { columns } = this;
-    return (columns.initials[entry] & mask) === initials || columns.tags[entry] === TAG.base_type;
+    const isBaseType = columns.tags[entry] === TAG.base_type && !(columns.flags[entry] & Flag.Repeat);
+    return (columns.initials[entry] & mask) === initials || isBaseType;
   }
 
   private startsWithRest(entry: number, length: number): boolean {

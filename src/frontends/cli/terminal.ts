@@ -8,14 +8,15 @@ import { fstatSync } from 'node:fs';
 /** Work that ends sooner shows nothing. */
 const QUIET_MS = 300;
 const REDRAW_MS = 100;
+const DEV_NULL = 0x103;
 const BAR_WIDTH = 20;
 const ERASE_LINE = '\r\x1b[K';
 
 export function isTerminal(descriptor: number): boolean {
   // node:tty loads the network stack, which a batch that writes to a pipe can do without.
-  return (
-    fstatSync(descriptor).isCharacterDevice() && loadModule<typeof import('node:tty')>('node:tty').isatty(descriptor)
-  );
+  const status = fstatSync(descriptor);
+  const mayBe = status.isCharacterDevice() && !(process.platform === 'linux' && status.rdev === DEV_NULL);
+  return mayBe && loadModule<typeof import('node:tty')>('node:tty').isatty(descriptor);
 }
 
 /** Whether it is a terminal that understands escape sequences. */

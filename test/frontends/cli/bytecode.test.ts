@@ -18,6 +18,15 @@ it('uses bytecode only under the Node that made it', () => {
   expect(read(bytecode)).toBeUndefined();
 });
 
+it('is built as bytecode that V8 accepts', () => {
+  const check = `const file = fs.readFileSync('program.bytecode');
+    const cachedData = file.subarray(file.indexOf('\\n') + 1);
+    new vm.Script(fs.readFileSync('program.cjs', 'latin1'), { cachedData }).cachedDataRejected`;
+  expect(spawnSync(process.execPath, ['-p', check], { cwd: join(ROOT, 'dist'), encoding: 'utf8' }).stdout).toBe(
+    'false\n',
+  );
+});
+
 it.each<[string, (file: Buffer) => Buffer]>([
   ['overwritten', (file) => file.fill(0x5a, 1000)],
   ['cut short', (file) => file.subarray(0, 5000)],
