@@ -7,6 +7,7 @@ import { contains } from '../util/sorted.js';
 
 /** glibc's struct link_map has about 150 words, of which the first 64 or more are its table of dynamic entries. */
 const [FIRST_WORD, LAST_WORD] = [64, 200];
+const PREVIOUS_WORD = 4;
 const MAX_SCOPES = 256;
 /** The room for scopes that a link map starts with. */
 const MIN_SCOPE_ROOM = 4n;
@@ -27,12 +28,23 @@ function scopeArrayOf(memory: Memory, linkMap: bigint): bigint | undefined {
   return undefined;
 }
 
+/** The executable's, at the head of the list. */
+function firstLinkMap(memory: Memory, modules: readonly Module[]): bigint | undefined {
+  let entry = modules.find(({ kind }) => kind === 'library')?.options.linkMap;
+  for (let steps = 0; entry && steps <= modules.length; steps++) {
+    const previous = memory.pointer(entry + BigInt(PREVIOUS_WORD * memory.pointerSize));
+    if (!previous) return entry;
+    entry = previous;
+  }
+  return undefined;
+}
+
 /**
  * The lists that glibc's dynamic linker searches for a module, joined. They reflect LD_PRELOAD, RTLD_GLOBAL,
  * RTLD_DEEPBIND and dlmopen. Undefined unless every entry is a known module, as under another C library.
  */
-export function readScope(memory: Memory, module: Module, modules: readonly Module[]): Module[] | undefined {
-  const { linkMap } = module.options;
+function readScope(memory: Memory, module: Module, modules: readonly Module[]): Module[] | undefined {
+  const linkMap = module.kind === 'executable' ? firstLinkMap(memory, modules) : module.options.linkMap;
   const array = linkMap && scopeArrayOf(memory, linkMap);
   if (!array) return undefined;
   const byLinkMap = new Map(modules.map((each) => [each.options.linkMap, each]));

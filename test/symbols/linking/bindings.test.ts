@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { crashOf, linkedCrash } from '../../support/linked-programs.js';
 import { build, cannotCrash } from '../../support/live-crash.js';
@@ -66,6 +67,17 @@ describe.skipIf(cannotCrash('gcc', 'clang', 'ld.lld')).each(BUILDS)('names acros
   it('says where the definition in use is', () => {
     const address = /0x\w+/.exec(printIn('libfirst.so', '&copied'))![0];
     expect(crash.run('info address copied')).toBe(`Symbol "copied" is static storage at address ${address}.`);
+  });
+
+  it("reads glibc's own search lists", () => {
+    const { program } = crash.session.requireTarget();
+    const scopeOf = (name: string) =>
+      program.linkRecord
+        ?.scopeOf(program.modules.find((module) => module.name.endsWith(name))!)
+        ?.map((module) => basename(module.name));
+    expect(scopeOf('linked')?.slice(0, 3)).toEqual(['linked', 'libfirst.so', 'libbound.so']);
+    expect(scopeOf('libtwo.so')).not.toContain('libone.so');
+    expect(scopeOf('libdeep.so')?.at(0)).toBe('libdeep.so');
   });
 
   it('follows the order of loading where the dump has none of the tables', () => {
