@@ -1,7 +1,6 @@
 import { hex } from '../../io/bytes.js';
 import { counted } from '../../util/counted.js';
 import type { HeapModel } from './heap-model.js';
-import { UNREACHED } from './pointer-graph.js';
 import type { HeapLeaks, LeakGroup } from './process-types.js';
 
 interface Tally {
@@ -19,11 +18,11 @@ function blindSpots({ process: { core }, problems }: HeapModel): string[] {
 
 export function findLeaks(model: HeapModel): HeapLeaks {
   const { chunks, classes } = model;
-  const { parents } = model.graph();
-  const isHeld = model.graph().heldByUnreached();
+  const graph = model.graph();
+  const isHeld = graph.heldByLeaks();
   const tallies = new Map<string | number, Tally>();
   for (let index = 0; index < chunks.count; index++) {
-    if (parents[index] !== UNREACHED) continue;
+    if (!graph.isLeaked(index)) continue;
     const size = chunks.sizes[index];
     const key = classes.objectIn(chunks.starts[index], size)?.className ?? size;
     let tally = tallies.get(key);

@@ -215,7 +215,14 @@ export class ReportPrinter {
     const more = (count: number): Line[] => (count ? [[styled('dim', `... ${counted(count, 'more frame')}`)]] : []);
     const shown = rows.slice(start, start + SCREEN.frames).map(({ line }) => line);
     const rest = stack.depth - (rows.at(start + SCREEN.frames)?.level ?? stack.depth);
-    return [...more(rows[start].level), ...shown, ...more(rest), ...ending];
+    // So must the interpreted code that called, however many native frames are further in.
+    const host = stack.frames.find(({ interpreted }) => interpreted);
+    const isHidden =
+      host !== undefined && host.level >= stack.depth - rest && rows[start + SCREEN.frames - 1]?.level !== host.level;
+    const interpreted = isHidden
+      ? stack.frames.flatMap((frame) => frame.interpreted ?? []).slice(0, SCREEN.functions)
+      : [];
+    return [...more(rows[start].level), ...shown, ...more(rest), ...interpreted.map(interpretedLine), ...ending];
   }
 
   private threadGroup({ threads, stack }: ThreadGroup, plural = 'threads'): Line[] {

@@ -15,6 +15,8 @@ export interface ThreadWait extends Omit<GlibcLock, 'kind' | 'ownerDescriptor'> 
   readonly isShared: boolean;
   /** Unset with `ownerId` set, if that is the ID of no thread in the core. */
   readonly owner?: Thread;
+  /** Set on a mutex that is not glibc's, such as Rust's. */
+  readonly isForeign?: boolean;
 }
 
 type Found = Omit<ThreadWait, 'frame' | 'isTimed' | 'isShared'>;
@@ -28,6 +30,8 @@ const KINDS_BY_FUNCTION: readonly (readonly [RegExp, ThreadWait['kind']])[] = [
   [/^_*(GI_+)?pthread_barrier_wait/, 'barrier'],
   [/^_*(GI_+)?(pthread_once|cxa_guard_acquire)/, 'once'],
 ];
+/** Rust's and parking_lot's. Their waiters may sleep on another word than the lock, which is all that is known of it. */
+const FOREIGN_MUTEX = /Mutex>?::lock_(contended|slow)|RwLock>?::(read|write)_contended/;
 /** How far above the stack pointer the locals of the innermost few functions lie. */
 const OWN_FRAME_REACH = 512n;
 
@@ -48,6 +52,11 @@ function functionsOf(frame: Frame): string[] {
 function isMadeByCLibrary({ module, thread }: Frame, functions: readonly string[]): boolean {
   if (!module || functions.slice(0, 2).includes('syscall')) return false;
   return module.kind === 'executable' ? !thread.space.program.modules.some(isCLibrary) : isRuntimeModule(module);
+}
+
+function isInForeignMutex({ thread, level }: Frame): boolean {
+  const names = Array.from({ length: NAMING_FRAMES }, (_, step) => thread.stack.at(level + step)?.name ?? '');
+  return names.some((name) => FOREIGN_MUTEX.test(name));
 }
 
 /** Reads the waits of one core's threads. */
@@ -79,6 +88,7 @@ export class LockWaits {
     if (known) return known;
     const word = attempt(() => Number(wait.frame.thread.space.memory.unsigned(address, 4)));
     if (!wait.isCertain && !named && (word !== wait.value || !wait.isPrivate)) return undefined;
+    if (!isOfGlibc && isInForeignMutex(caller)) return { kind: 'mutex', address, isForeign: true };
     // A barrier's waiters sleep on its second word. Of a larger lock that has lost its shape, only the word is known.
     if (named === 'barrier' && isOfGlibc) return { kind: named, address: address - 4n };
     return { kind: named === 'once' || (named === 'mutex' && isOfGlibc) ? named : 'futex', address };
