@@ -39,7 +39,7 @@ def report_end(how: str) -> None:
 
 def main() -> None:
     if sys.hexversion < 0x03080000:
-        report_end("is older than 3.8")
+        report_end("%d.%d ended" % sys.version_info[:2])
         return
     worker = os.fork()
     if worker:

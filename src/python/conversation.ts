@@ -37,7 +37,7 @@ function parse(line: string): Received[] | undefined {
 /** Calls in both directions. While either side waits for an answer, it answers the other's calls. */
 export class Conversation {
   private readonly allowances: (Allowance | undefined)[] = [];
-  private ending = 'ended';
+  private ending = 'Python has ended.';
   private lastInterrupt = 0;
 
   constructor(
@@ -152,12 +152,16 @@ export class Conversation {
   }
 
   private end(how: string): DebuggerError {
-    this.ending = how;
+    const hasStarted = this.child.workerPid !== undefined;
+    const advice = hasStarted
+      ? 'What its scripts defined is gone; load them again.'
+      : 'Scripts need Python 3.8 or later, as python3 or in TSDBG_PYTHON.';
+    this.ending = `Python ${how}${hasStarted ? '' : ' before it could run a script'}. ${advice}`;
     this.child.close();
     return this.lost();
   }
 
   private lost(): DebuggerError {
-    return new DebuggerError(`Python ${this.ending}. What its scripts defined is gone; load them again.`);
+    return new DebuggerError(this.ending);
   }
 }

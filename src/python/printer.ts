@@ -1,5 +1,5 @@
 import { Memory } from '../io/memory.js';
-import { attempt, DebuggerError, MemoryError } from '../util/errors.js';
+import { attempt, DebuggerError, MemoryError, type Warn } from '../util/errors.js';
 import { withCleanup } from '../util/interrupts.js';
 import { sessionState } from '../session/debugger.js';
 import { printOptions, printSettings } from '../session/print-settings.js';
@@ -54,6 +54,7 @@ export class PythonPrinter implements Printer {
   constructor(
     private readonly wire: Wire,
     private readonly conversation: () => Conversation,
+    private readonly warn: Warn,
   ) {}
 
   /** Called when Python has run. If that was not for a printer, it may have changed them. */
@@ -74,7 +75,7 @@ export class PythonPrinter implements Printer {
     if (this.plain.has(type) || this.stalled.has(type) || this.conversation().isOver) return undefined;
     const allowance = this.newAllowance();
     const ask = (): Received => this.ask('printer.view', value, [FIRST_BATCH], allowance);
-    const answer = value.absence ? undefined : attempt(ask, this.wire.session.environment.warn);
+    const answer = value.absence ? undefined : attempt(ask, this.warn);
     return answer && this.viewFrom(answer, value, allowance);
   }
 

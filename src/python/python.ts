@@ -35,7 +35,7 @@ export class Python {
     const child = new Child(host);
     const families = [typeRequests, valueRequests, symbolRequests, frameRequests, objfileRequests, expressionRequests];
     this.modules = this.announcedModules = session.target?.program.modules;
-    this.printer = new PythonPrinter(wire, () => this.conversation);
+    this.printer = new PythonPrinter(wire, () => this.conversation, host.warn);
     this.conversation = new Conversation(child, {
       requests: Object.assign({}, ...families.map((family) => family(wire)), host.requests(this)),
       onMessage: () => this.printer.noteActivity(),

@@ -175,6 +175,11 @@ describe('the Python process', () => {
     expect([stdout, stderr]).toEqual(['$1 = 2\n', expect.stringMatching(/^Python scripts need no-such-python.*\n$/)]);
   });
 
+  it('must be Python', () => {
+    const { stderr } = runCli(['-batch', '-ex', 'python 1'], { env: { ...process.env, TSDBG_PYTHON: 'false' } });
+    expect(stderr).toContain('before it could run a script');
+  });
+
   it.skipIf(lacks('python3'))('runs blocks, keeps output in order, and can end the session', () => {
     const text = 'python\nimport os\nprint("a", flush=True)\nos.system("echo b")\nend\npython gdb.execute("quit 7")';
     expect(runCli(['-batch', '-x', scratchFile('block.gdb', text)])).toEqual({

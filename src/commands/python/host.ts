@@ -61,7 +61,7 @@ export function pythonFor(context: CommandContext): Python {
       sharesInput: session.isInteractive,
       sharesOutput: context.out.lendDescriptor?.() === 1,
       requests: (python) => ({ ...interpreterRequests(current), ...definitionRequests(python, commands) }),
-      warn: (message) => current().out.warn(message),
+      warn: (message) => (scriptState(session).running?.out ?? session.environment).warn(message),
       write(text, isError) {
         const { out } = current();
         if (!isError) {

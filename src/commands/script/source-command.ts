@@ -6,7 +6,7 @@ import { loadPrinterModule } from '../../session/printer-modules.js';
 import { sourceFiles } from '../../session/source-files.js';
 import { pathArgument, takeFlags } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
-import { statementsOf } from '../interpreter/statements.js';
+import { sourceOf, statementsOf } from '../interpreter/statements.js';
 import type { Steps } from '../interpreter/steps.js';
 import { runPythonFile } from '../python/python.js';
 
@@ -20,6 +20,9 @@ function* runCommandFile({ commands, out, runAndWait }: CommandContext, path: st
   try {
     for (const statement of statementsOf(commands, counted())) {
       if (echoes) out.line(`+${statement.line.trim()}`);
+      const [, ...block] = sourceOf([statement], '');
+      if (block.some((line) => line.includes('\ufffd')))
+        out.warn(`${path}:${linesRead}: the block has bytes that are not UTF-8 or UTF-16, and they were replaced.`);
       yield runAndWait(statement);
     }
   } catch (error) {
@@ -42,7 +45,7 @@ export const sourceCommand: Command = {
     const name = pathArgument(rest);
     const folders = flags.has('-s') || !name.includes('/') ? sourceFiles(context.session).directories : [];
     const path = [name, ...folders.map((folder) => join(folder, name))].find(isRegularFile) ?? name;
-    if (path.endsWith('.py')) return runPythonFile(context, path);
+    if (/\.py$/i.test(path)) return runPythonFile(context, path);
     if (/\.m?js$/.test(path)) return loadPrinterModule(context.session, path);
     return runCommandFile(context, path, flags.has('-v'));
   },

@@ -86,6 +86,12 @@ describe('blocks', () => {
     expect(openFiles({}).run('if 1\necho a\nend\necho b')).toBe('ab');
   });
 
+  it('warn of a legacy code page', () => {
+    const { run, warnings } = openFiles({});
+    run(`source ${scratchFile('latin1.gdb', Buffer.from('if 1\necho caf\xe9\nend', 'latin1'))}`);
+    expect(warnings).toEqual([expect.stringContaining('latin1.gdb:3: the block has bytes that are not UTF-8')]);
+  });
+
   it('wait for a JavaScript module', () => {
     const module = scratchFile('none.mjs', 'export default [];');
     const file = scratchFile('waits.gdb', `define f\n if 1\n  source ${module}\n  echo a\n end\nend\nf\necho b`);
