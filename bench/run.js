@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { comparisons } from './comparisons.js';
+import { goroutineRows } from './goroutines.js';
 import { heapRows } from './heap.js';
 import { measure, median } from './measure.js';
 import { pythonRows } from './python.js';
@@ -26,6 +27,8 @@ const OPTIONS = {
   drgn: 'the command that runs a Python which has drgn',
   lldb: 'the command that runs LLDB',
   symbolizer: 'the command that runs llvm-symbolizer',
+  go: 'the command that runs Go, for the row of goroutines',
+  delve: 'the command that runs Delve',
   runs: 'runs of each (5)',
   only: 'a regular expression that picks rows',
 };
@@ -100,7 +103,7 @@ function scale({ title, prepare }) {
 try {
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, medians of ${runs} runs\n`);
   console.log('| Work | Peers | Cold | Warm |\n| --- | --- | --- | --- |');
-  comparisons(values, scratch).filter(isPicked).forEach(compare);
+  [...comparisons(values, scratch), ...goroutineRows(values, scratch)].filter(isPicked).forEach(compare);
   pythonRows(values, scratch, isPicked).forEach(compare);
   console.log('\n| Work | Less | More |\n| --- | --- | --- |');
   [...scalingRows(values, scratch), ...heapRows(scratch)].filter(isPicked).forEach(scale);

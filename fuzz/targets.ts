@@ -12,6 +12,7 @@ import { commandFileCases } from './command-files.js';
 import { allCrashes } from './crashes.js';
 import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
+import { fuzzContainers, fuzzGoGrammar, fuzzGoTables, fuzzRustGrammar } from './languages.js';
 import { fuzzMacroText } from './names.js';
 import { fuzzHeap, fuzzLocks, fuzzPython } from './runtimes.js';
 import { EXPRESSIONS, KERNEL_COMMANDS, type Crash } from './samples.js';
@@ -192,6 +193,10 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     { name: 'macros and locations', share: 2, run: fuzzMacroText(workspace) },
     { name: 'heaps', share: 2, run: fuzzHeap(workspace) },
     { name: 'locks', share: 1, run: fuzzLocks(workspace) },
+    { name: 'Rust grammar', share: 4, run: fuzzRustGrammar(workspace) },
+    { name: 'Go grammar', share: 4, run: fuzzGoGrammar(workspace) },
+    { name: 'Go tables', share: 2, run: fuzzGoTables(workspace) },
+    { name: 'Rust and Go containers', share: 3, run: fuzzContainers(workspace) },
     { name: 'CPython', share: 4, run: fuzzPython() },
     { name: 'command files', share: 5, run: commandFileCases(workspace) },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },
