@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
+import { commandTree } from '../src/commands/registry.js';
 import * as library from '../src/index.js';
+import { attempt } from '../src/util/errors.js';
 import { crash, ISOLATED } from './analysis/report/reports.js';
 import { fixture, ROOT, runCli, scratch } from './support/run.js';
 
@@ -73,4 +75,19 @@ it.each(Object.keys(SURFACES))('keeps the released fields of %s', (name) => {
   const fields = new Set(fieldsOf(SURFACES[name]()));
   expect(RELEASED[name].length).toBeGreaterThan(0);
   expect(RELEASED[name].filter((field: string) => !fields.has(field))).toEqual([]);
+});
+
+it('keeps each command under all of its released abbreviations', () => {
+  const tree = commandTree();
+  const commandAt = (line: string) => attempt(() => tree.resolve(line).node);
+  const lost = RELEASED.commandNames.flatMap((entry: string) => {
+    const [shortest, rest = ''] = entry.split(/[[\]]/);
+    const wanted = commandAt(shortest + rest);
+    return Array.from({ length: rest.length + 1 }, (_, length) => shortest + rest.slice(0, length)).filter((line) => {
+      const found = commandAt(line);
+      return !found || (found.command ?? found) !== (wanted?.command ?? wanted) || tree.resolve(line).args;
+    });
+  });
+  // These are GDB's own names. With a folder, the first still sets debug-file-directory.
+  expect(lost).toEqual(['set debug', 'show debug']);
 });

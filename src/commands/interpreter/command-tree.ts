@@ -28,6 +28,28 @@ const WORD_ALIASES: Readonly<Record<string, string | undefined>> = {
   'show pr': 'print',
 };
 
+/** Commands that keep an abbreviation, and any longer one, although newer commands start the same way. */
+const SHORTEST: Readonly<Record<string, string | undefined>> = {
+  demangle: 'de',
+  down: 'do',
+  maintenance: 'ma',
+  set: 'se',
+  'frame apply': 'a',
+  'info auxv': 'au',
+  'info frame': 'fr',
+  'info proc': 'p',
+  'info source': 'so',
+  'set debug-file-directory': 'de',
+  'set max-value-size': 'm',
+  'set print frame-arguments': 'f',
+  'set print raw-values': 'ra',
+};
+
+function keepsAbbreviation({ path }: CommandNode, word: string): boolean {
+  const shortest = SHORTEST[path.replace(/^show /, 'set ')];
+  return typeof shortest === 'string' && word.startsWith(shortest);
+}
+
 const WORD = /^[A-Za-z_][\w-]*|^[|!]/;
 
 /** A script may also name a command with dots, or with a digit first. */
@@ -144,6 +166,8 @@ export class CommandTree implements CommandSet {
       node.children.get(word) ?? node.children.get((Object.hasOwn(WORD_ALIASES, key) && WORD_ALIASES[key]) || '');
     if (exact) return exact;
     const matches = [...node.children].filter(([name]) => name.startsWith(word));
+    const keeper = matches.find(([, child]) => keepsAbbreviation(child, word));
+    if (keeper) return keeper[1];
     // A name and its alias are one command, and what cannot run here does not get in the way of what can.
     const usable = matches.filter(([, child]) => !child.command?.isUnavailable);
     const candidates = usable.length ? usable : matches;

@@ -62,7 +62,6 @@ export const pythonCommands: readonly Command[] = [
   },
   {
     name: 'python-interactive',
-    aliases: ['pi'],
     usage: 'STATEMENT',
     summary: 'Run one statement of Python, and print its value if it has one.',
     examples: ['pi gdb.selected_frame().name()'],

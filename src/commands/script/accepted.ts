@@ -99,7 +99,9 @@ function refused(name: string, reason: string): Command {
 
 function family(name: string): Command[] {
   return [
-    inert(`set ${name}`, ({ session }, args) => {
+    inert(`set ${name}`, ({ session, run }, args) => {
+      // `set debug DIR` is short for `set debug-file-directory DIR`.
+      if (name === 'debug' && /^\S*\//.test(args)) return run(`set debug-file-directory ${args}`);
       const words = args.split(/\s+/);
       const value = words.length > 1 || /^(on|off)$/.test(args) ? words.pop() : undefined;
       chosen(session).set([name, ...words].join(' '), value ?? 'on');

@@ -143,7 +143,6 @@ export const backtraceSettings: readonly Command[] = [
   }),
   ...settingCommands({
     name: 'print raw-frame-arguments',
-    aliases: ['print raw frame-arguments'],
     summary: "whether printers are bypassed in a frame's line",
     kind: ON_OFF,
     get: (session) => frameSettings(session).areRaw,
