@@ -1,4 +1,5 @@
-import { stringReader } from '../io/bytes.js';
+import { IS_LITTLE_ENDIAN_HOST, stringReader } from '../io/bytes.js';
+import { lazy } from '../util/lazy.js';
 import { ET, SHN, SHT } from './constants.js';
 import type { ElfFile } from './elf-file.js';
 import type { Section } from './headers.js';
@@ -11,9 +12,6 @@ const VERSION_MARK = 0x40;
 
 /** Hashing every name costs about as much as this many passes, and most sessions ask for only a few. */
 const SEARCHES_BEFORE_HASHING = 32;
-/** With more places at which the strings have a name, or a longer one, a pass over the symbols is quicker. */
-const MAX_PLACES = 8;
-const MAX_NEAR_MISSES = 2048;
 /** Enough to tell names apart, and a bound on the work for a table whose strings have no ends. */
 const HASHED_LENGTH = 256;
 
@@ -76,9 +74,11 @@ export class SymbolTable {
     const wanted = Buffer.from(name);
     const found: number[] = [];
     if (++this.nameSearches <= SEARCHES_BEFORE_HASHING) {
-      const places = this.placesOf(wanted);
-      if (places) return places.flatMap((place) => this.withNameOffset(place)).sort((a, b) => a - b);
-      for (let symbol = 1; symbol < this.count; symbol++) if (this.hasName(symbol, wanted)) found.push(symbol);
+      const { strings, count } = this;
+      const [words, stride, last] = [this.words(), this.entrySize / 4, wanted.length - 1];
+      // The loop calls nothing for all but a few symbols, so it is quick even before V8 has optimised it.
+      for (let symbol = 1, byte = wanted[last]; symbol < count; symbol++)
+        if (strings[words[symbol * stride] + last] === byte && this.hasName(symbol, wanted)) found.push(symbol);
       return found;
     }
     this.nameHashes ??= new Int32Array(this.count).map((_, symbol) =>
@@ -99,29 +99,16 @@ export class SymbolTable {
     return found;
   }
 
-  /** Native searches, which unlike a loop of ours are quick from the first call. Undefined if there are too many. */
-  private placesOf(wanted: Buffer): number[] | undefined {
-    const { strings } = this;
-    if (!wanted.length || this.view.byteOffset % 4 !== 0) return undefined;
-    const places: number[] = [];
-    for (let at = strings.indexOf(wanted), tries = 0; at >= 0; at = strings.indexOf(wanted, at + 1)) {
-      const after = strings[at + wanted.length];
-      if (after === 0 || after === VERSION_MARK) places.push(at);
-      if (places.length > MAX_PLACES || ++tries > MAX_NEAR_MISSES) return undefined;
-    }
-    return places;
-  }
-
-  private withNameOffset(offset: number): number[] {
-    const { view, count, entrySize } = this;
-    const words = new Int32Array(view.buffer, view.byteOffset, (count * entrySize) / 4);
-    const stored = new Int32Array(1);
-    new DataView(stored.buffer).setUint32(0, offset, this.littleEndian);
-    const found: number[] = [];
-    for (let at = words.indexOf(stored[0], 1); at >= 0; at = words.indexOf(stored[0], at + 1))
-      if ((at * 4) % entrySize === 0) found.push((at * 4) / entrySize);
-    return found;
-  }
+  /** The table as 32-bit numbers. */
+  private readonly words = lazy((): Int32Array => {
+    const { buffer, byteOffset } = this.view;
+    const size = this.count * this.entrySize;
+    const isNative = this.littleEndian === IS_LITTLE_ENDIAN_HOST;
+    if (isNative && byteOffset % 4 === 0) return new Int32Array(buffer, byteOffset, size / 4);
+    const copy = buffer.slice(byteOffset, byteOffset + size);
+    if (!isNative) Buffer.from(copy).swap32();
+    return new Int32Array(copy);
+  });
 
   private hasName(symbol: number, wanted: Buffer): boolean {
     const { strings } = this;
@@ -142,12 +129,12 @@ export class SymbolTable {
 
   /** The symbols whose values, in their low 32 bits, are at most `span` past `start`. It makes no bigint for the others. */
   near(start: bigint, span: number): number[] {
-    const { view, entrySize, littleEndian, count } = this;
-    const lowAt = !this.wide ? 4 : littleEndian ? 8 : 12;
+    const [words, stride, count] = [this.words(), this.entrySize / 4, this.count];
+    const lowAt = !this.wide ? 1 : this.littleEndian ? 2 : 3;
     const low = Number(BigInt.asIntN(32, start));
     const found: number[] = [];
     for (let symbol = 1; symbol < count; symbol++) {
-      const distance = (view.getInt32(symbol * entrySize + lowAt, littleEndian) - low) | 0;
+      const distance = (words[symbol * stride + lowAt] - low) | 0;
       if (distance >= 0 && distance <= span) found.push(symbol);
     }
     return found;

@@ -1,5 +1,8 @@
 import { constants, isAscii } from 'node:buffer';
 
+/** Typed arrays have the host's byte order. */
+export const IS_LITTLE_ENDIAN_HOST = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+
 const word = new DataView(new ArrayBuffer(8));
 
 /** Eight bytes that are known to be there. Buffer's own methods make three bigints for this one. */

@@ -4,6 +4,7 @@ import { ET, SHF, SHN, SHT, STB, STT } from '../elf/constants.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { Section } from '../elf/headers.js';
 import { ABSOLUTE_SECTION, SymbolTable } from '../elf/symbol-table.js';
+import { IS_LITTLE_ENDIAN_HOST } from '../io/bytes.js';
 import { attempt } from '../util/errors.js';
 import { lazy, memoize } from '../util/lazy.js';
 import { compare, firstIndexWhere } from '../util/sorted.js';
@@ -325,12 +326,11 @@ const MIN_RADIX_KEYS = 1024;
 /** A stable radix sort, several times faster here than a comparison sort with a callback. */
 function ascendingOrder(keys: BigUint64Array): Uint32Array {
   const digits = new Uint16Array(keys.buffer, keys.byteOffset, keys.length * 4);
-  const isLittleEndianHost = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
   let order = new Uint32Array(keys.length);
   let spare = new Uint32Array(keys.length);
   for (let i = 0; i < order.length; i++) order[i] = i;
   if (keys.length < MIN_RADIX_KEYS) return order.sort((a, b) => compare(keys[a], keys[b]) || a - b);
-  for (const digit of isLittleEndianHost ? [0, 1, 2, 3] : [3, 2, 1, 0]) {
+  for (const digit of IS_LITTLE_ENDIAN_HOST ? [0, 1, 2, 3] : [3, 2, 1, 0]) {
     const starts = new Uint32Array(0x10001);
     for (let i = 0; i < order.length; i++) starts[digits[i * 4 + digit] + 1]++;
     if (starts[digits[digit] + 1] === order.length) continue;

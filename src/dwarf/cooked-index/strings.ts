@@ -41,8 +41,8 @@ function hashColumn(
 ): [hashes: Int32Array, initials: Int32Array] {
   const count = flags.length;
   const address = scanner.wasm.reserveColumns(count) >>> 0;
-  for (const [i, { buffer, byteOffset, byteLength }] of [columns[column], flags].entries())
-    scanner.bytesAt(address + i * count * 4, byteLength).set(new Uint8Array(buffer, byteOffset, byteLength));
+  scanner.putNumbers(address, columns[column]);
+  scanner.putNumbers(address + count * 4, flags);
   const isStem = column === 'names';
   for (const str of [table, new BufferSource(asBuffer(pool), 'the index')]) {
     if (!str?.size) continue;

@@ -1,4 +1,4 @@
-import { hex } from '../../io/bytes.js';
+import { hex, IS_LITTLE_ENDIAN_HOST } from '../../io/bytes.js';
 import type { ByteSource } from '../../io/source.js';
 import { FormatError } from '../../util/errors.js';
 import { instantiate, type WasmExports } from '../../util/wasm.js';
@@ -146,7 +146,15 @@ export class Scanner {
   numbersAt(address: number, count: number): Int32Array<ArrayBuffer> {
     const numbers = new Int32Array(count);
     new Uint8Array(numbers.buffer).set(this.bytesAt(address, count * 4));
+    if (!IS_LITTLE_ENDIAN_HOST) Buffer.from(numbers.buffer).swap32();
     return numbers;
+  }
+
+  /** WebAssembly's memory is little-endian on every host. */
+  putNumbers(address: number, { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT }: Int32Array | Uint16Array): void {
+    const target = this.bytesAt(address, byteLength);
+    target.set(new Uint8Array(buffer, byteOffset, byteLength));
+    if (!IS_LITTLE_ENDIAN_HOST) target[BYTES_PER_ELEMENT === 4 ? 'swap32' : 'swap16']();
   }
 
   /** A copy. */
