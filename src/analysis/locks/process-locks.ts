@@ -90,8 +90,7 @@ export function processLocks(target: Target, core: ProcessCore, usesTypes = true
       (problem) => problems.add(`${thread.label}: ${problem}`),
     );
     if (!wait) continue;
-    if (wait.isForeign)
-      problems.add('Some threads wait for locks that record no owner, so a deadlock through those cannot be seen.');
+    if (wait.caveat) problems.add(wait.caveat);
     memoize(byLock, `${wait.kind} ${wait.address}`, () => []).push(asInterpreterLock(wait, target.threads));
     attempt(
       () => target.memory.read(wait.address, 4),

@@ -15,8 +15,8 @@ export interface ThreadWait extends Omit<GlibcLock, 'kind' | 'ownerDescriptor'> 
   readonly isShared: boolean;
   /** Unset with `ownerId` set, if that is the ID of no thread in the core. */
   readonly owner?: Thread;
-  /** Set on a mutex that is not glibc's, such as Rust's. */
-  readonly isForeign?: boolean;
+  /** Why a deadlock through this wait would go unseen. */
+  readonly caveat?: string;
 }
 
 type Found = Omit<ThreadWait, 'frame' | 'isTimed' | 'isShared'>;
@@ -32,6 +32,9 @@ const KINDS_BY_FUNCTION: readonly (readonly [RegExp, ThreadWait['kind']])[] = [
 ];
 /** Rust's and parking_lot's. Their waiters may sleep on another word than the lock, which is all that is known of it. */
 const FOREIGN_MUTEX = /Mutex>?::lock_(contended|slow)|RwLock>?::(read|write)_contended/;
+const NO_OWNER = 'Some threads wait for locks that record no owner, so a deadlock through those cannot be seen.';
+const REFUSED =
+  'A thread sleeps as glibc does when Linux finds a deadlock of mutexes that inherit priority. Its mutex is not known.';
 /** How far above the stack pointer the locals of the innermost few functions lie. */
 const OWN_FRAME_REACH = 512n;
 
@@ -83,12 +86,14 @@ export class LockWaits {
       .at(0);
     const isOfGlibc = this.isGlibc && isMadeByCLibrary(caller, functions);
     const known = isOfGlibc
-      ? (this.join(wait, address) ?? this.byShape(wait, address, named) ?? this.refusedByKernel(wait, address))
+      ? (this.join(wait, address) ??
+        this.byShape(wait, address, named) ??
+        (named && named !== 'mutex' ? undefined : this.refusedByKernel(wait, address)))
       : undefined;
     if (known) return known;
     const word = attempt(() => Number(wait.frame.thread.space.memory.unsigned(address, 4)));
     if (!wait.isCertain && !named && (word !== wait.value || !wait.isPrivate)) return undefined;
-    if (!isOfGlibc && isInForeignMutex(caller)) return { kind: 'mutex', address, isForeign: true };
+    if (!isOfGlibc && isInForeignMutex(caller)) return { kind: 'mutex', address, caveat: NO_OWNER };
     // A barrier's waiters sleep on its second word. Of a larger lock that has lost its shape, only the word is known.
     if (named === 'barrier' && isOfGlibc) return { kind: named, address: address - 4n };
     return { kind: named === 'once' || (named === 'mutex' && isOfGlibc) ? named : 'futex', address };
@@ -125,7 +130,7 @@ export class LockWaits {
     const mutexes = [...candidates].flatMap(
       (candidate) => mutexAt(thread.space.memory, { ...wait, address: candidate, inheritsPriority: true }) ?? [],
     );
-    return mutexes.length === 1 ? mutexes[0] : undefined;
+    return mutexes.length === 1 ? mutexes[0] : { kind: 'futex', address, caveat: REFUSED };
   }
 
   /** Only if exactly one lock is at hand that a thread could be waiting for with these arguments. */

@@ -105,7 +105,8 @@ function outsideRegions({ spans }: Words, regions: readonly Region[]): Span[] {
 
 function walk(survey: Survey, progress: (fraction: number) => void): WalkedHeap {
   const { process, words, library, layout, found, parameters, regions } = survey;
-  const mapped = findMappedChunks(words, layout, regions, unusedStacks(process, words), parameters?.mappedBytes);
+  const total = parameters?.mappedBytes;
+  const mapped = total === 0 ? [] : findMappedChunks(words, layout, regions, unusedStacks(process, words), total);
   const mappedBytes = mapped.reduce((sum, { start, end }) => sum + end - start, 0);
   const results = walkRegions(survey, mapped, progress);
   const { chunks } = results;
