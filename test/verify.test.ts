@@ -16,11 +16,12 @@ describe.skipIf(cannotCrash('gcc', 'clang', ...TOOLS.linkers.map((name) => `ld.$
   });
 
   test.each([
-    [14, 'a thread-local variable that the linker dropped'],
     [73, 'blocks that link-time optimisation took apart'],
-    [83, 'a static variable that the linker dropped'],
-    [88, 'thread-local variables in split DWARF'],
     [94, 'values that Clang spilled'],
+    [338, 'a dropped thread-local variable whose name is part of another'],
+    [654, 'a copied variable of a library that mold linked with -Bsymbolic'],
+    [666, 'a block that has ended and left no trace'],
+    [698, 'variables in the frame that a tail call gave up'],
     [12, 'a variable that Clang left out of its block'],
   ])('seed %i has only true frames and values, with %s', (seed) => {
     const { failures, frames, values } = verifySeed(seed, scratch, runtime, TOOLS);

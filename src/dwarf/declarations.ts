@@ -34,6 +34,12 @@ function functionAround(block: Die): Die {
   return outer;
 }
 
+function isWithin(block: Die, outer: Die): boolean {
+  let around: Die | undefined = block;
+  while (around && around !== outer) around = around.parent;
+  return around !== undefined;
+}
+
 /** Clang does not say which abstract block a concrete one stands for, but its variables do. */
 function impliedOrigin(block: Die): Die | undefined {
   const variable = isLexical(block) ? block.children.find(({ tag }) => tag === TAG.variable) : undefined;
@@ -41,8 +47,11 @@ function impliedOrigin(block: Die): Die | undefined {
   return parent && isLexical(parent) ? parent : undefined;
 }
 
-/** What a function or block declares: its children, then those of its abstract origin that left no trace in it. */
-export function declarationsIn(block: Die): Die[] {
+/**
+ * What a function or block declares: its children, then those of its abstract origin that left no trace in it.
+ * Inner blocks that left none may be anywhere in it, and count too, except that they cannot be beside `running`.
+ */
+export function declarationsIn(block: Die, running?: Die): Die[] {
   const own = flattened(block, (die) => isPack(die) || (isLexical(die) && !die.has(AT.low_pc) && !die.has(AT.ranges)));
   const stated = block.reference(AT.abstract_origin);
   const origin = stated ?? impliedOrigin(block);
@@ -56,7 +65,10 @@ export function declarationsIn(block: Die): Die[] {
       : inFunction;
   const isLeftOut = (die: Die): boolean =>
     isLexical(die) && !inFunction.has(die) && !die.children.some((child) => inFunction.has(child));
-  const abstract = flattened(origin, (die) => isPack(die) || isLeftOut(die));
+  const inside =
+    running && isLexical(running) ? (running.reference(AT.abstract_origin) ?? impliedOrigin(running)) : undefined;
+  const mayBeRunning = (die: Die): boolean => !inside || inside === origin || isWithin(inside, die);
+  const abstract = flattened(origin, (die) => isPack(die) || (isLeftOut(die) && mayBeRunning(die)));
   return [...own, ...abstract.filter((die) => !covered.has(die) && !isLexical(die))];
 }
 

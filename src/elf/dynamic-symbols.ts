@@ -13,6 +13,7 @@ export interface DynamicSymbol extends SymbolVersion {
   readonly isDefined: boolean;
   /** As linked; for a thread-local symbol, an offset. */
   readonly value: bigint;
+  readonly size: number;
   readonly isThreadLocal: boolean;
   readonly isCode: boolean;
   /** Its value is a function that chooses the implementation. */
@@ -126,6 +127,7 @@ export class DynamicSymbols {
       name: table.name(index),
       isDefined: table.sectionIndex(index) !== SHN.UNDEF,
       value: table.address(index),
+      size: table.size(index),
       isThreadLocal: type === STT.TLS,
       isCode: type === STT.FUNC || type === STT.GNU_IFUNC,
       isIndirect: type === STT.GNU_IFUNC,

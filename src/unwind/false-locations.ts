@@ -26,16 +26,25 @@ function threadLocalsOf(object: ObjectFile): Map<bigint, string[]> {
   return names;
 }
 
+/** Whether the symbol has the name as a part: mangled, numbered, or qualified by its function or module. */
+function spells(symbol: string, name: string): boolean {
+  return (
+    symbol.includes(`${name.length}${name}`) ||
+    symbol.split(/[.@$]/).some((part) => part === name || part.endsWith(`_${name}`))
+  );
+}
+
 /** The true offset of a thread-local variable whose location gives `stated`. */
 function threadLocalOffset(object: ObjectFile, die: Die, stated: bigint, isIndexed: boolean): bigint {
   const block = object.elf.segments.find(({ type }) => type === PT.TLS);
-  // A symbol has the variable's name in it, whether it is mangled, numbered or qualified by its function.
-  const isAt = (offset: bigint): boolean | undefined =>
+  const isAt = (offset: bigint, name = die.name ?? ''): boolean | undefined =>
     memoize(threadLocalNames, object, threadLocalsOf)
       .get(offset)
-      ?.some((name) => name.includes(die.name?.toLowerCase() ?? ''));
+      ?.some((symbol) => spells(symbol, name.toLowerCase()));
   // A linker that drops an unused variable leaves its offset at 0, where another one is.
-  if (stated === 0n && (!block || isAt(0n) === false)) throw new AbsentError('optimized out');
+  const isUnnamed = die.name === undefined || /\W/.test(die.name);
+  const isOwnSymbol = isUnnamed || isAt(0n) !== false || isAt(0n, die.linkageName);
+  if (stated === 0n && (!block || !isOwnSymbol)) throw new AbsentError('optimized out');
   // In split DWARF, GCC gives the address of the variable's initial value.
   const inImage = block && isIndexed ? stated - block.address : -1n;
   if (!block || inImage < 0n || inImage >= block.memorySize) return stated;
@@ -81,7 +90,7 @@ function correctedValue(
   const { value } = piece.place;
   const { producer } = die.unit;
   // GCC computes a bool in a type of one bit, and leaves out the cut to that width.
-  if (scalar.kind === 'bool' && producer.startsWith('GNU C') && !piece.bitOffset)
+  if (scalar.kind === 'bool' && /^GNU (C|GIMPLE)/.test(producer) && !piece.bitOffset)
     return { ...piece, place: { kind: 'value', value: { ...value, bits: value.bits & 1n } } };
   const isAddress = scalar.kind === 'pointer' || scalar.kind === 'reference';
   const isFalse = !isAddress && producer.includes('clang') && usesSlotAddress(operations, where);

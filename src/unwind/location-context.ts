@@ -106,12 +106,12 @@ export class LocationContext implements ExpressionHost {
   /** The bytes of a register that a value of `size` bytes occupies; fewer if the register is smaller. */
   registerBytes(number: number, size: number, isInteger = false): Buffer {
     const { machine } = this;
+    // A tail call has restored the caller's registers. Only GCC ends the locations that this makes false.
+    if (machine.isTailCall && !this.isByGcc) throw new AbsentError('optimized out');
     const { bytes, isStale } = machine.registerValues.value(number, size, isInteger);
     // GCC keeps a location over a call only if it has seen that the callee leaves the register alone on every path
     // that returns, so a call that has left the unit is on another path. Clang and rustc keep it regardless.
-    const isTrusted = (): boolean =>
-      machine.callsStayInUnit && Boolean(machine.site.subprogram()?.unit.producer.startsWith('GNU'));
-    if (isStale && !isTrusted()) throw new AbsentError('optimized out');
+    if (isStale && !(machine.callsStayInUnit && this.isByGcc)) throw new AbsentError('optimized out');
     return bytes;
   }
 
@@ -121,7 +121,8 @@ export class LocationContext implements ExpressionHost {
 
   frameBase(): bigint {
     const subprogram = this.machine.site.subprogram();
-    if (!subprogram) throw new AbsentError('optimized out');
+    // A tail call gave up its frame, and the callee has written over it.
+    if (!subprogram || this.machine.isTailCall) throw new AbsentError('optimized out');
     return this.nested().value(subprogram, AT.frame_base);
   }
 
@@ -174,6 +175,10 @@ export class LocationContext implements ExpressionHost {
       isHere ? site.linked : undefined,
       isHere && site.address === site.functionStart(),
     );
+  }
+
+  private get isByGcc(): boolean {
+    return this.machine.site.subprogram()?.unit.producer.startsWith('GNU') ?? false;
   }
 
   private get machine(): MachineFrame {

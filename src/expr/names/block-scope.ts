@@ -27,10 +27,10 @@ export function needsFrame(variable: Die): boolean {
   return decodeOperations(expression, sourceOf(variable.unit)).some(({ name }) => /reg|cfa|entry_value/.test(name));
 }
 
-function namedIn(block: Die, name: string, domains: readonly Domain[]): Die[] {
+function namedIn(block: Die, name: string, domains: readonly Domain[], running?: Die): Die[] {
   // A method's template parameters may be only on its declaration.
   const parameters = block.lineage.flatMap((link) => link.children.filter(isTemplateParameter));
-  const declarations = [...new Set([...declarationsIn(block), ...parameters])];
+  const declarations = [...new Set([...declarationsIn(block, running), ...parameters])];
   return domains.flatMap((domain) => namedAmong(declarations, name, domain));
 }
 
@@ -86,7 +86,7 @@ export function* inBlocks(
   const module = start?.module;
   if (!module) return;
   for (const { block, frame } of visibleBlocks(start)) {
-    const named = namedIn(block, name, domains);
+    const named = namedIn(block, name, domains, start.blocks[start.blocks.indexOf(block) - 1]);
     for (const die of named.filter(isSatisfying)) yield { module, die, frame };
     const isExtern = (die: Die): boolean =>
       die.tag === TAG.variable && die.flag(AT.declaration) && !isDeclaredLater(die, start);

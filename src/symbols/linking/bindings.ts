@@ -1,10 +1,14 @@
 import { displayName } from '../../demangle/demangle.js';
+import { SHT } from '../../elf/constants.js';
 import type { DynamicSymbol } from '../../elf/dynamic-symbols.js';
+import { toUnsigned } from '../../io/bytes.js';
 import { attempt } from '../../util/errors.js';
 import { loadedSymbol, type LoadedSymbol } from '../loaded-symbol.js';
 import type { Module } from '../module.js';
 import { dynamicSymbolsOf, type LinkState } from './link-state.js';
 import { searchOrder } from './search-order.js';
+
+const MAX_COMPARED_BYTES = 65536;
 
 /** The definition that a module's references to a name lead to. */
 export interface Binding {
@@ -72,6 +76,22 @@ function bindReference(state: LinkState, user: Module, reference: DynamicSymbol)
   return recordedBinding(state, user, reference) ?? searchedBinding(state, user, reference);
 }
 
+/** Once a variable has been copied, only code that bypasses the copy changes the original. Relocated pointers do not count. */
+function wasWritten(state: LinkState, module: Module, { value, size }: DynamicSymbol): boolean {
+  const [memory, section] = [state.linkRecord?.memory, module.object?.sectionAt(value)];
+  if (!memory || !section || !module.object) return false;
+  const now = memory.read(module.runtime(value), Math.min(size, MAX_COMPARED_BYTES));
+  const initial =
+    section.type === SHT.NOBITS
+      ? Buffer.alloc(now.length)
+      : module.object.elf.sectionSource(section).read(Number(value - section.address), now.length);
+  for (let at = 0; at < now.length; at += memory.pointerSize) {
+    const [word, before] = [now, initial].map((bytes) => bytes.subarray(at, at + memory.pointerSize));
+    if (!word.equals(before) && !state.moduleAt(toUnsigned(word, memory.littleEndian))) return true;
+  }
+  return false;
+}
+
 /** Where the module's own code finds something that the module defines and exports. */
 export function bindDefinition(state: LinkState, user: Module, symbol: DynamicSymbol): Binding {
   const own = bindingTo(user, symbol);
@@ -90,6 +110,7 @@ export function bindDefinition(state: LinkState, user: Module, symbol: DynamicSy
   if (symbol.isProtected || table.entries().isSymbolic || (symbol.isCode && !reference)) return own;
   const found = searchedBinding(state, user, reference ?? symbol);
   const isCopy = found?.symbol && dynamicSymbolsOf(found.module)?.isCopy(found.symbol);
+  if (isCopy && !reference && attempt(() => wasWritten(state, user, symbol))) return own;
   return found && (isCopy || !table.seemsSymbolic()) ? found : own;
 }
 
