@@ -47,6 +47,8 @@ export function partialRegisters(arch: Architecture, values: Readonly<Record<str
 }
 
 function threadRegister(registers: RegisterFile, name: string): Buffer | undefined {
+  const atHand = registers.fromStatus?.(name);
+  if (atHand) return atHand;
   const part = registers.find(name)?.slices?.at(0);
   return part ? registers.raw(part.register)?.subarray(part.offset, part.offset + part.size) : registers.raw(name);
 }

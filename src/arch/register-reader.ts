@@ -44,6 +44,7 @@ export function registerReader(layout: RegisterLayout): (thread: ThreadNotes) =>
         return full().table.all;
       },
       find: (name) => (note() ? undefined : general().find(name)) ?? full().table.find(name),
+      fromStatus: value,
       general: (name) => general().find(name),
       raw: (name) => (general().find(name) ? general() : full().table).raw(name),
       description: () => full().xml,

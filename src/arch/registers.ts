@@ -75,6 +75,8 @@ export interface RegisterFile {
   find(name: string): RegisterInfo | undefined;
   /** A raw register in the target's byte order; undefined if the dump lacks it. */
   raw(name: string): Buffer | undefined;
+  /** A register that is in the thread's status note, at no cost. The table of all of them is large. */
+  fromStatus?(name: string): Buffer | undefined;
   /** Finds a general register at no cost, though a target description may give it another type. */
   general?(name: string): RegisterInfo | undefined;
   /** The same thread's registers when a signal interrupted it. Those in `unchanged` need not be in the context. */

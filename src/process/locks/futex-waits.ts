@@ -20,7 +20,7 @@ export interface FutexWait extends FutexCall {
 }
 
 function registerIn(frame: Frame, name: string): bigint | undefined {
-  const bytes = frame.level === 0 ? frame.thread.registers.raw(name) : undefined;
+  const bytes = frame.level === 0 ? frame.thread.registers.fromStatus?.(name) : undefined;
   return bytes
     ? toUnsigned(bytes, frame.thread.space.memory.littleEndian)
     : attempt(() => registerValue(frame, name)?.toBigInt());
