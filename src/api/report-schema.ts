@@ -18,10 +18,15 @@ interface Schema {
   readonly items?: Schema;
 }
 
-const definitions = lazy(
-  (): Readonly<Record<string, Schema>> =>
-    JSON.parse(readFileSync(join(packageRoot(), 'docs', 'report.schema.json'), 'utf8')).definitions,
+const wholeSchema = lazy((): unknown =>
+  JSON.parse(readFileSync(join(packageRoot(), 'docs', 'report.schema.json'), 'utf8')),
 );
+
+/** Follows a reference such as `#/definitions/frame`. */
+function resolved(schema: Schema): Schema {
+  const steps = schema.$ref?.split('/').slice(1);
+  return steps ? resolved(Object(steps.reduce((part, step) => Object(part)[step], wholeSchema()))) : schema;
+}
 
 function typeOf(value: unknown): string {
   if (Array.isArray(value)) return 'array';
@@ -40,7 +45,7 @@ function fits(value: unknown, schema: Schema, path: string): boolean {
 
 /** A copy with only what the schema describes. */
 function checked(value: unknown, stated: Schema, path: string): unknown {
-  const schema = stated.$ref ? definitions()[stated.$ref.replace('#/definitions/', '')] : stated;
+  const schema = resolved(stated);
   if (!fits(value, schema, path)) throw new DebuggerError(`${path} is not as the schema of reports has it`);
   const { items = {}, properties = {}, required = [], additionalProperties } = schema;
   if (Array.isArray(value)) return value.map((item, index) => checked(item, items, `${path}[${index}]`));
@@ -60,5 +65,6 @@ export function checkedReport(json: unknown): CrashReport | FolderReport {
   const { schemaVersion, type } = Object(json);
   if (typeof schemaVersion !== 'number') throw new DebuggerError('this JSON is not a report');
   if (schemaVersion !== 1) throw new DebuggerError(`this report has schema ${schemaVersion}, and only 1 is read`);
-  return checked(json, definitions()[type === 'folder' ? 'folder' : 'crash'], 'report') as CrashReport | FolderReport;
+  return checked(json, { $ref: `#/definitions/${type === 'folder' ? 'folder' : 'crash'}` }, 'report') as
+    CrashReport | FolderReport;
 }

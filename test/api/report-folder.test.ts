@@ -1,7 +1,9 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { reportFolder } from '../../src/index.js';
+import { parseSavedReports } from '../../src/api/saved-reports.js';
+import { reportCrash, reportFolder } from '../../src/index.js';
+import { kernelCrash } from '../frontends/editor-crashes.js';
 import { checked, crash, ISOLATED, reportOn } from '../analysis/report/reports.js';
 import { lacks } from '../support/programs.js';
 import { CLI, fixture, fixtureBytes, ROOT, runCli, scratch, scratchFile } from '../support/run.js';
@@ -76,6 +78,13 @@ describe('saved reports', () => {
     const path = scratchFile('hang.json', JSON.stringify(report));
     expect(JSON.parse(runCli(['report', '--json', path]).stdout)).toEqual(report);
     expect(runCli(['report', path]).stdout).toContain(report.cause.summary);
+  });
+
+  it("keep a kernel's blocked tasks", () => {
+    const { program, coreFile } = kernelCrash();
+    const report = reportCrash({ ...ISOLATED, executable: program, core: coreFile });
+    const withTasks = { ...report, blockedTasks: report.otherThreads };
+    expect(parseSavedReports(JSON.stringify(withTasks), expect.unreachable)).toEqual([withTasks]);
   });
 
   it.skipIf(lacks('parallel'))('are made and merged by the commands in the manual', () => {

@@ -15,6 +15,9 @@ export interface StackTree {
   readonly isMarked: boolean;
 }
 
+/** `count` is set if not all of the threads are listed. */
+export type CountedGroup = ThreadGroup & { readonly count?: number };
+
 interface Node {
   readonly row: StackRow | undefined;
   readonly children: Map<string, Node>;
@@ -55,14 +58,14 @@ function compact(start: Node): StackTree {
 const MAX_ROWS = 200;
 
 /** Merges stacks from their outermost frames inwards, for as long as they make the same calls from the same lines. */
-export function mergeStacks(groups: readonly ThreadGroup[], marked?: ThreadGroup): StackTree {
+export function mergeStacks(groups: readonly CountedGroup[], marked?: CountedGroup): StackTree {
   const root = newNode();
   for (const group of marked ? [marked, ...groups] : groups) {
     const path = [root];
     for (const row of rowsOf(group.stack).slice(0, MAX_ROWS).reverse())
       path.push(memoize(path[path.length - 1].children, keyOf(row), () => newNode(row)));
     for (const node of path) {
-      node.count += group.threads.length;
+      node.count += group.count ?? group.threads.length;
       node.isMarked ||= group === marked;
     }
     path[path.length - 1].groups.push(group.threads);

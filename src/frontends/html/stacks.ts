@@ -1,6 +1,12 @@
 import { basename } from 'node:path';
 import type { DetailedReport, FrameDetails, ShownVariable } from '../../analysis/report/details.js';
-import { mergeStacks, rowsOf, type StackRow, type StackTree } from '../../analysis/report/stack-tree.js';
+import {
+  mergeStacks,
+  rowsOf,
+  type CountedGroup,
+  type StackRow,
+  type StackTree,
+} from '../../analysis/report/stack-tree.js';
 import type { ReportFrame, ReportStack, ReportThread } from '../../analysis/report/types.js';
 import { countOf, disclosure, element, tag, type Content, type Markup } from './markup.js';
 
@@ -102,15 +108,26 @@ function openAtFirst(tops: readonly StackTree[]): Set<StackTree> {
   return open;
 }
 
-export function threadTree({ report, details }: DetailedReport): Content {
-  const { thread, stack, otherThreads, blockedTasks = [] } = report;
+/** The tasks or goroutines that were on no processor. A saved report names only some of them. */
+function sleepersOf({ report, details }: DetailedReport): CountedGroup[] {
+  const { thread, blockedTasks = [], goroutines = [] } = report;
+  const others = (details?.sleepers ?? blockedTasks)
+    .map(({ threads, stack }) => ({ threads: threads.filter(({ label }) => label !== thread?.label), stack }))
+    .filter(({ threads }) => threads.length);
+  const parked = (details ? [] : goroutines)
+    .filter(({ state }) => state !== 'running' && state !== 'syscall')
+    .map(({ count, ids, stack }) => ({
+      count,
+      stack,
+      threads: ids.map((id) => ({ number: 0, id, label: `goroutine ${id}` })),
+    }));
+  return [...others, ...parked];
+}
+
+export function threadTree(detailed: DetailedReport): Content {
+  const { thread, stack, otherThreads } = detailed.report;
   const marked = thread && stack && { threads: [thread], stack };
-  const isOther = (group: { threads: readonly ReportThread[] }): boolean => group.threads.length > 0;
-  const sleepers = (details?.sleepers ?? blockedTasks).map((group) => ({
-    ...group,
-    threads: group.threads.filter(({ label }) => label !== thread?.label),
-  }));
-  const root = mergeStacks([...otherThreads, ...sleepers.filter(isOther)], marked);
+  const root = mergeStacks([...otherThreads, ...sleepersOf(detailed)], marked);
   if (!root.count) return undefined;
   // With no frame in common, the root is no branch.
   const stackless = root.threads.length ? [{ ...root, count: root.threads.length, branches: [], isMarked: false }] : [];

@@ -122,7 +122,8 @@ export class VariableNode {
     // A base class would turn back into the object that it is part of.
     const mayBeDerived = options.object && part.role !== 'base' && typeof declared === 'object';
     const actual = mayBeDerived ? attempt(() => withDynamicType(declared)) : undefined;
-    return { shown: actual ?? declared, isDerived: actual !== undefined };
+    const isDerived = mayBeDerived && actual !== undefined && className(actual) !== className(declared);
+    return { shown: isDerived ? actual : declared, isDerived };
   });
 
   private readonly parts = lazy((): Parts | undefined => {
@@ -153,6 +154,11 @@ export class VariableNode {
     const object = expressionByAddress(isPointer ? value.dereference() : value, options);
     return { ...part, expression: isPointer ? object?.slice('*'.length) : object };
   }
+}
+
+function className({ type }: Value): string | undefined {
+  const outer = bare(type);
+  return ('target' in outer ? bare(outer.target) : outer).name;
 }
 
 /** As many of an array's first elements as may be read at once. */
