@@ -7,7 +7,7 @@ from . import _constants as c
 from ._channel import request
 from ._errors import error
 from ._symbols import Block, Described, Symbol, Symtab_and_line
-from ._type import Type, builtin_type, type_numbered
+from ._type import Type, builtin_type, spellings, type_numbered
 from ._value import Value, decode
 
 _STOP_REASONS = [
@@ -162,6 +162,7 @@ class Frame(Described):
 
     def select(self) -> None:
         self._ask("select")
+        spellings.clear()
 
     def __repr__(self) -> str:
         return "<gdb.Frame level=%d pc=%#x>" % (self.level(), self.pc())

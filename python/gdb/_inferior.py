@@ -8,6 +8,7 @@ from ._channel import request
 from ._errors import needs_process, unsupported
 from ._frames import Architecture, architecture
 from ._objfiles import progspace
+from ._type import spellings
 from ._value import Value
 
 _threads: dict[int, InferiorThread] = {}
@@ -27,6 +28,7 @@ class InferiorThread:
 
     def switch(self) -> None:
         request("thread.select", self._number)
+        spellings.clear()
 
     def is_valid(self) -> bool:
         return True

@@ -9,6 +9,7 @@ from typing import Any, Iterator
 from ._channel import describe_failure, handles
 from ._objfiles import registries
 from ._text import LazyString
+from ._type import spellings
 from ._value import Value, decode, plain_numbers, to_value
 
 _MAX_OPEN = 4096
@@ -149,6 +150,7 @@ def _printing(is_stale: bool, is_decimal: bool) -> Iterator[list[int]]:
     """`is_stale`: a script has run since the last time, and may have changed the printers."""
     if is_stale:
         _State.plain.clear()
+        spellings.clear()
     _State.is_decimal = is_decimal
     _State.depth += 1
     if _State.depth == 1:

@@ -2,7 +2,8 @@ import { Memory } from '../io/memory.js';
 import { attempt, DebuggerError, MemoryError, type Warn } from '../util/errors.js';
 import { withCleanup } from '../util/interrupts.js';
 import { sessionState } from '../session/debugger.js';
-import { printOptions, printSettings } from '../session/print-settings.js';
+import type { Language } from '../languages/language.js';
+import { currentLanguage, printOptions, printSettings } from '../session/print-settings.js';
 import { builtinTypes } from '../types/builtin-types.js';
 import { typeName } from '../types/type-name.js';
 import { bare, sizeOf } from '../types/type.js';
@@ -48,6 +49,8 @@ export class PythonPrinter implements Printer {
   private readonly stalled = new Set<number>();
   /** Python says what each child's printer makes of it, which spares asking. */
   private readonly foreseen = new WeakMap<Value, () => View | undefined>();
+  /** Lookup functions go by a type's name, which depends on this. */
+  private language: Language | undefined;
   private depth = 0;
   private isStale = false;
 
@@ -71,6 +74,9 @@ export class PythonPrinter implements Printer {
   view(value: Value): View | undefined {
     const foreseen = this.foreseen.get(value);
     if (foreseen) return foreseen();
+    const language = currentLanguage(this.wire.session);
+    if (language !== this.language) this.noteActivity();
+    this.language = language;
     const type = this.wire.typeNumber(value.type);
     if (this.plain.has(type) || this.stalled.has(type) || this.conversation().isOver) return undefined;
     const allowance = this.newAllowance();

@@ -1,12 +1,25 @@
 import { cast } from '../expr/casts.js';
 import { EmptyMemory } from '../io/memory.js';
 import { attempt, DebuggerError } from '../util/errors.js';
+import { languageOf } from '../languages/index.js';
+import type { Debugger } from '../session/debugger.js';
 import { currentLanguage } from '../session/print-settings.js';
 import { alignmentOf } from '../types/alignment.js';
 import { builtinTypes, integerType, type BuiltinTypes } from '../types/builtin-types.js';
 import { asStruct, findMembers } from '../types/members.js';
 import { typeName } from '../types/type-name.js';
-import { arrayOf, bare, completed, qualified, qualifiersOf, sizeOf, unqualified, type Type } from '../types/type.js';
+import {
+  arrayOf,
+  bare,
+  completed,
+  dialectOfType,
+  MAX_TYPE_DEPTH,
+  qualified,
+  qualifiersOf,
+  sizeOf,
+  unqualified,
+  type Type,
+} from '../types/type.js';
 import { textEncoding } from '../values/format-text.js';
 import { needsAddress, Value } from '../values/value.js';
 import type { Json, Requests } from './message.js';
@@ -46,6 +59,18 @@ const DERIVATIONS: Readonly<Record<string, (type: Type, builtins: BuiltinTypes) 
   rvalue: (type, builtins) => referenceTo(type, builtins, true),
 };
 
+/**
+ * In the current language, as in GDB. But a crash often stops in the C library, and scripts look types up by this
+ * text, so C's `struct` is not put before the name of another language's type.
+ */
+function typeText(session: Debugger, type: Type): string {
+  const current = currentLanguage(session);
+  let inner: Type | undefined = type;
+  for (let depth = 0; inner && inner.name === undefined && depth < MAX_TYPE_DEPTH; depth++) inner = targetOf(inner);
+  const own = current.writesTagKeyword && inner && dialectOfType(inner);
+  return typeName(type, { language: own ? languageOf(own) : current });
+}
+
 /** A member's type, offset and width in bits, if they are the same in every object; else null. */
 function memberPlace(wire: Wire, type: Type, name: string): Json {
   const struct = asStruct(type);
@@ -77,7 +102,7 @@ export function typeRequests(wire: Wire): Requests {
     'type.truth': () => wire.typeNumber(currentLanguage(session).hasBool ? builtins().bool : builtins().int),
     'type.integer': ({ number: bits }, { flag: isSigned }) =>
       wire.typeNumber({ ...integerType(`${isSigned ? '' : 'u'}int${bits}_t`, bits / 8, isSigned), isCharacter: false }),
-    'type.text': (type) => typeName(types.get(type), { language: currentLanguage(session) }),
+    'type.text': (type) => typeText(session, types.get(type)),
     'type.size': (type) => sizeOf(types.get(type)),
     'type.alignment': (type) => alignmentOf(types.get(type), wire.space.program.arch),
     'type.isText': (type) => textEncoding(types.get(type), true) !== undefined,

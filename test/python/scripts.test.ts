@@ -87,6 +87,7 @@ gdb.pretty_printers[:] = [lambda v: Printer(v) if str(v.type) == "long" and v < 
     expect(cxx.python('type(gdb.default_visualizer(P("ages"))).__name__, P("triple").type.template_argument(1)')).toBe(
       'StdMapPrinter 3',
     );
+    expect(cxx.run('with language c -- p ages')).toContain('{["ann"] = 30,');
     expect(cxx.warnings.filter((text) => text.includes('Python'))).toEqual([]);
   });
 });
