@@ -40,7 +40,12 @@ export function answer(
   const finish = (response: DebugProtocol.Response): void => {
     context.console.flush();
     send(response);
-    for (const work of context.afterResponse.splice(0)) work();
+    try {
+      for (const work of context.afterResponse.splice(0)) work();
+    } catch (error) {
+      if (endsSession(error)) throw error;
+      context.out.error(describeFailure(error));
+    }
   };
   const succeed = (body: object | void): void => finish(Object.assign(new Response(request), { body }));
   const fail = (error: unknown): void => {
