@@ -1,10 +1,14 @@
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { batch, textAddresses } from './inputs.js';
 
 const DRGN_SIZEOF = `import drgn, sys
 prog = drgn.Program()
 prog.extra_module("vmlinux", create=True).try_file(sys.argv[1])
-print(drgn.sizeof(prog.type("struct task_struct")))`;
+print(drgn.sizeof(prog.type("struct task_struct")))
+try:
+    prog["no_such_name"]
+except KeyError:
+    pass`;
 
 const DRGN_BACKTRACE = `import drgn, sys
 prog = drgn.Program()
@@ -16,6 +20,9 @@ print(prog["init_task"].comm)`;
 const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
 const lastNumber = (output) => /(\d+)\s*$/.exec(output)?.[1];
 const frames = (output) => matches(output, /^(#\d+ .*)$/gm).join('\n');
+/** GDB has no pretty-printers here, so values differ. */
+const stackAddresses = (output) => matches(output, /^(#\d+ +0x\w+)/gm).join();
+const completions = (output) => matches(output, /^p (\w+)/gm).join();
 /** Names only: GDB lists the parameters of an optimised copy in that copy's order. */
 const listing = (output) => matches(output, /([\w.]+)(?:\(.*)?$/gm).join();
 
@@ -54,19 +61,28 @@ export function comparisons(given, scratch) {
     '-iex',
     `set debug-file-directory ${debugFolder}`,
   ];
-  const sizeOfTask = [...batch('p sizeof(struct task_struct)'), vmlinux];
+  const onServer = (command, answer) => {
+    const root = given['server-root'] ?? '/';
+    const paths = ['-iex', `set sysroot ${root}`, '-iex', `set debug-file-directory ${join(root, 'usr/lib/debug')}`];
+    return likeGdb(
+      `C++ server: \`${command}\``,
+      [...paths, ...batch(command), given.server, given['server-core']],
+      answer,
+    );
+  };
+  const sizeOfTask = [...batch('p sizeof(struct task_struct)', 'p no_such_name'), vmlinux];
   const modules = given.module ? [given.module] : [];
   const cxxType = given['cxx-type'] ?? 'RGWRados';
   return [
     vmlinux && {
-      title: 'vmlinux: `p sizeof(struct task_struct)`',
+      title: 'vmlinux: `p sizeof(struct task_struct)`, `p no_such_name`',
       args: sizeOfTask,
       peers: {
         ...peer('drgn', '-c', DRGN_SIZEOF, vmlinux),
-        ...peer('LLDB', '-b', '-x', '-o', 'p sizeof(struct task_struct)', vmlinux),
+        ...peer('LLDB', '-b', '-x', '-o', 'p sizeof(struct task_struct)', '-o', 'p no_such_name', vmlinux),
         ...gdb(sizeOfTask),
       },
-      answer: lastNumber,
+      answer: (output) => /^(?:.*[=)] )?(\d+)$/m.exec(output)?.[1],
     },
     vmlinux &&
       vmcore && {
@@ -88,6 +104,13 @@ export function comparisons(given, scratch) {
         [...batch(`p sizeof(${cxxType})`), given['cxx-debug']],
         lastNumber,
       ),
+    ...(given.server
+      ? [
+          onServer('bt', stackAddresses),
+          onServer('thread apply all bt full', stackAddresses),
+          onServer('complete p ab', completions),
+        ]
+      : []),
     core &&
       likeGdb(
         "C++ core with glibc's debug file: `bt`",

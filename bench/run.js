@@ -1,5 +1,5 @@
 // `npm run bench -- --help`: runs tsdbg-core and its peers in turn, checks their answers and reports median ratios.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -8,7 +8,7 @@ import { goroutineRows } from './goroutines.js';
 import { heapRows } from './heap.js';
 import { measure, median } from './measure.js';
 import { pythonRows } from './python.js';
-import { scalingRows } from './scaling.js';
+import { scalingRows, scanRows } from './scaling.js';
 
 const OPTIONS = {
   vmlinux: 'an x86-64 kernel with DWARF',
@@ -22,6 +22,9 @@ const OPTIONS = {
   'deep-core': 'its core',
   sysroot: 'the libraries of those two programs',
   'debug-dir': "a folder with glibc's debug file under .build-id",
+  server: 'a large C++ server, such as ceph-osd',
+  'server-core': 'its core',
+  'server-root': 'the folder with its libraries, and with their debug files under usr/lib/debug',
   sections: 'an executable with very many sections',
   gdb: 'the command that runs GDB',
   drgn: 'the command that runs a Python which has drgn',
@@ -100,6 +103,24 @@ function scale({ title, prepare }) {
   console.log(`| ${title} | ${variants.map(({ label }, i) => `${label}: ${summary(samples[i])}`).join(' | ')} |`);
 }
 
+/** The time that indexing adds to a warm run when the cache has all but the index, with one job and with two. */
+function scanWithJobs({ title, args, isRight }) {
+  const timeOf = (jobs, isIndexed) => {
+    for (const name of isIndexed ? [] : readdirSync(cache)) if (name.includes('-index.')) rmSync(join(cache, name));
+    const { seconds, output } = ours(['--jobs', String(jobs), ...args], undefined, false);
+    if (!isRight(output)) throw new Error(`${title}: wrong answer:\n${output.slice(0, 500)}`);
+    return seconds;
+  };
+  ours(args, undefined, true);
+  const rounds = Array.from({ length: runs }, () => {
+    const [one, two, warm] = [timeOf(1, false), timeOf(2, false), timeOf(1, true)];
+    return [one - warm, two - warm];
+  });
+  const [one, two] = [0, 1].map((i) => median(rounds.map((round) => round[i])).toFixed(2));
+  const gain = median(rounds.map(([alone, shared]) => alone / shared)).toFixed(2);
+  console.log(`| ${title} | 1: ${one} s | 2: ${two} s (${gain} × faster) |`);
+}
+
 try {
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, medians of ${runs} runs\n`);
   console.log('| Work | Peers | Cold | Warm |\n| --- | --- | --- | --- |');
@@ -107,6 +128,7 @@ try {
   pythonRows(values, scratch, isPicked).forEach(compare);
   console.log('\n| Work | Less | More |\n| --- | --- | --- |');
   [...scalingRows(values, scratch), ...heapRows(scratch)].filter(isPicked).forEach(scale);
+  scanRows(values).filter(isPicked).forEach(scanWithJobs);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -76,10 +76,13 @@ export function scalingRows(given, scratch) {
         isRight: (output) => output.startsWith('400 dumps with 1 signature'),
       };
     }),
-    given['cxx-debug'] &&
-      row('`--jobs` on the C++ debug file', [1, 2], (jobs) => ({
-        args: ['--jobs', String(jobs), ...batch(`p sizeof(${given['cxx-type'] ?? 'RGWRados'})`), given['cxx-debug']],
-        isRight: (output) => /^\$1 = \d+$/m.test(output),
-      })),
   ].filter(Boolean);
+}
+
+export function scanRows(given) {
+  if (!given['cxx-debug']) return [];
+  const args = [...batch(`p sizeof(${given['cxx-type'] ?? 'RGWRados'})`), given['cxx-debug']];
+  return [
+    { title: '`--jobs` on the scan of the C++ debug file', args, isRight: (output) => /^\$1 = \d+$/m.test(output) },
+  ];
 }

@@ -10,6 +10,7 @@ import { addLog, addModule, addOrc, crashedKernel } from '../test/kernel/scenes.
 import { buildElfDump, buildKdump, flatten } from '../test/support/dump-builder.js';
 import { commandFileCases } from './command-files.js';
 import { allCrashes } from './crashes.js';
+import { fuzzDeflate } from './deflate.js';
 import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
 import { fuzzContainers, fuzzGoGrammar, fuzzGoTables, fuzzRustGrammar } from './languages.js';
@@ -197,6 +198,7 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
     { name: 'Go grammar', share: 4, run: fuzzGoGrammar(workspace) },
     { name: 'Go tables', share: 2, run: fuzzGoTables(workspace) },
     { name: 'Rust and Go containers', share: 3, run: fuzzContainers(workspace) },
+    { name: 'deflate', share: 5, run: fuzzDeflate() },
     { name: 'CPython', share: 4, run: fuzzPython() },
     { name: 'command files', share: 5, run: commandFileCases(workspace) },
     { name: 'mangled names', share: 25, run: (random) => void canonicalName(displayName(mutateText(names(), random))) },

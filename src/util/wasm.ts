@@ -23,7 +23,8 @@ function orExplain<T>(name: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw new DebuggerError(`Cannot load the WebAssembly module "${name}": ${messageOf(error)}`);
+    const advice = error instanceof RangeError ? '. Under `ulimit -v`, run Node with --disable-wasm-trap-handler.' : '';
+    throw new DebuggerError(`Cannot load the WebAssembly module "${name}": ${messageOf(error)}${advice}`);
   }
 }
 
