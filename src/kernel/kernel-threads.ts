@@ -68,11 +68,12 @@ export class KernelThreads {
     return thread;
   }
 
-  /** The same thread, with a stack that goes on into user space. */
+  /** The same thread, with a stack that goes on into user space if the task has one. */
   withUserFrames(thread: Thread): Thread {
     return memoize(this.joined, thread, () => {
       const meaning = this.describe(thread);
       if (!meaning.task) throw new DebuggerError('The task on the selected CPU is not known.');
+      if (!meaning.task.mm) return thread;
       const parts = joinThreads(thread, userThreadOf(this.kernel, meaning.task));
       for (const part of parts) {
         this.meanings.set(part, meaning);

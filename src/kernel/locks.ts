@@ -70,6 +70,7 @@ function kindSleptIn({ stack }: Thread): Kind | undefined {
     if (kind) return kind;
     count++;
   }
+  if (!machine && stack.stopReason) throw new DebuggerError(`Its stack stops early: ${stack.stopReason}.`);
   return undefined;
 }
 

@@ -63,6 +63,13 @@ describe('page tables', () => {
     }
     expect([lookUp(start), lookUp(sizeAt(0)), lookUp(start - 1n)]).toEqual([undefined, undefined, undefined]);
   });
+
+  test('an AArch64 kernel that states 48 bits may have a top table for 52, as in RHEL 8', () => {
+    const kernel = crashedKernel({ isArm: true, paging: armPaging(16, 52) });
+    kernel.info.set('NUMBER(VA_BITS)', '48');
+    const { run, warnings } = kernel.open();
+    expect([frameNames(run('bt')), warnings]).toEqual([CRASHED_STACK, []]);
+  });
 });
 
 describe('KASLR', () => {

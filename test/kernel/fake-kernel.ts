@@ -13,13 +13,15 @@ import {
 } from '../support/elf-builder.js';
 import { openFiles, scratchFile } from '../support/run.js';
 import { armPaging, PageTableBuilder, x86Paging, type Paging } from './page-table-builder.js';
-import { kernelStructs, type Release } from './structs.js';
+import { kernelStructs, type Release, type StructSpecs } from './structs.js';
 
 export interface KernelOptions {
   isArm?: boolean;
   release?: Release;
   paging?: Paging;
   buildId?: string;
+  /** More structs, and more members for the usual ones. */
+  structs?: StructSpecs;
 }
 
 export type Fields = Record<string, bigint | number | string>;
@@ -43,7 +45,8 @@ class Region {
     private used = 0,
   ) {}
 
-  allocate(size: number) {
+  allocate(size: number, alignment = 16) {
+    this.used = Math.ceil(this.used / alignment) * alignment;
     const address = this.start + BigInt(this.used);
     this.used += Math.ceil(size / 16) * 16;
     return address;
@@ -76,10 +79,12 @@ export class FakeKernel {
   private perCpuUsed = 0;
   private functionCount = 0;
 
-  constructor({ isArm = false, release = '6.1', paging, buildId = 'ab'.repeat(20) }: KernelOptions = {}) {
+  constructor({ isArm = false, release = '6.1', paging, buildId = 'ab'.repeat(20), structs = {} }: KernelOptions = {}) {
     [this.isArm, this.release, this.buildId, this.machine] = [isArm, release, buildId, isArm ? EM_AARCH64 : EM_X86_64];
     this.paging = paging ?? (isArm ? armPaging() : x86Paging());
     this.structs = kernelStructs(release, isArm);
+    for (const [name, members] of Object.entries(structs))
+      this.structs.specs[name] = { ...this.structs.specs[name], ...members };
     this.image = new Region(0xffffffff81000000n + BIAS, 0x200000, DATA_AT);
     this.heap = new Region(0xffffffc900000000n, 0x400000);
     this.moduleArea = new Region(0xffffffffc0000000n, 0x300000);

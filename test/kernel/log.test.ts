@@ -34,6 +34,14 @@ describe('dmesg', () => {
     expect(kernel.open().run('dmesg')).toBe(`[    0.000000] ${'x'.repeat(280)}\n[    0.003000] after`);
   });
 
+  test('knows the record by its older name, struct log', () => {
+    const kernel = crashedKernel({ release: '4.4' });
+    addLog(kernel, ['old']);
+    for (const [key, value] of [...kernel.info])
+      if (kernel.info.delete(key)) kernel.info.set(key.replace('printk_log', 'log'), value);
+    expect(kernel.open({ vmlinux: null }).run('dmesg')).toBe('[    0.000000] old');
+  });
+
   test('escapes control characters', () => {
     const kernel = crashedKernel();
     addLog(kernel, ['\x1b[2J']);

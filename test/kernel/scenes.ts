@@ -360,8 +360,8 @@ export function addKallsyms(kernel: FakeKernel, form: KallsymsForm) {
     return address;
   };
   const [names, tokens, index] = [new Bytes(), new Bytes(), new Bytes()];
-  for (const { name } of symbols) {
-    const bytes = Buffer.from(`T${name.replace('do_', '\x01')}`);
+  for (const { name, section } of symbols) {
+    const bytes = Buffer.from(`${section === '.text' ? 'T' : 'D'}${name.replace('do_', '\x01')}`);
     names.uleb(bytes.length).raw(bytes);
   }
   for (let token = 0; token < 256; token++) {

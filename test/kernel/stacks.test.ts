@@ -229,4 +229,12 @@ describe('CPUs', () => {
     kernel.words(kernel.addressOf('__cpu_online_mask'), 0b010);
     expect(topFrames(kernel)).toEqual(['halt0', 'panic', 'halt2']);
   });
+
+  test("with crash_kexec_post_notifiers, the hypervisor's note stands in for the CPU that saved none", () => {
+    const kernel = crashedKernel();
+    kernel.words(kernel.variable('crash_notes', 'long'), kernel.perCpuVariable('buffer', 'char[512]'));
+    kernel.write(kernel.perCpu('buffer', 2), buildNotes([kernel.status.get(0)!]));
+    for (let cpu = 0; cpu < CPU_COUNT; cpu++) kernel.status.get(cpu)?.data.writeUInt32LE(cpu + 1, 32);
+    expect(topFrames(kernel)).toEqual(['halt0', 'panic', 'halt0']);
+  });
 });

@@ -27,17 +27,17 @@ test.each<KernelOptions>([{ release: '4.4' }, { release: '4.19' }, { release: '6
 
 test('ps names each state, and takes a filter', () => {
   const kernel = crashedKernel();
-  [0x402, 0x4, 0x8, 0x40, 0x2001, 0x102].forEach((state, i) =>
+  [0x402, 0x4, 0x8, 0x40, 0x2001, 0x102, 0x8000, 0x200, 0x1000].forEach((state, i) =>
     addTask(kernel, { pid: 20 + i, comm: 'extra' }, { state }),
   );
-  addTask(kernel, { pid: 30, comm: 'extra', exit_state: 0x20 }, { state: 0x80 });
+  addTask(kernel, { pid: 40, comm: 'extra', exit_state: 0x20 }, { state: 0x80 });
   const { run } = kernel.open();
   expect(
     withoutAddresses(run('ps extra'))
       .slice(1)
       .map((line) => line.split(' ')[3])
       .join(''),
-  ).toBe('ITtPSDZ');
+  ).toBe('ITtPSDDRDZ');
   expect(withoutAddresses(run('ps 8')).slice(1)).toEqual(['8 1 0 D - - helper']);
 });
 

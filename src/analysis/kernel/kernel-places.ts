@@ -37,13 +37,16 @@ const inModule: Finder = (kernel, address) => {
   );
 };
 
-function isDirectlyMapped(kernel: Kernel, address: bigint, physical: bigint | undefined): physical is bigint {
+/** The physical address, if this is in the direct mapping. Debugging allocators unmap what is free, so no page table is asked. */
+function inDirectMapping(kernel: Kernel, address: bigint): bigint | undefined {
   const pages = pagesOf(kernel);
-  return physical !== undefined && pages.directAddressOf(0n) + physical === address;
+  const physical = address - pages.directAddressOf(0n);
+  return pages.spans().some((span) => contains(span, physical >> pages.shift)) ? physical : undefined;
 }
 
-const inSlab: Finder = (kernel, address, physical) => {
-  const object = isDirectlyMapped(kernel, address, physical) ? slabObjectAt(kernel, physical) : undefined;
+const inSlab: Finder = (kernel, address) => {
+  const physical = inDirectMapping(kernel, address);
+  const object = physical === undefined ? undefined : slabObjectAt(kernel, physical);
   if (!object) return undefined;
   const { cache, start } = object;
   if (start === undefined) return { kind: 'slab', name: cache.name, note: 'past its last object' };
@@ -54,8 +57,9 @@ const inSlab: Finder = (kernel, address, physical) => {
   return { kind: 'slab object', ...extent, name: cache.name, state: state === 'cached' ? 'free' : state, note };
 };
 
-const inPage: Finder = (kernel, address, physical) => {
-  if (!isDirectlyMapped(kernel, address, physical)) return undefined;
+const inPage: Finder = (kernel, address) => {
+  const physical = inDirectMapping(kernel, address);
+  if (physical === undefined) return undefined;
   const pages = pagesOf(kernel);
   const pfn = physical >> pages.shift;
   const first = pages.headOf(pfn);
@@ -79,7 +83,7 @@ const inPage: Finder = (kernel, address, physical) => {
 };
 
 const inVmalloc: Finder = (kernel, address, physical) => {
-  const area = isDirectlyMapped(kernel, address, physical) ? undefined : vmapAreaAt(kernel, address);
+  const area = inDirectMapping(kernel, address) === undefined ? vmapAreaAt(kernel, address) : undefined;
   if (!area) return undefined;
   const caller = attempt(() => symbolText(kernel, area.bigint('vm.caller')));
   const notes = [

@@ -13,7 +13,7 @@ const poolOf = perKernel(
       // The array became a pointer in Linux 6.6.
       const isPointer = kernel.findSymbol('kfence_metadata_init') !== undefined;
       return {
-        firstPfn: kernel.memory.translate(pool).physical >> pagesOf(kernel).shift,
+        firstPfn: (pool - pagesOf(kernel).directAddressOf(0n)) >> pagesOf(kernel).shift,
         records: isPointer ? kernel.word('kfence_metadata') : kernel.symbol('kfence_metadata'),
         freed: kernel.enumerator('kfence_object_state', 'KFENCE_OBJECT_FREED'),
       };

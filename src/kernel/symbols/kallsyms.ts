@@ -124,10 +124,17 @@ export function readKallsyms(memory: Memory, places: KallsymsPlaces, text: bigin
     (decode) => known !== undefined && decode(known) === text,
   );
   if (!addressOf) throw new DebuggerError('The kallsyms table is damaged, or in a form that is not known.');
+  const [textEnd, initStart = 0n, initEnd = 0n] = ['_etext', '_sinittext', '_einittext'].map((name) =>
+    indexesOf(name).map(addressOf).at(0),
+  );
+  // The letter alone is not enough: the newest x86-64 kernels mark their data as text.
+  const isInText = (address: bigint): boolean =>
+    address < (textEnd ?? address + 1n) || (address >= initStart && address < initEnd);
   const symbol = (index: number): RuntimeSymbol => {
     const line = names.toString('utf8', starts[index], starts[index + 1] - 1);
-    const isCode = /^[tw]/i.test(line);
-    return { name: line.slice(1), address: addressOf(index), isCode, isGlobal: /^[A-Z]/.test(line) };
+    const address = addressOf(index);
+    const isCode = /^[tw]/i.test(line) && isInText(address);
+    return { name: line.slice(1), address, isCode, isGlobal: /^[A-Z]/.test(line) };
   };
   return {
     at(address) {

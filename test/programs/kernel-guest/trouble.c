@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A module with known data, and with faults on demand: write "deadlock", "chain", "lockup", "leak" or "probe" to /proc/trouble.
+/* A module with known data, and with faults on demand: write "deadlock", "chain", "lockup", "leak",
+   "crowd" or "probe" to /proc/trouble.
    It builds for Linux 5.10 and later. */
 #include <linux/completion.h>
 #include <linux/delay.h>
@@ -22,7 +23,7 @@
 DEFINE_MTREE(trouble_maple);
 #endif
 
-enum { MADE = 1500, FREED = 263, KEYS = 300 };
+enum { MADE = 1500, FREED = 263, KEYS = 300, CROWD = 3000 };
 
 struct trouble_entry { u64 magic; int serial; int cents; char memo[184]; };
 struct trouble_account { int number; struct mutex lock; };
@@ -113,6 +114,7 @@ static ssize_t trouble_read(struct file *file, char __user *to, size_t size, lof
 static ssize_t trouble_write(struct file *file, const char __user *from, size_t size, loff_t *position)
 {
 	char word[5] = "";
+	int i;
 
 	if (size < 4 || copy_from_user(word, from, 4))
 		return -EINVAL;
@@ -120,6 +122,9 @@ static ssize_t trouble_write(struct file *file, const char __user *from, size_t 
 		kthread_run(lockup_thread, NULL, "trouble_spinner");
 	} else if (!strcmp(word, "prob")) {
 		register_kprobe(&probe);
+	} else if (!strcmp(word, "crow")) {
+		for (i = 0; i < CROWD; i++)
+			kthread_run(auditor_thread, NULL, "trouble_%d", i);
 	} else if (!strcmp(word, "leak")) {
 		while (kmem_cache_alloc(trouble_cache, GFP_KERNEL))
 			cond_resched();
