@@ -1,3 +1,4 @@
+import { asBuffer } from '../io/bytes.js';
 import { ByteSource, openShared, type SharedSource } from '../io/source.js';
 import { attempt, DebuggerError, FormatError } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
@@ -35,9 +36,9 @@ export type SharedSection = SharedSource | SharedDeflated;
 const MIN_CHUNK = 2 ** 17;
 /** More checkpoints make the first run dearer, and longer chunks every later one. */
 const USUAL_CHUNKS = 512;
-/** A read of at most this much, such as of a unit's header, is a peek: it is remembered, and its chunk is not. */
-const PEEK_BYTES = 64;
-const MAX_PEEKS = 2 ** 16;
+/** A copy of at most this much, such as of a unit's header, is a peek. This much is remembered, and its chunk is not. */
+const PEEK_BYTES = 128;
+const MAX_PEEKS = 2 ** 14;
 const PEEKS_WORTH_KEEPING = 64;
 const CHUNKS_WORTH_PROGRESS = 64;
 
@@ -84,17 +85,17 @@ export class DeflatedSource extends ByteSource {
 
   override readInto(target: Buffer, offset: number): Buffer {
     this.checkRange(offset, target.length);
-    const isPeek = target.length <= PEEK_BYTES;
-    const peeked = isPeek ? this.peeks.get(offset) : undefined;
-    if (peeked?.length === target.length) {
-      target.set(peeked);
+    const peeked = this.peeked(offset, target.length);
+    if (peeked) {
+      peeked.copy(target);
       return target;
     }
     for (let done = 0; done < target.length;) {
       const at = offset + done;
       done += this.chunkToCopy(Math.floor(at / this.chunkSize)).copy(target, done, at % this.chunkSize);
     }
-    if (isPeek && this.peeks.size < MAX_PEEKS) this.addPeek(offset, target);
+    if (target.length > 0 && target.length <= PEEK_BYTES && this.peeks.size < MAX_PEEKS)
+      this.addPeek(offset, target.length);
     return target;
   }
 
@@ -123,6 +124,8 @@ export class DeflatedSource extends ByteSource {
 
   protected fetch(offset: number, length: number): Buffer {
     const inChunk = offset % this.chunkSize;
+    const peeked = this.peeked(offset, length);
+    if (peeked) return peeked;
     if (length === 0 || inChunk + length > this.chunkSize) return this.readInto(Buffer.allocUnsafe(length), offset);
     return this.chunkToKeep(Math.floor(offset / this.chunkSize)).subarray(inChunk, inChunk + length);
   }
@@ -131,8 +134,17 @@ export class DeflatedSource extends ByteSource {
     return Math.min(this.chunkSize, this.size - chunk * this.chunkSize);
   }
 
-  private addPeek(offset: number, bytes: Buffer): void {
-    this.peeks.set(offset, Uint8Array.from(bytes));
+  private peeked(offset: number, length: number): Buffer | undefined {
+    const bytes = length <= PEEK_BYTES ? this.peeks.get(offset) : undefined;
+    return bytes && length <= bytes.length ? asBuffer(bytes).subarray(0, length) : undefined;
+  }
+
+  private addPeek(offset: number, length: number): void {
+    const chunk = Math.floor(offset / this.chunkSize);
+    const start = offset % this.chunkSize;
+    if (start + length > this.chunkSize) return;
+    const bytes = this.kept[chunk] ?? this.chunkToCopy(chunk);
+    this.peeks.set(offset, new Uint8Array(bytes.subarray(start, Math.min(start + PEEK_BYTES, this.sizeOf(chunk)))));
     if (this.peeks.size >= (this.options.known?.peeks.size ?? 0) + PEEKS_WORTH_KEEPING) this.options.onLearnt?.();
   }
 

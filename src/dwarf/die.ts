@@ -169,7 +169,7 @@ export class Die {
       case FORM.ref_udata:
         return unit.dieAt(readFormNumber(cursor, form, unit.header));
       case FORM.ref_addr:
-        return this.adopt(unit.file.dieAt(readFormNumber(cursor, form, unit.header)));
+        return this.adopt(unit.dieAtOffset(readFormNumber(cursor, form, unit.header)));
       case FORM.GNU_ref_alt:
       case FORM.ref_sup4:
       case FORM.ref_sup8: {

@@ -142,7 +142,7 @@ class Machine {
       case 'form_tls_address':
         return this.push(required(host.threadLocalAddress?.(this.pop().bits)));
       case 'GNU_variable_value':
-        return this.push(required(host.variableValue?.(this.unit.file.dieAt(Number(a)))));
+        return this.push(required(host.variableValue?.(this.unit.dieAtOffset(Number(a)))));
       case 'GNU_parameter_ref':
         return void stack.push(required(host.entryValue?.({ parameter: this.unit.dieAt(Number(a)) })));
       case 'entry_value':
@@ -196,7 +196,7 @@ class Machine {
         if (!a) throw new AbsentError('optimized out');
         return void (this.place = {
           kind: 'implicit-pointer',
-          target: this.unit.file.dieAt(Number(a)),
+          target: this.unit.dieAtOffset(Number(a)),
           offset: Number(b),
         });
       case 'piece':
@@ -207,7 +207,7 @@ class Machine {
       case 'call':
         return this.call(this.unit.dieAt(Number(a)), depth);
       case 'call_ref':
-        return this.call(this.unit.file.dieAt(Number(a)), depth);
+        return this.call(this.unit.dieAtOffset(Number(a)), depth);
       case 'nop':
       case 'GNU_uninit':
       case 'bra':

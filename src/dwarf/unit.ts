@@ -13,8 +13,8 @@ import { dialectOf, type Dialect } from './dialects.js';
 import type { SectionName } from './sections.js';
 import type { UnitHeader } from './unit-header.js';
 
-/** Enough for any ordinary root DIE, so that asking every unit for its name does not read them all. */
-const HEAD_BYTES = 1024;
+/** Enough for any ordinary root DIE, without and with inline strings, so that asking every unit for its name does not read them all. */
+const HEAD_SIZES: readonly number[] = [128, 1024];
 
 const MAX_TREE_DEPTH = 600;
 
@@ -110,6 +110,13 @@ export class Unit {
       dies.set(position, (die = this.readDie(this.cursorAt(position))));
     }
     return die;
+  }
+
+  /** The DIE at `offset` in .debug_info. Finding one in another unit takes a list of them all. */
+  dieAtOffset(offset: number): Die {
+    const position = offset - this.header.offset;
+    const isOwn = this.header.section === 'info' && position >= 0 && position < this.header.size;
+    return isOwn ? this.dieAt(position) : this.file.dieAt(offset);
   }
 
   /** Reads an abbreviation code. Undefined means the zero that ends a list of siblings. */
@@ -226,13 +233,17 @@ export class Unit {
   }
 
   private readRoot(): Die {
-    const fromHead = (): Die => {
-      const head = this.cursorOver(Math.min(HEAD_BYTES, this.header.size));
+    const fromHead = (size: number): Die => {
+      const head = this.cursorOver(Math.min(size, this.header.size));
       const root = this.readDie(head);
       skipAttributes(head, root.abbreviation, this.header, root.abbreviation.forms.length);
       return root;
     };
-    return attempt(fromHead) ?? this.readDie(this.cursorAt(this.header.rootPosition));
+    for (const size of HEAD_SIZES) {
+      const root = attempt(() => fromHead(size));
+      if (root) return root;
+    }
+    return this.readDie(this.cursorAt(this.header.rootPosition));
   }
 
   private intactChildPositions(parent: number): number[] {

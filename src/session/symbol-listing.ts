@@ -3,7 +3,6 @@ import { AT, TAG } from '../dwarf/constants.js';
 import type { CookedIndex } from '../dwarf/cooked-index/cooked-index.js';
 import type { EntryKind, IndexEntry } from '../dwarf/cooked-index/index-entry.js';
 import type { Die } from '../dwarf/die.js';
-import { instanceName } from '../dwarf/instance-names.js';
 import { declarationOf, releaseWithLineTable } from '../dwarf/line-table.js';
 import { codeRanges } from '../dwarf/lists.js';
 import { isAggregateTag } from '../dwarf/names.js';
@@ -16,7 +15,7 @@ import type { MinimalKind } from '../minsyms/minimal-symbols.js';
 import type { Module } from '../symbols/module.js';
 import type { ObjectFile } from '../symbols/object-file.js';
 import { loadedSymbol, type DebugSymbol, type LoadedSymbol, type Program } from '../symbols/program.js';
-import { typeOfSymbol } from '../types/dwarf-types.js';
+import { typeOfDie, typeOfSymbol } from '../types/dwarf-types.js';
 import { functionSignature } from '../types/function-name.js';
 import { declaration, typeName } from '../types/type-name.js';
 import { bare, qualified, qualifiersOf, type Type } from '../types/type.js';
@@ -83,16 +82,16 @@ function declareSymbol(type: Type, name: string, die: Die): string {
   return declaration(type.returns, name, { language });
 }
 
-function declareType(type: Type, name: string, language: Language): string {
-  if (type.kind !== 'typedef') return `${typeName(type, { language })};`;
+function declareTypedef(type: Type, name: string, language: Language): string {
   return `typedef ${typeName(qualified(bare(type), qualifiersOf(type)), { language })} ${name};`;
 }
 
-/** Half of a C++ program's types are classes, whose names say all that is listed. Building their types takes much longer. */
-function declareClass(die: Die, language: Language): string | undefined {
-  const isPlain = language.hasClasses && isAggregateTag(die.tag) && !die.has(AT.signature);
-  const name = isPlain ? instanceName(die) : undefined;
-  return name && `${name};`;
+function declareType(type: Type, name: string, language: Language): string {
+  return type.kind === 'typedef' ? declareTypedef(type, name, language) : `${typeName(type, { language })};`;
+}
+
+function isFromGcc({ producer }: Unit): boolean {
+  return producer.startsWith('GNU');
 }
 
 class ModuleListing {
@@ -147,7 +146,7 @@ class ModuleListing {
 
     let text = name;
     const isBase = die.tag === TAG.base_type || die.tag === TAG.unspecified_type;
-    if (kind === 'type') text = isBase ? name : (declareClass(die, language) ?? declareType(type(), name, language));
+    if (kind === 'type') text = isBase ? name : this.declareNamedType(die, name, language);
     else if (kind === 'function' && language.isFlat) text = this.prototypes.declare(die, name);
     else if (kind !== 'namespace') text = declareSymbol(type(), name, die);
     if (kind === 'function' || kind === 'variable') text = `${isStatic ? 'static ' : ''}${text};`;
@@ -156,6 +155,15 @@ class ModuleListing {
     const typeText = this.query.type || (withDetails && kind !== 'namespace') ? typeName(type(), { language }) : '';
     const details = withDetails && { details: { type: typeText, path: declarationOf(die)?.file.path } };
     return { listed: { name, file, line, isStatic, declaration: text, ...details }, type: typeText };
+  }
+
+  /** The index has spelt the name already, and building the type would do that again. */
+  private declareNamedType(die: Die, name: string, language: Language): string {
+    const typeOf = (of: Die | undefined): Type => typeOfDie(this.program, this.module, of);
+    if (die.tag === TAG.typedef) return declareTypedef(typeOf(die.type), name, language);
+    // Clang may leave a template's arguments out of its name.
+    const isWhole = language.hasClasses && isAggregateTag(die.tag) && (name.endsWith('>') || isFromGcc(die.unit));
+    return isWhole ? `${name};` : declareType(typeOf(die), name, language);
   }
 
   private withSymbol<T>(entry: IndexEntry, use: (symbol: DebugSymbol) => T): T | undefined {

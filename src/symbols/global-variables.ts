@@ -2,6 +2,7 @@ import { AT, TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import type { DwarfFile } from '../dwarf/dwarf-file.js';
 import type { Unit } from '../dwarf/unit.js';
+import { CompressedSection } from '../elf/compressed-section.js';
 import { fromInteger } from '../io/bytes.js';
 import { attempt } from '../util/errors.js';
 import { memoize } from '../util/lazy.js';
@@ -50,6 +51,8 @@ export function findGlobalByAddress(object: ObjectFile, name: string, minInfoSiz
   const { dwarf } = object;
   // With .debug_addr, DIEs hold indices instead of addresses.
   if (!dwarf || dwarf.sections.addr || (dwarf.sections.info?.size ?? 0) < minInfoSize) return undefined;
+  // Compressed bytes would have to be inflated for every search.
+  if (dwarf.sections.info instanceof CompressedSection || !dwarf.defaultDialect.isFlat) return undefined;
   const searches = memoize(searchesByObject, object, () => new Map<string, Die | undefined>());
   if (!searches.has(name) && searches.size >= MAX_SEARCHES) return undefined;
   return memoize(searches, name, () => attempt(() => search(object, dwarf, name)));

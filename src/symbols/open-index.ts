@@ -29,6 +29,6 @@ export function openIndex(file: DwarfFile, elf: ElfFile, environment: SymbolEnvi
   if (cached) return cached;
   const built = buildWithProgress(file, environment);
   // An index that lacks something is not kept: the next run must warn of the damage too, or may find the missing file.
-  if (key && built.isComplete) environment.postpone(() => storeIndex(key, file, built));
+  if (key && built.isComplete) storeIndex(key, file, built, environment);
   return new CookedIndex(built.columns, file.sections.str, (number) => built.units[number]);
 }

@@ -57,6 +57,14 @@ it('is shared by its checkpoints, from which a chunk is inflated alone', () => {
   reads.mockRestore();
 });
 
+it('answers from the peeks of an earlier run without inflating', () => {
+  const first = open(packed);
+  first.readInto(Buffer.alloc(40), 500_000);
+  const known = { reach: 0, checkpoint: () => undefined, peeks: first.peeks };
+  const later = new DeflatedSource(new BufferSource(packed, 'packed'), plain.length, { known });
+  expect([later.read(500_000, 128).equals(plain.subarray(500_000, 500_128)), later.reach]).toEqual([true, 0]);
+});
+
 describe('damage', () => {
   const changed = (at: number) => Buffer.from(packed).fill(packed.at(at)! ^ 0x55, (at + packed.length) % packed.length);
 

@@ -40,7 +40,9 @@ function printDebugSymbols(out: Output, symbols: readonly ListedSymbol[], style:
   for (const { name, file, line, declaration } of symbols) {
     if (file !== lastFile) out.line('\nFile ', styled('file', file), ':');
     lastFile = file;
-    const at = declaration.lastIndexOf(name);
+    // A search backwards is slow, and a type's long name is nearly always last.
+    const last = declaration.length - name.length - 1;
+    const at = last >= 0 && declaration.slice(last, -1) === name ? last : declaration.lastIndexOf(name);
     const parts =
       at < 0 ? [declaration] : [declaration.slice(0, at), styled(style, name), declaration.slice(at + name.length)];
     out.line(line ? `${line}:\t` : '\t', ...parts);

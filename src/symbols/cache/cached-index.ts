@@ -7,6 +7,7 @@ import { locateUnits, unitFinder } from '../../dwarf/cooked-index/unit-locators.
 import type { DwarfFile } from '../../dwarf/dwarf-file.js';
 import type { ElfFile } from '../../elf/elf-file.js';
 import { packageVersion } from '../../util/package-files.js';
+import type { SymbolEnvironment } from '../environment.js';
 import { CacheReader, CacheWriter, type CacheKey } from './cache-file.js';
 import { identityOf, identityOfPath } from './file-identity.js';
 
@@ -43,7 +44,13 @@ export function indexKeyOf(file: DwarfFile, elf: ElfFile): CacheKey | undefined 
   };
 }
 
-export function storeIndex(key: CacheKey, file: DwarfFile, { columns, units }: BuiltIndex): void {
+/** Settles now what the entry holds, and writes it when no answer waits for that. */
+export function storeIndex(
+  key: CacheKey,
+  file: DwarfFile,
+  { columns, units }: BuiltIndex,
+  environment: SymbolEnvironment,
+): void {
   // Whoever names a cache folder expects it to be used.
   const scannedBytes = units.reduce((sum, { header }) => sum + header.size, 0);
   if (scannedBytes < MIN_CACHED_BYTES && !process.env.TSDBG_CACHE_DIR) return;
@@ -51,12 +58,14 @@ export function storeIndex(key: CacheKey, file: DwarfFile, { columns, units }: B
   const splitFiles = Buffer.from(JSON.stringify([...splitPaths].map((path) => [path, identityOfPath(path)])));
   const parts: Record<Part, ArrayBufferView> = { ...columns, splitFiles, locators: locateUnits(units, file) };
   const blobs = PARTS.map((name) => new Uint8Array(parts[name].buffer, parts[name].byteOffset, parts[name].byteLength));
-  const writer = CacheWriter.create(
-    key,
-    blobs.reduce((sum, { length }) => sum + length, 0),
-  );
-  blobs.forEach((bytes, number) => writer?.write(number, bytes));
-  writer?.commit();
+  environment.postpone(() => {
+    const writer = CacheWriter.create(
+      key,
+      blobs.reduce((sum, { length }) => sum + length, 0),
+    );
+    blobs.forEach((bytes, number) => writer?.write(number, bytes));
+    writer?.commit();
+  });
 }
 
 function areUnchanged(splitFiles: Buffer): boolean {

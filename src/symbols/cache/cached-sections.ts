@@ -14,7 +14,7 @@ const MIN_CACHED_BYTES = 2 ** 20;
 const CHUNK_BYTES = 2 ** 17;
 const KEPT_CHUNKS = 128;
 /** Raise it with any change to the size of chunks, or to what a checkpoint holds. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 /**
  * A zstd section, which can only be inflated whole, read from the cache a chunk at a time. At the first damaged chunk
