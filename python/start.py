@@ -46,6 +46,7 @@ def main() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCHLD])
         watch(worker)
         os._exit(0)
+    sys.path.insert(0, os.path.dirname(os.path.abspath(__file__)))
     from gdb._server import serve
     serve(REQUESTS, REPLIES)
 

@@ -2,7 +2,7 @@ import { setPrinters } from '../session/printer-modules.js';
 import type { Debugger } from '../session/debugger.js';
 import { attempt } from '../util/errors.js';
 import { Child, type ChildOptions } from './child.js';
-import { Conversation, type Allowance } from './conversation.js';
+import { Conversation } from './conversation.js';
 import { expressionRequests } from './expression-requests.js';
 import { frameRequests } from './frame-requests.js';
 import type { Json, Received, Requests } from './message.js';
@@ -54,12 +54,12 @@ export class Python {
   }
 
   /** Runs a script's own code, such as a command. An exception that it does not catch is a ScriptError. */
-  run(name: string, args: readonly Json[], allowance?: Allowance): Received {
+  run(name: string, args: readonly Json[]): Received {
     const modules = this.wire.session.target?.program.modules;
     const hasNewFiles = this.announcedModules !== modules;
     this.announcedModules = modules;
     this.conversation.call('script.begin', [process.cwd(), hasNewFiles]);
-    return this.conversation.call(name, args, allowance);
+    return this.conversation.call(name, args);
   }
 
   /** Gives the printers that ran out of time another chance. */

@@ -16,7 +16,8 @@ const WITHOUT_EFFECT = `
   unwindonsignal=off, unwind-on-signal=off, unwind-on-timeout=off, unwind-on-terminating-exception=on,
   may-call-functions=on, coerce-float-to-double=on, dprintf-style=gdb, remotetimeout=2, watchdog=0,
   auto-connect-native-target=on, libthread-db-search-path, use-coredump-filter=on, dump-excluded-mappings=off,
-  stack-cache=on, code-cache=on, trust-readonly-sections=off, exec-file-mismatch=ask, multiple-symbols=all`;
+  stack-cache=on, code-cache=on, trust-readonly-sections=off, exec-file-mismatch=ask, multiple-symbols=all,
+  python ignore-environment=off, python dont-write-bytecode=auto, observer=off, may-interrupt=on, remotelogfile`;
 
 /** The same, for settings with more words after them, as in `set style address foreground blue`. */
 const FAMILIES_WITHOUT_EFFECT = `
@@ -28,6 +29,10 @@ const FIXED: Readonly<Record<string, readonly string[]>> = {
   'print demangle': ['on'],
   'print asm-demangle': ['on'],
   'print memory-tag-violations': ['on'],
+  'print symbol-filename': ['off'],
+  'print max-symbolic-offset': ['unlimited', '0'],
+  'check type': ['on'],
+  'check range': ['auto', 'off'],
   'demangle-style': ['auto', 'gnu-v3'],
   charset: ['UTF-8', 'auto'],
   'host-charset': ['UTF-8', 'auto'],
@@ -49,7 +54,7 @@ const FIXED: Readonly<Record<string, readonly string[]>> = {
 
 const COMMANDS_WITHOUT_EFFECT = `
   handle, skip, unset environment, unset exec-wrapper, path, tty, add-auto-load-safe-path,
-  add-auto-load-scripts-directory, maintenance set, sharedlibrary`;
+  add-auto-load-scripts-directory, maintenance set, sharedlibrary, layout, tui, focus, winheight`;
 
 const SUMMARY = 'Accepted so that scripts written for GDB run; it changes nothing.';
 const TEXT: SettingKind<string> = { usage: 'VALUE', example: '', parse: String, show: String };
@@ -76,7 +81,7 @@ function remembered<T>(name: string, first: string, kind: SettingKind<T>, check?
 
 function setting(name: string, first: string, check?: (shown: string) => void): Command[] {
   if (first === 'on' || first === 'off') return remembered(name, first, ON_OFF, check);
-  return first === 'unlimited' ? remembered(name, first, limitKind(0)) : remembered(name, first, TEXT, check);
+  return first === 'unlimited' && !check ? remembered(name, first, limitKind(0)) : remembered(name, first, TEXT, check);
 }
 
 function fixedSetting([name, allowed]: [string, readonly string[]]): Command[] {
