@@ -81,8 +81,13 @@ export class MiInterpreter {
     wire.write(record('=thread-group-added', { id: GROUP }));
   }
 
-  /** Ends the output of the start, or of a command with that command's `result`. */
-  prompt(result = ''): void {
+  /** Ends the output of the start. GDB sends no `*stopped` for a core, and without one Emacs never shows registers. */
+  begin(isForEmacs = false): void {
+    this.prompt(isForEmacs ? this.notifications.selection('*stopped,reason="core"', 'thread-id').join('') : '');
+  }
+
+  /** Ends the output of a command, with its `result`. */
+  private prompt(result: string): void {
     this.results.flush();
     this.wire.write(`${this.notifications.changes().join('')}${result}(gdb) \n`);
     this.wire.flush?.();

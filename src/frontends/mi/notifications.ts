@@ -34,10 +34,11 @@ export class Notifications {
     ];
   }
 
-  selection(): string[] {
+  /** `head` is that of a record which names the selected thread in the field `idName`. */
+  selection(head = '=thread-selected', idName = 'id'): string[] {
     const { session } = this;
     const id = selectedThreadId(session);
     const frame = session.frame && frameTuple(session, session.frame, true);
-    return id === undefined ? [] : [record('=thread-selected', { id, frame })];
+    return id === undefined ? [] : [record(head, { [idName]: id, frame })];
   }
 }

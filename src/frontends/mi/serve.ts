@@ -15,7 +15,7 @@ export async function serveMi(options: SessionOptions, stdout: StreamWriter): Pr
   const interpreter: MiInterpreter = new MiInterpreter(session, stdout, (work) => guard.run(work));
   try {
     const succeeded = await startSession(new Runner(session, interpreter.out, stdout, guard), options);
-    interpreter.prompt();
+    interpreter.begin(process.env.INSIDE_EMACS?.endsWith('comint'));
     if (options.batch) return succeeded ? 0 : 1;
     for await (const line of standardInputLines()) await interpreter.answer(line);
     return 0;

@@ -34,13 +34,15 @@ async function startEmacs(name: string, { program, coreFile }: { program: string
 
 describe.skipIf(lacks('emacs', 'tmux'))('M-x gdb', () => {
   it("browses a program's crash", async () => {
-    const { shows, type } = await startEmacs('program', programCrash('ledger-O0'));
+    const { shows, type, command } = await startEmacs('program', programCrash('ledger-O0'));
     await shows(/1 in within_limit of ledger.c:27/);
     await shows(/=> *long spare = account->balance - limit/);
     type('frame 3');
     await shows(/int +count +77/);
     type('thread 2');
     await shows(/=>in clerk of ledger.c/);
+    command('gdb-display-registers-buffer');
+    await shows(/rbx +0x/);
   });
 
   it("browses a kernel's crash and its tasks", async () => {

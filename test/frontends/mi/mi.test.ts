@@ -15,7 +15,7 @@ function connect(crash?: { program: string; coreFile: string }) {
   const { session } = openFiles(files, { solibSearchPath: [join(scratch, 'binaries')] });
   let text = '';
   const interpreter = new MiInterpreter(session, { write: (part) => (text += part) });
-  interpreter.prompt();
+  interpreter.begin();
   const send = (line: string) => {
     text = '';
     void interpreter.answer(line);
