@@ -56,6 +56,8 @@ export interface UnwindStep {
   readonly context?: SavedContext;
   /** The frame is a signal trampoline ('signal') or an exception entry ('exception'): its caller was interrupted. */
   readonly interruption?: 'signal' | 'exception';
+  /** The call will return, and the caller's variables that it has saved are described only from `pc` on. */
+  readonly isDescribedOnReturn?: boolean;
   /** The frame's function is known to move between stacks. */
   readonly switchesStack?: boolean;
 }

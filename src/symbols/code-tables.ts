@@ -12,6 +12,7 @@ export interface ListedCall {
 export interface CodeTables {
   readonly dialect: Dialect;
   functionAt(address: bigint): Pick<RuntimeSymbol, 'name' | 'address'> | undefined;
+  functionNamed(name: string): Pick<RuntimeSymbol, 'name' | 'address'> | undefined;
   /** The innermost inlined function first. Empty if the address is not in the tables. */
   callsAt(address: bigint): readonly ListedCall[];
 }

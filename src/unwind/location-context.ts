@@ -10,6 +10,7 @@ import {
   type Piece,
 } from '../dwarf/expression.js';
 import { locationList } from '../dwarf/lists.js';
+import { decodeOperations } from '../dwarf/operations.js';
 import type { StackValue } from '../dwarf/stack-values.js';
 import { toUnsigned } from '../io/bytes.js';
 import { AbsentError, attempt, DebuggerError } from '../util/errors.js';
@@ -167,14 +168,14 @@ export class LocationContext implements ExpressionHost {
   }
 
   private expression(die: Die, attribute: number): Buffer | undefined {
-    const site = this.context.frame?.machine.site;
-    const isHere = site?.module === this.module;
-    return expressionAt(
-      die,
-      attribute,
-      isHere ? site.linked : undefined,
-      isHere && site.address === site.functionStart(),
-    );
+    const { site, callee } = this.context.frame?.machine ?? {};
+    if (site?.module !== this.module) return expressionAt(die, attribute, undefined);
+    const during = expressionAt(die, attribute, site.linked, site.address === site.functionStart());
+    const isLost =
+      during &&
+      callee?.step?.isDescribedOnReturn &&
+      decodeOperations(during, sourceOf(die.unit)).some(({ name }) => name === 'reg');
+    return (isLost && expressionAt(die, attribute, site.linked + 1n)) || during;
   }
 
   private get isByGcc(): boolean {

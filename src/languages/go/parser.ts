@@ -1,7 +1,9 @@
 import type { Scope } from '../../expr/scope.js';
 import { unknownName } from '../../expr/symbol-values.js';
 import type { Expression } from '../../expr/tree.js';
+import { CODE } from '../../types/builtin-types.js';
 import type { Type } from '../../types/type.js';
+import { Value } from '../../values/value.js';
 import { applied, native, nativeGrammar, NativeParser } from '../grammar/native-parser.js';
 import { IDENTIFIER, Scanner } from '../grammar/scanner.js';
 import { boundOf } from '../grammar/sequences.js';
@@ -60,6 +62,10 @@ class GoParser extends NativeParser {
     });
     if (type) return this.conversion(this.closedBy(')', this.expression()), type);
     const name = scanner.take(RESULT)?.[0] ?? parseGoName(scanner, scope) ?? scanner.fail();
+    const { program } = scope;
+    const module = scope.context.frame?.module;
+    const listed = module?.object?.dwarf ? undefined : program.codeTablesOf?.(module)?.functionNamed(name);
+    if (listed) return native(({ space }) => Value.at(space, CODE, listed.address));
     const named: Expression = { kind: 'name', name };
     return name.startsWith('&')
       ? applied(named, (pointer) => (pointer.absence ? pointer : pointer.dereference()))

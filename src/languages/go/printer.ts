@@ -26,16 +26,17 @@ function stringView(text: Value): View {
 }
 
 function sliceView(slice: Value): View {
-  const first = slice.member('array').dereference();
   const length = slice.member('len').toBigInt();
-  // Optimised code drops a capacity that it does not use.
+  // Optimised code drops a capacity that it does not use, and the pointer of an empty slice.
+  const pointer = slice.member('array');
+  const first = (pointer.absence && !length ? Value.ofInteger(slice.space, pointer.type, 0n) : pointer).dereference();
   const stored = slice.member('cap');
   const capacity = stored.absence ? undefined : stored.toBigInt();
   if (length < 0n || length > (capacity ?? length) || length * BigInt(first.size) > MAX_OBJECT_SIZE)
     throw new DebuggerError(`corrupt slice: its length is ${length} and its capacity ${capacity ?? 'unknown'}`);
   const sizes = `len ${length}${capacity === undefined ? '' : `, cap ${capacity}`}`;
   return {
-    summary: `${goName(slice.type)} ${first.address || length ? sizes : 'nil'}`,
+    summary: `${goName(slice.type)} ${first.address || length || pointer.absence ? sizes : 'nil'}`,
     ...contiguous(slice.space, first.type, first.requireAddress(), Number(length)),
     methods: { capacity: () => stored },
   };

@@ -55,6 +55,7 @@ export function parsePath(scanner: Scanner, scope: Scope, isType = false): strin
         scanner.accept('::') || isType ? scanner.takeBracketed('<', '>') : undefined,
       );
       segments.push(segment + respaced(typeArguments ?? ''));
+      if (segments.length > MAX_MODULE_DEPTH) throw new DebuggerError('The path is too long.');
     } while (scanner.accept('::'));
     return withoutRelativeStart(segments, scope);
   });

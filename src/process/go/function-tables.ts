@@ -53,6 +53,17 @@ export class FunctionTables implements CodeTables {
     return memoize(this.functions, address, () => attempt(() => this.findFunction(address), this.warn));
   }
 
+  functionNamed(name: string): GoFunction | undefined {
+    const { index, text } = this.data;
+    return attempt(() => {
+      for (let at = 0; at + 1 < this.count; at++) {
+        const offset = this.field({ record: this.word(index, at * 8 + 4) }, FIELD.name);
+        if (this.nameAt(offset) === name) return this.functionAt(text + BigInt(this.word(index, at * 8)));
+      }
+      return undefined;
+    }, this.warn);
+  }
+
   /** How far the stack pointer is below where it was when the function was entered. */
   frameSizeAt(owner: GoFunction, address: bigint): number {
     return memoize(this.frameSizes, address, () => {
@@ -67,6 +78,11 @@ export class FunctionTables implements CodeTables {
       if (!owner) return [];
       return attempt(() => this.findCalls(owner, address), this.warn) ?? [{ name: owner.name, position: undefined }];
     });
+  }
+
+  /** Of the pairs in the index. */
+  private get count(): number {
+    return Math.min(Number(this.data.index.end - this.data.index.start) / 8, MAX_FUNCTIONS);
   }
 
   private fail(problem: string): never {
@@ -93,7 +109,7 @@ export class FunctionTables implements CodeTables {
   private findFunction(address: bigint): GoFunction | undefined {
     const { index, text, functions } = this.data;
     const offset = Number(address - text);
-    const count = Math.min(Number(index.end - index.start) / 8, MAX_FUNCTIONS);
+    const { count } = this;
     const next = offset < 0 ? 0 : firstIndexWhere(count, (i) => this.word(index, i * 8) > offset);
     if (next === 0 || next >= count) return undefined;
     const record = this.word(index, next * 8 - 4);

@@ -9,6 +9,8 @@ import { stackOf, type RuntimeRecord } from './scheduler.js';
 
 /** They leave a goroutine for good, so what lies beyond them is no caller. */
 const ONE_WAY = /^(runtime\.)?(mcall|gogo|clone|switchToCrashStack0)$/;
+/** What follows a call of these is other code, with its variables in other places. */
+const NEVER_RETURNS = /^runtime\.((go)?[pP]anic|throw|fatal)/;
 const CALLS_VDSO = /^(runtime\.(nanotime1|walltime|vgetrandom1)|time\.now)$/;
 /** `asmcgocall` keeps the way back within this many words of the stack pointer. */
 const CGO_CALL_WORDS = 24;
@@ -57,7 +59,16 @@ class GoStep {
     for (const [register, place] of kept) saved.set(register, place);
     saved.set(stackPointer, { value: caller.sp });
     const interruption = caller.isInterrupted ? 'exception' : undefined;
-    return { method: 'pclntab', cfa, pc: caller.pc, saved, interruption, switchesStack: this.running.movesStack };
+    const isDescribedOnReturn = !caller.isInterrupted && !NEVER_RETURNS.test(this.running.name);
+    return {
+      method: 'pclntab',
+      cfa,
+      pc: caller.pc,
+      saved,
+      interruption,
+      isDescribedOnReturn,
+      switchesStack: this.running.movesStack,
+    };
   }
 
   /** As if the stack pointer were `sp`. */

@@ -47,6 +47,8 @@ describe.skipIf(skips).each([
     expect(crash.run('thread apply all bt')).not.toMatch(/corrupt|stopped|\?\?/);
   });
 
+  it('finds a function by its name', () => expect(crash.run('x/i main.acquire')).toMatch(/^ +0x\w+ <main\.acquire>:/));
+
   it('selects goroutines and runs commands in them', () => {
     const id = /(\d+) +waiting \(chan receive\)/.exec(crash.run('info goroutines'))?.[1];
     expect(crash.run('goroutine all bt').match(/^Goroutine \d+, waiting \(chan receive\):$/gm)).toHaveLength(3);
