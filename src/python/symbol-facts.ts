@@ -41,7 +41,9 @@ function nameOf(program: Program, symbol: DebugSymbol): string {
   const { die } = symbol;
   const isLocal = die.tag === TAG.formal_parameter || (die.parent && isCode(die.parent) && DATA_TAGS.includes(die.tag));
   const hasOverloads = FUNCTION_TAGS.includes(die.tag) && die.unit.dialect.hasClasses;
-  const signature = hasOverloads ? (demangle(die.linkageName ?? '') ?? functionSignature(program, symbol)) : undefined;
+  // The demangled name of a template starts with its return type, which GDB leaves out.
+  const demangled = die.name?.includes('<') ? undefined : demangle(die.linkageName ?? '');
+  const signature = hasOverloads ? (demangled ?? functionSignature(program, symbol)) : undefined;
   return signature ?? (isLocal ? die.name : qualifiedName(die)) ?? '';
 }
 

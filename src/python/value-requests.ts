@@ -112,7 +112,8 @@ export function valueRequests(wire: Wire): Requests {
     },
     'value.dynamicType'(wired) {
       const value = wire.decode(wired);
-      return wire.typeNumber((withDynamicType(value) ?? value).type);
+      const type = withDynamicType(value)?.type;
+      return wire.typeNumber(type && bare(type).kind === 'pointer' ? bare(type) : (type ?? value.type));
     },
     'value.member'(wired, { text: name }) {
       const object = wire.decode(wired);

@@ -76,6 +76,19 @@ describe.skipIf(lacks('python3'))('the gdb module', () => {
     expect(run('frame')).toMatch(/^#1 /);
   });
 
+  it('finds members and bases where expressions do', () => {
+    const cxx = openWithPython('classes');
+    const walk = `
+def differences(value, text):
+    for field in value.type.strip_typedefs().fields():
+        if field.is_base_class: yield from differences(value[field], "((%s) %s)" % (field.type, text))
+        elif field.name and not field.artificial: yield str(value[field]) == str(gdb.parse_and_eval(text + "." + field.name))
+symbols = [s for s in gdb.selected_frame().block().global_block if s.is_variable]
+agree = [each for s in symbols if s.type.code in (3, 4) for each in differences(s.value(), s.name)]
+print(len(agree) > 10, all(agree))`;
+    expect(cxx.script(walk)).toBe('True True');
+  });
+
   it('follows the byte order of the program', () => {
     const big = openWithPython('machine-s390x');
     expect(

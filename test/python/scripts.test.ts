@@ -4,7 +4,7 @@ import { evaluate } from '../../src/session/evaluate.js';
 import { printOptions } from '../../src/session/print-settings.js';
 import { lacks } from '../support/programs.js';
 import { openWithPython } from '../support/python.js';
-import { frameNames, runCli, scratchFile } from '../support/run.js';
+import { fixture, frameNames, runCli, scratchFile } from '../support/run.js';
 
 const LIBSTDCXX = '/usr/share/gcc/python';
 
@@ -149,6 +149,24 @@ gdb.frame_filters["fold"] = Filter()`);
       'margin',
       'margin',
     ]);
+  });
+
+  it('listeners, which hear of the files that are opened later', () => {
+    const listen = 'python gdb.events.new_objfile.connect(lambda event: print(event.new_objfile.username[-9:]))';
+    const farewell = 'python gdb.events.gdb_exiting.connect(lambda event: print("bye"))';
+    const args = [
+      '-batch',
+      '-iex',
+      listen,
+      '-iex',
+      farewell,
+      '-ex',
+      'python-i 1',
+      '-ex',
+      'python-i 2',
+      fixture('ledger-O0'),
+    ];
+    expect(runCli(args).stdout).toBe('ledger-O0\n1\n2\nbye\n');
   });
 
   it('what cannot be used here, without stopping', () => {

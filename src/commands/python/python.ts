@@ -64,7 +64,7 @@ export const pythonCommands: readonly Command[] = [
     name: 'python-interactive',
     usage: 'STATEMENT',
     summary: 'Run one statement of Python, and print its value if it has one.',
-    examples: ['pi gdb.selected_frame().name()'],
+    examples: ['python-interactive gdb.selected_frame().name()'],
     repeat: 'never',
     run(context, args) {
       if (!args) throw new DebuggerError('There is no Python prompt here. Give a statement, or use "python".');
