@@ -25,6 +25,10 @@ export interface Dialect {
   readonly namesDerivedTypes?: boolean;
   /** A variable of a function's type points at a closure, which starts with the address of the code. */
   readonly hasFunctionValues?: boolean;
+  /** A variable that has moved to the heap is described as a pointer named `&name`. */
+  readonly marksMovedVariables?: boolean;
+  /** A block lists its variables for all of its code, though each is in scope only from its declaration. */
+  readonly scopesByLine?: boolean;
   /** Where an array starts if it does not say. Left out where arrays always start at 0. */
   readonly firstIndex?: number;
   /** The first index of an array varies fastest. */
@@ -58,6 +62,8 @@ export const GO: Dialect = {
   namesDerivedTypes: true,
   hasNumericBytes: true,
   hasFunctionValues: true,
+  marksMovedVariables: true,
+  scopesByLine: true,
 };
 export const FORTRAN: Dialect = {
   name: 'fortran',

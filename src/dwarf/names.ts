@@ -33,9 +33,18 @@ export function scopeOf(die: Die): Die | undefined {
   return die.unit.fail('scopes nest too deeply');
 }
 
+export function isMovedVariable(die: Die): boolean {
+  return Boolean(die.unit.dialect.marksMovedVariables && die.name?.startsWith('&'));
+}
+
+/** As the source has it. */
+export function variableName(die: Die): string | undefined {
+  return isMovedVariable(die) ? die.name?.slice(1) : die.name;
+}
+
 /** One component of a qualified name, in canonical spelling. */
 export function ownName(die: Die): string | undefined {
-  const name = die.name ?? die.reference(AT.signature)?.name;
+  const name = variableName(die) ?? die.reference(AT.signature)?.name;
   if (name === undefined) return die.tag === TAG.namespace ? ANONYMOUS_NAMESPACE : undefined;
   const { hasClasses, isFlat } = die.unit.dialect;
   return hasClasses || (isFlat && die.tag === TAG.base_type) ? canonicalName(name) : name;

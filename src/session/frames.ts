@@ -1,4 +1,5 @@
 import { declarationOf } from '../dwarf/line-table.js';
+import { variableName } from '../dwarf/names.js';
 import { hex } from '../io/bytes.js';
 import { languageOf } from '../languages/index.js';
 import { attempt, DebuggerError } from '../util/errors.js';
@@ -36,7 +37,7 @@ export function describeArguments(
     const entry = withEntryValues ? readEntryValue(symbol, frame) : undefined;
     const shown = entry && attempt(() => show(entry));
     const isUnchanged = entry && value && attempt(() => value.bytes().equals(entry.bytes()));
-    return { name: symbol.die.name ?? '', value: text, entryValue: shown, isUnchanged };
+    return { name: variableName(symbol.die) ?? '', value: text, entryValue: shown, isUnchanged };
   });
 }
 
@@ -46,7 +47,7 @@ export function describeLocals(frame: Frame, show: ShowValue, choose = ALL): Var
     Boolean(languageOf(die.unit.dialect).shadowingReplaces) &&
     all.findIndex((other) => other.die.name === die.name) < index;
   const locals = all.filter((symbol, index) => !isReplaced(symbol, index));
-  const names = locals.map(({ die }) => die.name ?? '');
+  const names = locals.map(({ die }) => variableName(die) ?? '');
   return choose(locals).map((symbol) => {
     const index = locals.indexOf(symbol);
     const name = names[index];

@@ -1,5 +1,5 @@
 import type { UnwindMethod } from '../arch/unwinding.js';
-import { TAG } from '../dwarf/constants.js';
+import { AT, TAG } from '../dwarf/constants.js';
 import type { Dialect } from '../dwarf/dialects.js';
 import type { Die } from '../dwarf/die.js';
 import { callPositionOf, type SourcePosition } from '../dwarf/line-table.js';
@@ -81,6 +81,12 @@ export class Frame {
     const inlined = this.depth ? site.scopes()[this.depth - 1].at(-1) : undefined;
     const position = inlined ? attempt(() => callPositionOf(inlined)) : isInterrupted ? site.line() : site.callLine();
     return position?.line ? position : undefined;
+  }
+
+  /** Whether one of its blocks' variables is not in scope yet. */
+  isBefore(variable: Die): boolean {
+    if (!variable.unit.dialect.scopesByLine || variable.tag !== TAG.variable) return false;
+    return (variable.holder(AT.decl_line)?.number(AT.decl_line) ?? 0) > (this.position?.line ?? Infinity);
   }
 
   /** GDB leaves the address out when the line alone says where the frame is. */

@@ -3,7 +3,7 @@ import type { Die } from '../dwarf/die.js';
 import { declarationsIn, listedDeclarationsIn } from '../dwarf/declarations.js';
 import { sourceOf, type EntryRequest, type Piece } from '../dwarf/expression.js';
 import { entryAddress } from '../dwarf/lists.js';
-import { qualifiedName } from '../dwarf/names.js';
+import { isMovedVariable, qualifiedName } from '../dwarf/names.js';
 import { decodeOperations } from '../dwarf/operations.js';
 import { VOID } from '../types/builtin-types.js';
 import { readLayout } from '../types/dwarf-fields.js';
@@ -143,7 +143,10 @@ function read(die: Die, where: LocationContext, user?: Module): Value {
  * one is read where the code of `user` finds it, which by default is the code of its own module.
  */
 export function readVariable({ module, die }: DebugSymbol, context: ReadContext, user?: Module): Value {
-  return read(die, new LocationContext(context, module, readInteger), user);
+  const value = read(die, new LocationContext(context, module, readInteger), user);
+  const type = isMovedVariable(die) ? bare(value.type) : undefined;
+  if (type?.kind !== 'pointer') return value;
+  return value.absence ? Value.absent(context.space, type.target, value.absence) : value.dereference();
 }
 
 /** The type that a name stands for. A local one may have a variable length. */
@@ -202,5 +205,5 @@ export function localsOf(frame: Frame): DebugSymbol[] {
     if (die.tag === TAG.label) return !die.has(AT.low_pc);
     return (die.tag === TAG.variable || die.tag === TAG.constant) && !die.flag(AT.declaration);
   };
-  return symbolsIn(frame, frame.blocks, isLocal);
+  return symbolsIn(frame, frame.blocks, (die) => isLocal(die) && !frame.isBefore(die));
 }

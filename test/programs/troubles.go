@@ -160,6 +160,8 @@ func fail(how string) {
 		fmt.Println("ready")
 		time.Sleep(time.Hour)
 	}
+	octet := len(how)
+	zero = octet
 }
 
 func main() {

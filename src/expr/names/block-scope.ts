@@ -87,7 +87,7 @@ export function* inBlocks(
   if (!module) return;
   for (const { block, frame } of visibleBlocks(start)) {
     const named = namedIn(block, name, domains, start.blocks[start.blocks.indexOf(block) - 1]);
-    for (const die of named.filter(isSatisfying)) yield { module, die, frame };
+    for (const die of named.filter((each) => isSatisfying(each) && !start.isBefore(each))) yield { module, die, frame };
     const isExtern = (die: Die): boolean =>
       die.tag === TAG.variable && die.flag(AT.declaration) && !isDeclaredLater(die, start);
     const spellings = importsOf(block, start).spellings(name);

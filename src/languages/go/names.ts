@@ -11,7 +11,7 @@ import { goName } from './type-syntax.js';
 import { GO_AT, pointerType, predeclaredType, sliceType } from './types.js';
 
 /** As Delve has it: `"net/http".DefaultClient`. */
-const QUOTED_PACKAGE = /"([\w./~-]+)"(?=\s*\.[^\d(])/y;
+export const QUOTED_PACKAGE = /"([\w./~-]+)"(?=\.)/y;
 /** What may follow a package's name. A method comes first, so that it is not taken for a member. */
 const PACKAGE_MEMBERS = [
   /\.(?:\(\*[\w\u0080-\uffff]+\)|[\w\u0080-\uffff]+)(?:\.[\w\u0080-\uffff]+)+/y,
@@ -59,19 +59,14 @@ function inPackageNamed(scope: Scope, name: string, member: string): string | un
 }
 
 /**
- * A name as the debug information has it: a local variable's, or else with its package's path. A variable that has
- * moved to the heap is there as `&name`. Undefined, with nothing taken, if no name follows.
+ * A name as the debug information has it: a local variable's, or else with its package's path. Undefined,
+ * with nothing taken, if no name follows.
  */
 export function parseGoName(scanner: Scanner, scope: Scope): string | undefined {
   const path = scanner.take(QUOTED_PACKAGE)?.[1];
   const first = path === undefined ? scanner.take(IDENTIFIER)?.[0] : symbolPrefix(path);
   if (first === undefined) return undefined;
-  if (path === undefined) {
-    const locals = [first, `&${first}`].flatMap((name) => scope.findLocal(name)?.die ?? []);
-    const depthOf = ({ parent }: (typeof locals)[number]): number =>
-      scope.context.frame?.blocks.findIndex((block) => block === parent) ?? 0;
-    if (locals.length) return locals.sort((a, b) => depthOf(a) - depthOf(b))[0].name;
-  }
+  if (path === undefined && scope.findLocal(first)) return first;
   for (const pattern of PACKAGE_MEMBERS) {
     const name = scanner.tentatively(() => {
       const member = scanner.take(pattern)?.[0];

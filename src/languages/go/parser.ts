@@ -8,7 +8,7 @@ import { applied, native, nativeGrammar, NativeParser } from '../grammar/native-
 import { IDENTIFIER, Scanner } from '../grammar/scanner.js';
 import { boundOf } from '../grammar/sequences.js';
 import { goLiteral } from './literals.js';
-import { parseGoName, tryGoType } from './names.js';
+import { parseGoName, QUOTED_PACKAGE, tryGoType } from './names.js';
 import { assertType, binary, builtin, BUILTINS, convert, field, index, nil, slice } from './operations.js';
 import { goNumbers } from './types.js';
 
@@ -54,22 +54,22 @@ class GoParser extends NativeParser {
     if (scanner.accept('(')) return this.closedBy(')', this.expression());
     const word = scanner.at('nil', 'true', 'false', ...BUILTINS);
     if (word && !scope.findLocal(word)) return this.predeclared(word);
-    const literal = scanner.peek(/"[\w./~-]+"\s*\.[^\d(]/y) ? undefined : goLiteral(scanner);
+    const literal = scanner.peek(QUOTED_PACKAGE) ? undefined : goLiteral(scanner);
     if (literal) return literal;
     const type = scanner.tentatively(() => {
       const named = this.tryType();
       return scanner.accept('(') && named;
     });
     if (type) return this.conversion(this.closedBy(')', this.expression()), type);
-    const name = scanner.take(RESULT)?.[0] ?? parseGoName(scanner, scope) ?? scanner.fail();
-    const { program } = scope;
-    const module = scope.context.frame?.module;
+    return this.named(scanner.take(RESULT)?.[0] ?? parseGoName(scanner, scope) ?? scanner.fail());
+  }
+
+  /** A stripped program has its functions in the runtime's tables. */
+  protected override named(name: string): Expression {
+    const { program, context } = this.scope;
+    const module = context.frame?.module;
     const listed = module?.object?.dwarf ? undefined : program.codeTablesOf?.(module)?.functionNamed(name);
-    if (listed) return native(({ space }) => Value.at(space, CODE, listed.address));
-    const named: Expression = { kind: 'name', name };
-    return name.startsWith('&')
-      ? applied(named, (pointer) => (pointer.absence ? pointer : pointer.dereference()))
-      : named;
+    return listed ? native(({ space }) => Value.at(space, CODE, listed.address)) : super.named(name);
   }
 
   protected postfix(object: Expression): Expression | undefined {

@@ -55,6 +55,10 @@ export abstract class NativeParser {
     return this.binary(0);
   }
 
+  protected named(name: string): Expression {
+    return { kind: 'name', name };
+  }
+
   /** An operand of a binary operator. */
   protected operand(): Expression {
     return this.unary();
@@ -145,7 +149,7 @@ export abstract class NativeParser {
   private ownPrimary(): Expression | undefined {
     const { scanner } = this;
     const quoted = scanner.peek(QUOTED_NAME);
-    if (quoted && [...quoted[1]].length > 1) return scanner.take(QUOTED_NAME) && { kind: 'name', name: quoted[1] };
+    if (quoted && [...quoted[1]].length > 1) return scanner.take(QUOTED_NAME) && this.named(quoted[1]);
     const dollar = scanner.take(DOLLAR);
     const target: Expression | undefined = dollar && { kind: 'dollar', name: dollar[1] };
     const step = target && scanner.take(STEP_AFTER);

@@ -1,6 +1,6 @@
 import { AT, TAG } from '../../dwarf/constants.js';
 import { declarationOf } from '../../dwarf/line-table.js';
-import { qualifiedName } from '../../dwarf/names.js';
+import { qualifiedName, variableName } from '../../dwarf/names.js';
 import type { DebugSymbol } from '../../symbols/program.js';
 import type { Frame } from '../../unwind/frame.js';
 import { readRegister } from '../../unwind/register-value.js';
@@ -36,9 +36,9 @@ export function frameVariables(session: Debugger, frame: Frame, scope: VariableS
   const [locals, parameters] = [localsOf(frame), parametersOf(frame)];
   const symbols = { locals, arguments: parameters, globals: scope === 'globals' ? globalsOf(frame) : [] }[scope];
   const inner = { locals: [], arguments: locals, globals: [...locals, ...parameters] }[scope];
-  const taken = new Set(inner.map(({ die }) => die.name));
+  const taken = new Set(inner.map(({ die }) => variableName(die)));
   return symbols.map((symbol) => {
-    const name = (scope === 'globals' ? qualifiedName(symbol.die) : symbol.die.name) ?? '';
+    const name = (scope === 'globals' ? qualifiedName(symbol.die) : variableName(symbol.die)) ?? '';
     const isShadowed = taken.has(name);
     taken.add(name);
     const node = new VariableNode(

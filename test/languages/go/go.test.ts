@@ -58,6 +58,10 @@ describe.skipIf(cannotCrash('go'))('a Go program', () => {
     ['main.missing', 'No symbol "main.missing" in current context.'],
   ])('evaluates %s', (expression, text) => expect(print(expression)).toBe(text));
 
+  it('lists the variables that have been declared, under their own names', () => {
+    expect(crash.run('info locals')).toBe('moved = 4');
+  });
+
   it('lists each entry of a map that is growing once', () => {
     const keys = Array.from(mapEntries(evaluate(crash.session, 'growing')), ({ key }) => (key as Value).toNumber());
     expect(keys.sort((a, b) => a - b)).toEqual(Array.from({ length: 1670 }, (_, key) => key));
