@@ -9,11 +9,13 @@ import { heapRows } from './heap.js';
 import { measure, median } from './measure.js';
 import { pythonRows } from './python.js';
 import { scalingRows, scanRows } from './scaling.js';
+import { slabRows, slabScalingRows } from './slabs.js';
 
 const OPTIONS = {
   vmlinux: 'an x86-64 kernel with DWARF',
   vmcore: 'a dump of that kernel',
   module: 'the file of a kernel module on the crashing stack',
+  'oom-dumps': 'dumps of two sizes with full slabs, with a comma between (see bench/slabs.js)',
   'cxx-debug': 'a large C++ debug file',
   'cxx-type': 'a class in it (RGWRados)',
   program: 'a dynamically linked program',
@@ -125,9 +127,10 @@ try {
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, medians of ${runs} runs\n`);
   console.log('| Work | Peers | Cold | Warm |\n| --- | --- | --- | --- |');
   [...comparisons(values, scratch), ...goroutineRows(values, scratch)].filter(isPicked).forEach(compare);
+  slabRows(values).filter(isPicked).forEach(compare);
   pythonRows(values, scratch, isPicked).forEach(compare);
   console.log('\n| Work | Less | More |\n| --- | --- | --- |');
-  [...scalingRows(values, scratch), ...heapRows(scratch)].filter(isPicked).forEach(scale);
+  [...scalingRows(values, scratch), ...heapRows(scratch), ...slabScalingRows(values)].filter(isPicked).forEach(scale);
   scanRows(values).filter(isPicked).forEach(scanWithJobs);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -13,6 +13,7 @@ import { allCrashes } from './crashes.js';
 import { fuzzDeflate } from './deflate.js';
 import { fuzzDap, fuzzMi } from './editors.js';
 import { fuzzJit } from './jit.js';
+import { fuzzBtf, fuzzKernelNames, fuzzKernelWalkers } from './kernel.js';
 import { fuzzContainers, fuzzGoGrammar, fuzzGoTables, fuzzRustGrammar } from './languages.js';
 import { fuzzMacroText } from './names.js';
 import { fuzzHeap, fuzzLocks, fuzzPython } from './runtimes.js';
@@ -178,6 +179,9 @@ export function fuzzTargets(workspace: Workspace): FuzzTarget[] {
         );
       },
     },
+    { name: 'BTF', share: 2, run: fuzzBtf() },
+    { name: 'kernel names', share: 1, run: fuzzKernelNames(workspace) },
+    { name: 'kernel walkers', share: 2, run: fuzzKernelWalkers(workspace) },
     { name: 'DAP requests', share: 2, run: fuzzDap(workspace) },
     { name: 'MI commands', share: 2, run: fuzzMi(workspace) },
     { name: 'saved reports', share: 2, run: fuzzSavedReports(workspace) },

@@ -3,6 +3,7 @@
 # Usage: dump.sh x86_64|aarch64 VMLINUZ OUT 'KERNEL ARGUMENTS' [BUSYBOX MODULE…]
 # With a static BUSYBOX, ./init runs; give it scenario=deadlock, chain, lockup, oom, crowd, probe or sysrq. Without, there is no root.
 # The modules are trouble.ko (make -C HEADERS M=$PWD obj-m=trouble.o) and the kernel's qemu_fw_cfg.ko.
+# CPU, MEMORY (in MB) and QEMU_OPTIONS change the machine.
 set -e
 here=$(dirname "$(realpath "$0")") arch=$1 kernel=$2 out=$3 arguments=$4
 shift 4
@@ -27,4 +28,4 @@ fi
   for _ in $(seq 600); do grep -qsE 'end Kernel panic|Rebooting in' "$out/console.txt" && break; sleep 1; done
   printf 'stop\ndump-guest-memory %s\nquit\n' "$out/vmcore"
 } | "qemu-system-$arch" "${machine[@]}" -accel tcg,thread=single -m "${MEMORY:-256}" -smp 2 -nic none -display none -monitor stdio \
-  -serial "file:$out/console.txt" -device vmcoreinfo -kernel "$kernel" -append "console=$console panic=0 no_timer_check $arguments" > /dev/null
+  -serial "file:$out/console.txt" -device vmcoreinfo $QEMU_OPTIONS -kernel "$kernel" -append "console=$console panic=0 no_timer_check $arguments" > /dev/null
