@@ -23,19 +23,31 @@ interface GoEnding {
   readonly cause: CrashCause;
   readonly followedBy?: CrashCause;
   readonly frame?: Frame;
+  readonly waiting?: readonly Frame[];
 }
 
 const FRAMES_SEARCHED = 256;
 const SIGQUIT = 3;
+const LOCK_FUNCTION = /^sync\.\(\*(RW)?Mutex\)\.R?Lock$/;
 
 function named(frames: readonly Frame[], ...names: readonly string[]): Frame[] {
   return frames.filter(({ name }) => names.includes(name ?? ''));
 }
 
-/** No thread is to blame for a hang, so the oldest of the program's goroutines stands for it. */
-function mainFrame(goroutines: Goroutines): Frame | undefined {
-  const main = goroutines.all().find(({ isSystem }) => !isSystem);
-  return main && goroutines.threadOf(main).stack.at(0);
+function wantsLock(goroutines: Goroutines, goroutine: Goroutine): boolean {
+  const calls = [...goroutines.codeAddresses(goroutine)].flatMap((address) => goroutines.callsAt(address));
+  return goroutine.state === 'waiting' && calls.some(({ name }) => LOCK_FUNCTION.test(name));
+}
+
+/**
+ * No thread is to blame for a hang, so the oldest of the program's goroutines stands for it. That often only waits for
+ * the others, so those that are stuck count too: in a deadlock all, and otherwise those that want a lock.
+ */
+function hangPlaces(goroutines: Goroutines, isDeadlock: boolean): Pick<GoEnding, 'frame' | 'waiting'> {
+  const [main, ...others] = goroutines.groups().flatMap(([first]) => (first.isSystem ? [] : first));
+  const stuck = others.filter((each) => isDeadlock || wantsLock(goroutines, each));
+  const frames = (main ? [main, ...stuck] : []).flatMap((each) => goroutines.threadOf(each).stack.at(0) ?? []);
+  return frames.length ? { frame: frames[0], waiting: frames.length > 1 ? frames : undefined } : {};
 }
 
 /** The fault that the signal handler has turned into a call of `runtime.sigpanic`. */
@@ -97,7 +109,7 @@ function threw(goroutines: Goroutines, frames: readonly Frame[], last: SignalEve
     if (info?.number)
       return { frame: faulting, cause: explainSignal({ ...last, info, frame: faulting }), followedBy: cause };
   }
-  return { cause, frame: message?.endsWith('deadlock!') ? (mainFrame(goroutines) ?? frame) : frame };
+  return { cause, frame, ...(message?.endsWith('deadlock!') && hangPlaces(goroutines, true)) };
 }
 
 /** The handler passes SIGQUIT from thread to thread, so that each prints its stack. One of them has the real signal. */
@@ -116,7 +128,11 @@ function signalled(goroutines: Goroutines, last: SignalEvent): GoEnding | undefi
     !DUMPING_SIGNALS.includes(number) || (sender && (code === SI_USER || !isFromItself(last.core, event.info)));
   // A terminal's SIGQUIT comes from the kernel.
   if (isForAnyThread || number === SIGQUIT)
-    return { cause: explainSignal({ ...event, frame: undefined }), frame: mainFrame(goroutines) ?? event.frame };
+    return {
+      cause: explainSignal({ ...event, frame: undefined }),
+      frame: event.frame,
+      ...hangPlaces(goroutines, false),
+    };
   return first && { cause: explainSignal(event), frame: first.frame };
 }
 

@@ -1,23 +1,17 @@
-import type { Goroutine } from '../../process/go/goroutines.js';
 import type { Target } from '../../session/target.js';
 import { attempt, type Warn } from '../../util/errors.js';
-import { memoize } from '../../util/lazy.js';
 import { otherStack } from './stacks.js';
 import type { GoroutineGroup } from './types.js';
 
 const MAX_LISTED_IDS = 100;
 
-/** Goroutines in one state whose frames have the same addresses. The program's come first, and of those the most. */
+/** The program's goroutines come first, and of those the most. */
 export function groupGoroutines(target: Target, warn: Warn): GoroutineGroup[] | undefined {
   return attempt(() => {
     const goroutines = target.goroutines?.();
     if (!goroutines) return undefined;
-    const groups = new Map<string, Goroutine[]>();
-    for (const goroutine of goroutines.all()) {
-      const key = [goroutine.state, goroutine.waitReason, ...goroutines.codeAddresses(goroutine)].join();
-      memoize(groups, key, (): Goroutine[] => []).push(goroutine);
-    }
-    return [...groups.values()]
+    return goroutines
+      .groups()
       .map((members): GoroutineGroup => {
         const [{ state, waitReason, isSystem }] = members;
         const ids = members.slice(0, MAX_LISTED_IDS).map(({ id }) => id);

@@ -36,6 +36,8 @@ const CLASSES: Readonly<Partial<Record<CauseKind, string>>> = {
   'bad-return': 'bad-jump',
   trap: 'illegal-instruction',
 };
+const GO_RUNTIME_PANIC =
+  /^(runtime error|interface conversion|sync): |^assignment to entry in nil map$|^(send on|close of) \w+ channel$/;
 const UNNAMED = '+0x';
 const PAGE_MASK = 0xfffn;
 
@@ -53,7 +55,7 @@ function detailOf({ kind, message, exceptionType, signal }: CrashCause): string 
   if (kind === 'assertion') return message;
   if (kind === 'signal') return signal;
   // The text of a program's own panic may be data. The runtime's says what kind of bug it is.
-  if (kind === 'go-panic') return message?.startsWith('runtime error: ') ? withoutNumbers(message) : undefined;
+  if (kind === 'go-panic') return message && GO_RUNTIME_PANIC.test(message) ? withoutNumbers(message) : undefined;
   if (kind === 'libc-abort' || kind === 'go-fatal') return message && withoutNumbers(message);
   // The rest of a kernel's line often names a task or a device.
   if (kind === 'kernel-panic' || kind === 'kernel-oops') return message && withoutNumbers(message).split(/ ?[[!,]/)[0];

@@ -34,6 +34,15 @@ const MAX_WALKED_FRAMES = 1024;
 const MAX_DAMAGED = 100;
 /** How a goroutine waits, as opposed to what for. */
 const WAITING_CODE = /^(runtime|internal|sync|syscall|time)[./]/;
+/** What lies under the function that a `go` statement names. */
+const STARTING_CODE = /^runtime\.goexit$|\.(gowrap|func)\d+$/;
+
+/** Of the calls at one address: the first of the program's, the first of a library's, and the outermost. */
+interface CallsByKind {
+  readonly own?: ListedCall;
+  readonly library?: ListedCall;
+  readonly outermost?: ListedCall;
+}
 
 export interface Goroutine {
   readonly id: number;
@@ -58,7 +67,7 @@ export interface Goroutine {
 export class Goroutines {
   private readonly goroutinesByThread = new WeakMap<Thread, Goroutine>();
   /** What `placeOf` makes of each address. */
-  private readonly callsByAddress = new Map<bigint, { own?: ListedCall; library?: ListedCall }>();
+  private readonly callsByAddress = new Map<bigint, CallsByKind>();
 
   constructor(
     private readonly space: AddressSpace,
@@ -83,6 +92,16 @@ export class Goroutines {
     }
     if (damaged > 1) this.warn(`${damaged} goroutines cannot be read`);
     return goroutines.sort((a, b) => a.id - b.id);
+  });
+
+  /** Those in one state whose frames have the same addresses, in the order of their first IDs. */
+  readonly groups = lazy((): readonly (readonly Goroutine[])[] => {
+    const groups = new Map<string, Goroutine[]>();
+    for (const goroutine of this.all()) {
+      const key = [goroutine.state, goroutine.waitReason, ...this.codeAddresses(goroutine)].join();
+      memoize(groups, key, (): Goroutine[] => []).push(goroutine);
+    }
+    return [...groups.values()];
   });
 
   withId(id: number): Goroutine {
@@ -139,29 +158,22 @@ export class Goroutines {
   /** The innermost call in the program's own code; or else the one that says most about what it is doing. */
   placeOf(goroutine: Goroutine): ListedCall | undefined {
     let inLibrary: ListedCall | undefined;
-    let outermost: ListedCall | undefined;
-    const start = this.callsAt(goroutine.start).at(-1)?.name;
+    const outer: ListedCall[] = [];
     for (const address of this.codeAddresses(goroutine)) {
-      const { own, library } = memoize(this.callsByAddress, address, this.classify);
+      const { own, library, outermost } = memoize(this.callsByAddress, address, this.classify);
       if (own) return own;
       inLibrary ??= library;
-      if (inLibrary) continue;
-      const call = this.callsAt(address).at(-1);
-      if (
-        call &&
-        call.name !== 'runtime.goexit' &&
-        (call.name !== start || !/wrap\d+$|\.func\d+$/.test(start) || !outermost)
-      )
-        outermost = call;
+      if (outermost) outer.push(outermost);
     }
-    return inLibrary ?? outermost;
+    return inLibrary ?? outer.findLast(({ name }) => !STARTING_CODE.test(name)) ?? outer.at(0);
   }
 
-  private readonly classify = (address: bigint): { own?: ListedCall; library?: ListedCall } => {
+  private readonly classify = (address: bigint): CallsByKind => {
     const calls = this.callsAt(address);
     return {
       own: calls.find(({ name, position }) => !isGoRuntime(name, position?.file.path ?? '')),
       library: calls.find(({ name }) => !WAITING_CODE.test(name)),
+      outermost: calls.at(-1),
     };
   };
 

@@ -90,7 +90,7 @@ describe.skipIf(skips).each([
     const hang = await crashOf(program, 'hang');
     const { cause, signature } = describeCrash(hang.session);
     expect(cause).toMatchObject({ kind: 'signal', signal: 'SIGABRT', senderPid: process.pid });
-    expect(signature.text).toBe('signal | SIGABRT | main.fail < main.main');
+    expect(signature.text).toBe('signal | SIGABRT | main.acquire & main.fail < main.main');
     expect(hang.run('info goroutines spin')).toContain('main.spin');
   });
 
