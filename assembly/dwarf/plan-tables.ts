@@ -1,6 +1,5 @@
 // Gives the abbreviations of each unit their plans. Units number them differently but mostly have the same ones (a
 // kernel has 300,000, of which 8,000 differ), so each is compiled once and afterwards recognised by its bytes.
-import { FORM } from '../../src/dwarf/constants';
 import { Problem, Section } from '../../src/dwarf/scanner/layout';
 import { Cursor } from './cursor';
 import { ABSENT, FingerprintMap, mix } from './fingerprints';
@@ -22,34 +21,31 @@ const window = Window.create(Section.Abbrev);
 const cursor = Cursor.create(Problem.AbbreviationsEndEarly);
 const plansByBytes = FingerprintMap.create();
 const plansByLargeCode = FingerprintMap.create();
+/** From `16 - n` on, a mask for the first n of sixteen bytes. */
+const LEADING_BYTES = memory.data<i64>([-1, -1, 0, 0]);
 let tableKey: u64 = 0;
 /** The fingerprint of the abbreviation that was measured last. */
 let measured: u64 = 0;
 
-/** Takes the fingerprint of the abbreviation whose tag is at `start`, and returns where it ends. */
+/**
+ * Takes the fingerprint of the abbreviation whose tag is at `start`, sixteen bytes at a time: up to the first two zeros
+ * after its head, and a third, since an implicit constant may end in one. Returns where that stretch ends.
+ */
 // @inline
 function measure(start: usize, end: usize, seed: u64): usize {
   let hash = seed;
-  let at = start;
-  // The tag and the children flag are read as if they were an attribute and a form.
-  while (at + 1 < end) {
-    const pair: u64 = load<u16>(at);
-    const first = at;
-    at += 2;
-    if (pair & 0x8080 || pair >> 8 === FORM.implicit_const) {
-      at = first;
-      for (let numbers = 2, isForm = false; numbers > 0; numbers--) {
-        const byte = load<u8>(at);
-        if (isForm && numbers === 1 && byte === FORM.implicit_const && first !== start) numbers++;
-        isForm = at === first;
-        do hash = rotl(hash, 9) * 0x2545f4914f6cdd1d + load<u8>(at);
-        while (load<u8>(at++) >= 0x80);
-      }
-    } else if (pair === 0 && first !== start) {
-      measured = mix(hash, 0);
-      return at;
-    }
-    hash = (rotl(hash, 23) ^ pair) * 0x9e3779b97f4a7c15;
+  for (let at = start, head = 3; at < end; at += 16, head = 0) {
+    const bytes = v128.load(at);
+    const pairs = i8x16.bitmask(i8x16.eq(v128.or(bytes, v128.load(at, 1)), i8x16.splat(0))) & ~head;
+    const count = pairs ? ctz(pairs) : 16;
+    const kept = v128.and(bytes, v128.load(LEADING_BYTES + 16 - count));
+    hash = mix(mix(hash, i64x2.extract_lane(kept, 0)), i64x2.extract_lane(kept, 1));
+    if (!pairs) continue;
+    const stop = at + count + 2;
+    if (stop > end) break;
+    const measuredEnd = stop + usize(stop < end && load<u8>(stop) === 0);
+    measured = mix(hash, measuredEnd - start);
+    return measuredEnd;
   }
   return RAN_OUT;
 }
@@ -61,13 +57,14 @@ function readTable(encoding: Cursor, seed: u64, isLast: bool): bool {
     const code = cursor.smallUleb();
     if (code === 0) break;
     const end = measure(cursor.at, cursor.end, seed);
-    if (end === RAN_OUT) return false;
+    if (end === RAN_OUT || (!isLast && end === cursor.end)) return false;
+    const start = cursor.at;
     let plan = plansByBytes.find(measured);
     if (plan === ABSENT) {
       plan = changetype<i32>(compilePlan(cursor, encoding));
-      plansByBytes.claim(measured, plan);
+      if (cursor.at <= end) plansByBytes.claim(measured, plan);
     }
-    cursor.at = end;
+    cursor.at = start + changetype<Plan>(plan).abbreviationSize;
     if (code < DENSE_CODES) planTables.put(code, plan);
     else plansByLargeCode.claim(mix(tableKey, code), plan);
   }

@@ -60,6 +60,8 @@ export class Plan {
   siblingAt: i32;
   /** Where such an offset of the name is, if that and the file, line and size are all at fixed places; or -1. */
   nameAt: i32;
+  /** The bytes that it was compiled from. */
+  abbreviationSize: u32;
 
   // @inline
   fixed(field: Field): Fixed {
@@ -106,6 +108,7 @@ function addStep(skip: u32, operation: Operation, field: Field, form: i32, size:
 
 /** Reads an abbreviation from its tag on. `encoding` is that of the unit. */
 export function compilePlan(cursor: Cursor, encoding: Cursor): Plan {
+  const start = cursor.at;
   draft.size = 0;
   memory.fill(draft.extend(HEAD_SIZE), 0, HEAD_SIZE);
   const tag = cursor.smallUleb();
@@ -156,6 +159,7 @@ export function compilePlan(cursor: Cursor, encoding: Cursor): Plan {
   memory.copy(changetype<usize>(plan), draft.start, draft.size);
   plan.action = isNeverEntry(action, tag, fields) ? Action.Skip : action;
   plan.codeAction = codeActionOf(tag, fields);
+  plan.abbreviationSize = cursor.at - start;
   plan.tag = tag;
   plan.fields = fields & ~(1 << Field.Ignored);
   plan.size = isFixed ? total : -1;

@@ -72,8 +72,8 @@ export function skipRepeats(start: usize): usize {
       const shape = (u64(fields) << 32) | plan.tag;
       const mixed = rotl(((name << 32) | file) * 0x9e3779b97f4a7c15, 31) + extent * 0xd6e8feb86659fd93;
       const fingerprint = (rotl(mixed, 29) ^ (shape * 0xca5a826395121157)) + generation;
-      // By the name alone, so that neighbours in a header are neighbours here.
-      const slot = seen + (usize(name) & ((8 << SLOT_BITS) - 1) & ~7);
+      // By the name and the tag alone, so that neighbours in a header are neighbours here.
+      const slot = seen + ((((u32(name) >> 2) + plan.tag * 977) << 3) & (TABLE_SIZE - 1));
       if (load<u64>(slot) !== fingerprint) {
         store<u64>(slot, fingerprint);
         break;
