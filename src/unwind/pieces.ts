@@ -55,12 +55,12 @@ export function assemble(
   type: Type,
   where: LocationContext,
   readPointee: ReadPointee,
-): Contents {
+): Contents<Value> {
   const { littleEndian } = where.context.space.memory;
   const size = sizeOf(type);
   const isInteger = isIntegral(bare(type));
   const bytes = Buffer.alloc(size);
-  const gaps: Gap[] = [];
+  const gaps: Gap<Value>[] = [];
   let start = 0;
   for (const piece of pieces) {
     const { place } = piece;

@@ -2,28 +2,27 @@ import { toUnsigned } from '../io/bytes.js';
 import { MemoryError, type Absence } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import type { Type } from '../types/type.js';
-import type { Value } from './value.js';
 
 /** Bits `start` up to `end` of a value, which hold nothing. They are numbered as a `Field`'s are. */
-export type Gap = { readonly start: number; readonly end: number } & (
+export type Gap<Pointee> = { readonly start: number; readonly end: number } & (
   | { readonly reason: Absence }
   /** The pointer was optimised away, but what it pointed at is known. `offset` is in bytes from there. */
-  | { readonly reason: 'synthetic pointer'; readonly pointee: (type: Type, offset: number) => Value }
+  | { readonly reason: 'synthetic pointer'; readonly pointee: (type: Type, offset: number) => Pointee }
 );
 
 /** The bytes of a value in the target's order. Those under a gap mean nothing. */
-export interface Contents {
+export interface Contents<Pointee = unknown> {
   readonly bytes: Buffer;
-  readonly gaps: readonly Gap[];
+  readonly gaps: readonly Gap<Pointee>[];
 }
 
-export const NO_GAPS: readonly Gap[] = [];
+export const NO_GAPS: readonly Gap<never>[] = [];
 
 /** Dumps leave memory out in whole pages, and no target has smaller ones. */
 const SMALLEST_PAGE = 4096n;
 
 /** The gaps within `size` bits from `start`, counted from there. */
-export function gapsWithin(gaps: readonly Gap[], start: number, size: number): readonly Gap[] {
+export function gapsWithin<P>(gaps: readonly Gap<P>[], start: number, size: number): readonly Gap<P>[] {
   if (!gaps.length) return gaps;
   return gaps
     .filter((gap) => gap.start < start + size && gap.end > start)
@@ -31,16 +30,16 @@ export function gapsWithin(gaps: readonly Gap[], start: number, size: number): r
 }
 
 /** What lies beyond the end of the contents is unavailable. */
-export function sliceContents({ bytes, gaps }: Contents, offset: number, size: number): Contents {
+export function sliceContents<P>({ bytes, gaps }: Contents<P>, offset: number, size: number): Contents<P> {
   const inner = gapsWithin(gaps, offset * 8, size * 8);
   if (offset >= 0 && offset + size <= bytes.length)
     return { bytes: bytes.subarray(offset, offset + size), gaps: inner };
   const known = offset < 0 ? Buffer.alloc(0) : bytes.subarray(offset);
-  const rest: Gap = { start: known.length * 8, end: size * 8, reason: 'unavailable' };
+  const rest: Gap<P> = { start: known.length * 8, end: size * 8, reason: 'unavailable' };
   return { bytes: Buffer.concat([known], size), gaps: [...inner, rest] };
 }
 
-export function joinContents(parts: readonly Contents[]): Contents {
+export function joinContents<P>(parts: readonly Contents<P>[]): Contents<P> {
   let bits = 0;
   const gaps = parts.flatMap((part) => {
     const start = bits;
@@ -57,7 +56,7 @@ export function extractBits(bytes: Buffer, start: number, size: number, littleEn
 }
 
 /** Pages that the process had but the dump lacks become gaps, unless that leaves nothing. Other holes are errors. */
-export function readContents(memory: Memory, address: bigint, size: number): Contents {
+export function readContents(memory: Memory, address: bigint, size: number): Contents<never> {
   try {
     return { bytes: memory.read(address, size), gaps: NO_GAPS };
   } catch (error) {
@@ -71,9 +70,9 @@ function isLeftOut(error: unknown): boolean {
   return error instanceof MemoryError && error.reason !== undefined;
 }
 
-function readAroundHoles(memory: Memory, address: bigint, size: number): Contents | undefined {
+function readAroundHoles(memory: Memory, address: bigint, size: number): Contents<never> | undefined {
   const bytes = Buffer.alloc(size);
-  const gaps: Gap[] = [];
+  const gaps: Gap<never>[] = [];
   let hasAny = false;
   for (let done = 0; done < size;) {
     const at = address + BigInt(done);

@@ -24,7 +24,7 @@ const MAX_CONTENTS_SIZE = 2 ** 28;
 const MAX_INTEGER_SIZE = 1024;
 
 /** Where a value's bytes come from: they are at hand, or at its address (undefined), or computed on first use. */
-type Source = Contents | Absence | (() => Contents) | undefined;
+type Source = Contents<Value> | Absence | (() => Contents<Value>) | undefined;
 
 /** A typed object of the program. Nothing is read until its bytes are needed, so taking a member reads nothing. */
 export class Value {
@@ -49,7 +49,7 @@ export class Value {
   }
 
   /** A value that is not in memory. Where `bytes` is shorter than the type, the rest is unavailable. */
-  static ofBytes(space: AddressSpace, type: Type, bytes: Buffer, gaps: readonly Gap[] = NO_GAPS): Value {
+  static ofBytes(space: AddressSpace, type: Type, bytes: Buffer, gaps: readonly Gap<Value>[] = NO_GAPS): Value {
     if (needsAddress(type)) return Value.absent(space, type, 'optimized out');
     return new Value(space, type, undefined, () => sliceContents({ bytes, gaps }, 0, checkedSize(type)));
   }
@@ -75,7 +75,7 @@ export class Value {
   /** DW_OP_implicit_pointer. `pointee` gives the object of a type that lies `offset` bytes from where it points. */
   static syntheticPointer(space: AddressSpace, type: Type, pointee: (type: Type, offset: number) => Value): Value {
     const size = space.memory.pointerSize;
-    const gap: Gap = { start: 0, end: size * 8, reason: 'synthetic pointer', pointee };
+    const gap: Gap<Value> = { start: 0, end: size * 8, reason: 'synthetic pointer', pointee };
     return Value.ofBytes(space, type, Buffer.alloc(size), [gap]);
   }
 
@@ -99,7 +99,7 @@ export class Value {
   }
 
   /** Reads it if that has not been done. Parts that are taken afterwards share the bytes. */
-  contents(): Contents {
+  contents(): Contents<Value> {
     const { source } = this;
     if (typeof source === 'object') return source;
     if (typeof source === 'function') return (this.source = source());

@@ -3,8 +3,8 @@ import { attempt } from '../../util/errors.js';
 import { TAG } from '../constants.js';
 import type { Die } from '../die.js';
 import type { Unit } from '../unit.js';
-import { Flag, MAX_SCOPE_DEPTH, NONE } from './columns.js';
-import type { CookedIndex } from './cooked-index.js';
+import { Flag, MAX_SCOPE_DEPTH, NONE, type Columns } from './columns.js';
+import type { IndexStrings } from './strings.js';
 
 /** `type` is structs, classes, unions, enums, typedefs and base types. `import` is a namespace alias or a renaming `use`. */
 export type EntryKind = 'function' | 'variable' | 'enumerator' | 'type' | 'namespace' | 'import';
@@ -29,11 +29,19 @@ export function kindOfTag(tag: number): EntryKind {
   }
 }
 
+/** What an entry reads from the index that it is a row of. */
+interface EntryTable {
+  readonly columns: Columns;
+  readonly strings: IndexStrings;
+  unit(number: number): Unit | undefined;
+  scopeName(scope: IndexEntry): string;
+}
+
 /** One named DIE. Everything but `unit` and `die` is answered without reading .debug_info. */
 export class IndexEntry {
   /** `id` is the entry's row: the same in every run, and in the order of the DIEs. */
   constructor(
-    private readonly index: CookedIndex,
+    private readonly index: EntryTable,
     readonly id: number,
   ) {}
 
