@@ -22,7 +22,8 @@ const lastNumber = (output) => /(\d+)\s*$/.exec(output)?.[1];
 const frames = (output) => matches(output, /^(#\d+ .*)$/gm).join('\n');
 /** GDB has no pretty-printers here, so values differ. */
 const stackAddresses = (output) => matches(output, /^(#\d+ +0x\w+)/gm).join();
-const completions = (output) => matches(output, /^p (\w+)/gm).join();
+/** Two of the C library's functions. GDB also offers file names and ELF symbols, and we functions that were only inlined. */
+const completions = (output) => matches(output, /^p (abort|abs)$/gm).join();
 /** Names only: GDB lists the parameters of an optimised copy in that copy's order. */
 const listing = (output) => matches(output, /([\w.]+)(?:\(.*)?$/gm).join();
 

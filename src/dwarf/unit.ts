@@ -95,7 +95,7 @@ export class Unit {
 
   /** A cursor over the whole unit, at `position`. It is shared: use it before calling anything else. */
   cursorAt(position: number): Cursor {
-    this.whole ??= this.cursorOver(this.header.size);
+    this.whole ??= this.cursorOver(this.section(this.header.section).read(this.header.offset, this.header.size));
     this.whole.position = position;
     return this.whole;
   }
@@ -221,8 +221,7 @@ export class Unit {
     return this.file.cursorIn(section, base + index * offsetSize, offsetSize).number(offsetSize);
   }
 
-  private cursorOver(length: number): Cursor {
-    const bytes = this.section(this.header.section).read(this.header.offset, length);
+  private cursorOver(bytes: Buffer): Cursor {
     return new Cursor(bytes, this.file.littleEndian, this.label, this.header.rootPosition);
   }
 
@@ -234,7 +233,9 @@ export class Unit {
 
   private readRoot(): Die {
     const fromHead = (size: number): Die => {
-      const head = this.cursorOver(Math.min(size, this.header.size));
+      // Not through the page cache, which would read and keep a page for each of thousands of units.
+      const bytes = Buffer.allocUnsafe(Math.min(size, this.header.size));
+      const head = this.cursorOver(this.section(this.header.section).readInto(bytes, this.header.offset));
       const root = this.readDie(head);
       skipAttributes(head, root.abbreviation, this.header, root.abbreviation.forms.length);
       return root;

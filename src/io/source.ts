@@ -16,6 +16,7 @@ export abstract class ByteSource {
   /** What error messages call it. */
   abstract readonly name: string;
   abstract readonly size: number;
+  private sharedCopy: Buffer | undefined;
 
   /** The source that does the work, if this one only stands in for it. */
   get underlying(): ByteSource {
@@ -50,7 +51,9 @@ export abstract class ByteSource {
   }
 
   share(): SharedSource {
-    return { name: this.name, bytes: this.readInto(Buffer.from(new SharedArrayBuffer(this.size)), 0) };
+    // Each of thousands of slices may ask.
+    this.sharedCopy ??= this.readInto(Buffer.from(new SharedArrayBuffer(this.size)), 0);
+    return { name: this.name, bytes: this.sharedCopy };
   }
 
   /** Releases what the source holds open. Closing a slice does not close what it was cut from. */

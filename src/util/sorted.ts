@@ -30,6 +30,8 @@ export class RangeTable<T extends AddressRange> {
   readonly ranges: readonly T[];
   /** The highest end among ranges 0..i, which tells a search how far back to look. */
   private readonly reach: bigint[] = [];
+  /** One address is mostly near the one before. */
+  private lastCount = 0;
 
   constructor(ranges: readonly T[]) {
     this.ranges = ranges
@@ -53,6 +55,9 @@ export class RangeTable<T extends AddressRange> {
   }
 
   private countUpTo(address: bigint): number {
-    return firstIndexWhere(this.ranges.length, (i) => this.ranges[i].start > address);
+    const { ranges, lastCount: count } = this;
+    const isSame =
+      count > 0 && ranges[count - 1].start <= address && (count === ranges.length || ranges[count].start > address);
+    return isSame ? count : (this.lastCount = firstIndexWhere(ranges.length, (i) => ranges[i].start > address));
   }
 }

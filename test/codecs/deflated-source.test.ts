@@ -65,6 +65,12 @@ it('answers from the peeks of an earlier run without inflating', () => {
   expect([later.read(500_000, 128).equals(plain.subarray(500_000, 500_128)), later.reach]).toEqual([true, 0]);
 });
 
+it('is copied only once for the slices that are shared', () => {
+  const source = open(packed);
+  const [first, second] = [0, 100].map((start) => source.slice(start, 10).share());
+  expect('bytes' in first && 'bytes' in second && first.bytes.buffer === second.bytes.buffer).toBe(true);
+});
+
 describe('damage', () => {
   const changed = (at: number) => Buffer.from(packed).fill(packed.at(at)! ^ 0x55, (at + packed.length) % packed.length);
 

@@ -1,3 +1,4 @@
+import { DeflatedSource } from '../../codecs/deflated-source.js';
 import { canonicalName } from '../../demangle/canonical-name.js';
 import { asBuffer, cString } from '../../io/bytes.js';
 import { attempt } from '../../util/errors.js';
@@ -101,8 +102,8 @@ export class IndexStrings {
   private wholeTable(): Buffer | undefined {
     const { table } = this;
     if (!table || ++this.reads * BYTES_PER_SINGLE_READ <= table.size || table.size > MAX_READ) return undefined;
-    // A compressed table keeps what it has inflated, and would then be held twice.
-    if (table.underlying !== table) return undefined;
+    // Such a table keeps what it has inflated, and would then be held twice.
+    if (table.underlying instanceof DeflatedSource) return undefined;
     return (this.whole = attempt(() => table.readAll()) ?? Buffer.alloc(0));
   }
 

@@ -4,6 +4,7 @@ const enum Character {
   Space = 0x20,
   Quote = 0x22,
   Comma = 0x2c,
+  Zero = 0x30,
   Colon = 0x3a,
   OpenBracket = 0x5b,
   Backslash = 0x5c,
@@ -65,7 +66,8 @@ export class JsonBytes {
   value(value: unknown): this {
     if (typeof value === 'string') this.string(value);
     else if (value === null) this.syntax('null');
-    else if (typeof value !== 'object') this.syntax(Number.isInteger(value) ? `${value}` : JSON.stringify(value));
+    else if (typeof value === 'number' && value >= 0 && (value | 0) === value) this.digits(value | 0);
+    else if (typeof value !== 'object') this.syntax(JSON.stringify(value));
     else if (Array.isArray(value)) this.array(value);
     else this.object(value);
     return this;
@@ -94,6 +96,15 @@ export class JsonBytes {
     for (let at = this.length, from = place + 1; at < end; at += 4) view.setInt32(at, kept[from++], true);
     this.length = end;
     return this;
+  }
+
+  private digits(number: number): void {
+    let count = 1;
+    for (let limit = 10; limit <= number; limit *= 10) count++;
+    const bytes = this.roomFor(count);
+    for (let at = count - 1, rest = number; at >= 0; at--, rest = (rest / 10) | 0)
+      bytes[this.length + at] = Character.Zero + (rest % 10);
+    this.length += count;
   }
 
   private array(values: readonly unknown[]): void {
