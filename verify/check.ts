@@ -15,6 +15,8 @@ export interface Question {
   readonly answer: string;
   /** Set if the question is about one scalar. */
   readonly expression?: string;
+  /** Another command, in whose output the answer would be this part. GDB cannot name every scalar that it can print. */
+  readonly whole?: { readonly command: string; readonly part: string };
 }
 
 export interface Failure {
@@ -34,7 +36,7 @@ export interface Tally {
 
 type Place = { readonly thread?: number; readonly frame: FrameInfo };
 
-const ABSENT = /optimi[sz]ed out|synthetic pointer|^No symbol|^Missing ELF symbol|^<error/;
+const ABSENT = /optimi[sz]ed out|synthetic pointer|^No symbol|^Missing ELF symbol|^<error|^Cannot access memory/;
 
 /** Whether `text` is how the recorded value prints. */
 export function shows(text: string, { kind, enumerators }: Scalar, recorded: bigint): boolean {
@@ -54,6 +56,13 @@ function childNamed({ children = [] }: ValueInfo, name: string): ValueInfo | und
 
 function ask({ thread, frame }: Place, command: string, answer: string): Question {
   return { thread: thread ?? 1, level: frame.level, command, answer };
+}
+
+function wholeOf(expression: string, path: string, text: string): Question['whole'] {
+  if (expression.endsWith('@entry')) return { command: 'frame', part: `${expression}=${text}` };
+  const member = /\.(?:.*::)?(\w+)$/.exec(path)?.[1];
+  const part = `${member} = ${text.replace(/^\(.*?\) /, '')}`;
+  return member === undefined ? undefined : { command: `p ${expression.slice(0, -path.length)}`, part };
 }
 
 /** Compares what the library says about one crash with what the program recorded. */
@@ -174,6 +183,7 @@ class Checker {
     this.fail(isAbsent ? 'absence' : 'value', `${where} is ${text}, not ${wanted} (${leaf.type.spelling})`, {
       ...question,
       expression,
+      whole: wholeOf(expression, leaf.path, text),
     });
   }
 }

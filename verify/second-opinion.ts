@@ -21,15 +21,18 @@ function comparable(text: string): string {
 }
 
 export function gdbWitness(command: string): Witness {
-  const commandsFor = ({ thread, level, command: asked }: Question): string[] =>
-    [`thread ${thread}`, `frame ${level}`, `echo ${MARK}`, asked, `echo ${MARK}`].flatMap((each) => ['-ex', each]);
+  const commandsFor = ({ thread, level, command: asked, whole }: Question): string[] =>
+    [`thread ${thread}`, `frame ${level}`, `echo ${MARK}`, asked, whole?.command ?? 'echo', `echo ${MARK}`].flatMap(
+      (each) => ['-ex', each],
+    );
   return {
     command,
     argumentsFor: ({ executable, core }, questions) => [
       ...['-nx', '-batch', '-iex', 'set debug-file-directory', executable, core],
       ...questions.flatMap(commandsFor),
     ],
-    agrees: ({ answer }, output) =>
+    agrees: ({ answer, whole }, output) =>
+      (whole !== undefined && [...',})'].some((end) => output.includes(whole.part + end))) ||
       output.split(/(?<=\n)/).some((line) => endsWithWord(comparable(line), comparable(answer))),
   };
 }
