@@ -94,8 +94,13 @@ export function buildAndCrash(folder: string, program: Program, build: Build, ru
   for (const [name, text] of program.files) writeFileSync(join(folder, name), text);
   compile(folder, program, build, runtime);
   const script = 'ulimit -c unlimited; ulimit -s 256; exec ./program';
-  const { stdout } = spawnSync('sh', ['-c', script], { cwd: folder, encoding: 'utf8', timeout: TIMEOUT_MS });
+  const { stdout, stderr, signal } = spawnSync('sh', ['-c', script], {
+    cwd: folder,
+    encoding: 'utf8',
+    timeout: TIMEOUT_MS,
+  });
   const core = readdirSync(folder).find((name) => name.startsWith('core'));
+  if (signal !== 'SIGSEGV') throw new Error(`The program did not crash as planned: ${stderr.trim() || signal}`);
   if (!core) throw new Error('The program left no core in its folder. Is /proc/sys/kernel/core_pattern "core"?');
   const records = [...stdout.matchAll(/^(\d+) (\w+)$/gm)];
   const recorded = new Map(records.map(([, id, bits]) => [Number(id), BigInt.asIntN(128, BigInt(`0x${bits}`))]));
