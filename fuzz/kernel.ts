@@ -1,6 +1,8 @@
 import { defaultArchitecture } from '../src/arch/index.js';
 import { Btf } from '../src/btf/btf.js';
+import { ElfFile } from '../src/elf/elf-file.js';
 import { hex } from '../src/io/bytes.js';
+import { BufferSource } from '../src/io/source.js';
 import { btfTypes } from '../src/types/btf-types.js';
 import { offsetOf } from '../src/types/members.js';
 import { typeName } from '../src/types/type-name.js';
@@ -57,7 +59,9 @@ export function fuzzBtf(): (random: Random) => void {
 
 /** The words of a part of the kernel's memory that are not zero, as places in its dump. */
 function usedWords(dump: Buffer, area: FakeKernel['image'], start: bigint, end: bigint): Region[] {
-  const [base, regions] = [dump.indexOf(area.data), [] as Region[]];
+  const { segments } = new ElfFile(new BufferSource(dump, 'vmcore'));
+  const base = segments.find(({ physicalAddress }) => physicalAddress === BigInt(area.physical))?.offset ?? 0;
+  const regions: Region[] = [];
   for (let at = Number(start - area.start); at < Number(end - area.start); at += WORD)
     if (area.data.readBigUInt64LE(at - (at % WORD))) regions.push({ offset: base + at, size: WORD });
   return regions;

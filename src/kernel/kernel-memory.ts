@@ -1,9 +1,9 @@
 import type { KernelDump, LinearMapping } from '../corefile/kdump/kernel-dump.js';
-import { MemoryError } from '../util/errors.js';
+import { attempt, MemoryError } from '../util/errors.js';
 import { LruCache } from '../util/lru.js';
 import { Memory } from '../io/memory.js';
 import { contains, RangeTable, type AddressRange } from '../util/sorted.js';
-import { translate, type Half, type PageTableFormat, type Translation } from './page-tables.js';
+import { translate, walkTables, type Half, type PageTableFormat, type Translation } from './page-tables.js';
 
 /** Translations are kept for pages of the smallest size, whatever size the kernel uses. */
 const PAGE_SIZE = 4096n;
@@ -54,6 +54,14 @@ export class KernelMemory extends Memory {
     if (typeof page !== 'object') throw new MemoryError(address, page);
     if (inPage >= page.length) throw new MemoryError(address);
     return { physical: page.physical + inPage, length: page.length - inPage };
+  }
+
+  /** How many bytes from an address that cannot be read are known to be unreadable too. */
+  holeAt(address: bigint): bigint {
+    const { tables } = this;
+    const found =
+      tables && attempt(() => walkTables(tables.format, this.dump.memory, tables.root, address, tables.half));
+    return typeof found === 'bigint' ? found : PAGE_SIZE - (address % PAGE_SIZE);
   }
 
   /** A string says why the tables could not tell. */

@@ -109,5 +109,5 @@ export class KernelThreads {
 }
 
 function labelOf({ pid, name }: Task): string {
-  return `pid ${pid} "${oneLine(name)}"`;
+  return name ? `pid ${pid} "${oneLine(name)}"` : `pid ${pid}`;
 }

@@ -25,16 +25,20 @@ export function bitMask(high: number, low: number): bigint {
   return (1n << BigInt(high + 1)) - (1n << BigInt(low));
 }
 
-/** Undefined if the address is not mapped. Throws a MemoryError, with a physical address, if the dump lacks a table. */
-export function translate(
+/**
+ * If the address is not mapped, the number of bytes from there on that are not either. Throws a MemoryError, with a
+ * physical address, if the dump lacks a table.
+ */
+export function walkTables(
   format: PageTableFormat,
   physicalMemory: Memory,
   root: bigint,
   address: bigint,
   half: Half = 'kernel',
-): Translation | undefined {
+): Translation | bigint {
   const { pageShift, addressBits } = format;
-  if (BigInt.asIntN(64, address) >> BigInt(addressBits) !== (half === 'kernel' ? -1n : 0n)) return undefined;
+  if (BigInt.asIntN(64, address) >> BigInt(addressBits) !== (half === 'kernel' ? -1n : 0n))
+    return 1n << BigInt(pageShift);
   const indexBits = pageShift - 3;
   const translated = BigInt.asUintN(addressBits, address);
   let table = root;
@@ -44,13 +48,17 @@ export function translate(
       physicalMemory.unsigned(table + BigInt.asUintN(indexBits, translated >> shift) * 8n, 8),
       level,
     );
-    if (!entry) return undefined;
-    if (entry.isLeaf) {
-      const size = 1n << shift;
-      const inBlock = address & (size - 1n);
-      return { physical: (entry.physical & -size) + inBlock, length: size - inBlock };
-    }
+    const size = 1n << shift;
+    const inBlock = address & (size - 1n);
+    if (!entry) return size - inBlock;
+    if (entry.isLeaf) return { physical: (entry.physical & -size) + inBlock, length: size - inBlock };
     table = entry.physical;
   }
-  return undefined;
+  return 1n << BigInt(pageShift);
+}
+
+/** Undefined if the address is not mapped. */
+export function translate(...place: Parameters<typeof walkTables>): Translation | undefined {
+  const found = walkTables(...place);
+  return typeof found === 'bigint' ? undefined : found;
 }

@@ -137,6 +137,19 @@ describe.each([
   });
 });
 
+test('a zone of an impossible size is refused, and a hole in the array of pages is passed over', () => {
+  const kernel = new BusyKernel(true).finish();
+  const withPages = (count: number) => {
+    kernel.set('pglist_data', kernel.addressOf('contig_page_data'), {
+      'node_zones.1.zone_start_pfn': 2 ** 16,
+      'node_zones.1.spanned_pages': count,
+    });
+    return kernel.open({ vmlinux: null }).run('info heap objects');
+  };
+  expect(withPages(2 ** 40)).toBe('The list of memory zones is damaged.');
+  expect(rows(withPages(2 ** 23))).toEqual(['4 widget 8192']);
+});
+
 test('task takes a name or an address as the log prints it, but an expression first', () => {
   const busy = new BusyKernel(false);
   for (const [pid, name] of [

@@ -46,6 +46,8 @@ export class Pages {
 
   /** The frame numbers that zones span, in order and without overlap. There may be holes in them. */
   readonly spans = lazy((): AddressRange[] => {
+    const bits = BigInt(this.kernel.memory.tables?.format.addressBits ?? 63);
+    const isMappable = (address: bigint): boolean => BigInt.asIntN(64, address) >> bits === -1n;
     const spans = zonesOf(this.kernel)
       .map((zone) => ({
         start: zone.bigint('zone_start_pfn'),
@@ -53,7 +55,9 @@ export class Pages {
       }))
       .filter(({ start, end }) => end > start)
       .sort((a, b) => compare(a.start, b.start));
-    if (spans.some(({ end }) => end > MAX_PFN)) throw new DebuggerError('The list of memory zones is damaged.');
+    const fits = ({ start, end }: AddressRange): boolean =>
+      end <= MAX_PFN && isMappable(this.addressOf(start)) && this.addressOf(end) > this.addressOf(start);
+    if (!spans.every(fits)) throw new DebuggerError('The list of memory zones is damaged.');
     let reach = 0n;
     return spans.flatMap(({ start, end }) =>
       end > reach ? [{ start: start > reach ? start : reach, end: (reach = end) }] : [],

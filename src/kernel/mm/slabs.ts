@@ -7,10 +7,8 @@ import { pagesOf } from './pages.js';
 import { listSlabCaches, requireSlub, SlabCache, type SlabExtent } from './slab-caches.js';
 
 const PAGES_PER_READ = 2 ** 12;
-/** The array of pages is mapped in parts no smaller than this. */
-const HOLE_STEP = 4096;
-/** 16 TiB of the smallest pages. */
-const MAX_HOLE_STEPS = 2 ** 26;
+/** Damaged zones or page tables can promise far more pages than a dump has. */
+const MAX_UNREADABLE_PARTS = 2 ** 16;
 
 /** What the `struct slab` of a slab's first page says. */
 export interface Slab {
@@ -62,9 +60,9 @@ function forEachSlab(kernel: Kernel, visit: (slab: Slab) => void, warn: Warn): b
   const { structSize } = pages;
   const isSlab = pages.slabTest();
   let problem: MemoryError | undefined;
-  let holeSteps = 0;
+  let unreadable = 0;
   for (const { start, end } of pages.spans()) {
-    for (let pfn = start; pfn < end;) {
+    for (let pfn = start; pfn < end && unreadable < MAX_UNREADABLE_PARTS;) {
       const address = pages.addressOf(pfn);
       let bytes: Buffer;
       try {
@@ -72,10 +70,11 @@ function forEachSlab(kernel: Kernel, visit: (slab: Slab) => void, warn: Warn): b
         if (bytes.length < structSize) bytes = kernel.memory.read(address, structSize);
       } catch (error) {
         if (!(error instanceof MemoryError)) throw error;
-        if (++holeSteps > MAX_HOLE_STEPS) throw new DebuggerError('The list of memory zones is damaged.');
         // What is not mapped is a hole in physical memory.
         if (error.reason) problem ??= error;
-        pfn += BigInt(Math.ceil((HOLE_STEP - (Number(address & 0xffffn) % HOLE_STEP)) / structSize));
+        const skipped = error.address - address + kernel.memory.holeAt(error.address);
+        pfn += (skipped + BigInt(structSize - 1)) / BigInt(structSize);
+        if (error.reason) unreadable++;
         continue;
       }
       const count = Math.floor(bytes.length / structSize);
