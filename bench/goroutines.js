@@ -19,7 +19,7 @@ function parked(output, tool) {
   const row =
     tool === 'ours' ? /^ +(\d+) .* main\.wait at .*:(\d+)$/gm : /Goroutine (\d+) - User: .*:(\d+) main\.wait /g;
   const found = [...output.matchAll(row)].map(([, id, line]) => `${id}:${line}`);
-  return found.length === COUNT && found.join();
+  return found.length === COUNT && found.sort().join();
 }
 
 export function goroutineRows({ go, delve }, scratch) {
