@@ -5,7 +5,7 @@ import { typeName } from '../types/type-name.js';
 import { arrayOf, bare, completed, isIntegral, sizeOf, type Type } from '../types/type.js';
 import { wholeObject } from '../values/dynamic-object.js';
 import { pastDescriptor } from '../values/function-start.js';
-import { languageOfType, type PrintOptions } from '../values/print-options.js';
+import type { PrintOptions } from '../values/print-options.js';
 import { findView } from '../values/printer.js';
 import { Value, type AddressSpace } from '../values/value.js';
 import { arithmetic, compare, refuseStructs, unaryArithmetic } from './arithmetic.js';
@@ -312,8 +312,7 @@ export class Evaluator {
     }
     if (kind === 'int' && ['array', 'pointer'].includes(bare(index.referent().type).kind))
       return this.index(index.referent(), object);
-    const slice = languageOfType(bare(object.type), this.environment.options)?.sliceElements?.(object);
-    const element = this.container(object)?.subscript(index) ?? slice?.element(integerOf(index));
+    const element = this.container(object)?.subscript(index);
     if (element) return element;
     throw kind === 'struct'
       ? needsProcess()

@@ -12,6 +12,9 @@ export interface Panic {
   readonly place?: string;
 }
 
+/** The addresses in the process's writable memory at which some bytes are. */
+export type HeapSearch = (pattern: Buffer) => Iterable<bigint>;
+
 /** All that is particular to one language. Each lower layer declares the part that it uses, and this joins them. */
 export interface Language extends ValueSyntax {
   readonly grammar?: Grammar;
@@ -30,5 +33,5 @@ export interface Language extends ValueSyntax {
   /** A function's name without what differs between builds and instances, such as type arguments. */
   plainName?(name: string): string;
   /** The frames of an aborting stack, and their plain names. */
-  panicIn?(frames: readonly Frame[], called: readonly string[]): Panic | undefined;
+  panicIn?(frames: readonly Frame[], called: readonly string[], search: HeapSearch): Panic | undefined;
 }

@@ -36,6 +36,11 @@ impl Drop for Noisy {
 }
 
 #[inline(never)]
+extern "C" fn callback(length: usize) {
+    panic!("called with {}", length);
+}
+
+#[inline(never)]
 fn fail<F: Fn(u32) -> u32>(how: &str, numbers: &[i32], _: F, _: Option<fn(u8) -> u8>) {
     match how {
         "literal" => panic!("plain text"),
@@ -44,6 +49,7 @@ fn fail<F: Fn(u32) -> u32>(how: &str, numbers: &[i32], _: F, _: Option<fn(u8) ->
         "payload" => std::panic::panic_any(5u8),
         "fault" => unsafe { *(8 as *mut u8) = 0 },
         "thread" => drop(std::thread::spawn(|| std::process::abort()).join()),
+        "boundary" => callback(how.len()),
         "twice" => {
             let _noisy = Noisy;
             panic!("first")

@@ -1,11 +1,15 @@
 import type { ProcessCore } from '../../corefile/process-core.js';
+import { PF } from '../../elf/constants.js';
 import { LANGUAGES } from '../../languages/index.js';
+import { searchMemory } from '../../session/memory-search.js';
 import type { Frame } from '../../unwind/frame.js';
+import { attempt } from '../../util/errors.js';
 import { abortMessage, printedAssertion } from './abort-message.js';
 import { currentException, type CxxException } from './cxx-exception.js';
 import { framesInHandler, machineryFrames, plainNameOf } from './runtime-frames.js';
 import type { CrashCause } from './types.js';
 
+const MAX_SEARCHED_BYTES = 2 ** 30;
 const ASSERTION_MESSAGE = /^(?:.*?: )?\S.*?:\d+: (?:.*: )?Assertion [`'‘](.*)['’] failed\.$/s;
 const ASSERT_FUNCTION =
   /^(__assert(_perror)?_fail|__assert$|std::__glibcxx_assert_fail|std::__\w+::__libcpp_verbose_abort)/;
@@ -49,11 +53,22 @@ function exceptionWords({ type, what }: CxxException): string {
   return `C++ exception${type === undefined ? '' : ` of type ${type}`}${what === undefined ? '.' : `: ${what}`}`;
 }
 
+function* inWritableMemory({ memory }: ProcessCore, pattern: Buffer): Generator<bigint> {
+  let budget = MAX_SEARCHED_BYTES;
+  for (const { start, segment } of memory.segments.ranges) {
+    const size = segment.flags & PF.W ? Math.min(segment.fileSize, budget) : 0;
+    budget -= size;
+    yield* attempt(() => [...searchMemory(memory, { start, end: start + BigInt(size) }, pattern)]) ?? [];
+  }
+}
+
 // The next two look past a handler of the program's own, such as one set with std::set_terminate.
 
-export function languagePanic(top: Frame): CrashCause | undefined {
+export function languagePanic(core: ProcessCore, top: Frame): CrashCause | undefined {
   const frames = framesInHandler(top);
-  return LANGUAGES.map((language) => language.panicIn?.(frames, namesOf(frames))).find(Boolean);
+  return LANGUAGES.map((language) =>
+    language.panicIn?.(frames, namesOf(frames), (pattern) => inWritableMemory(core, pattern)),
+  ).find(Boolean);
 }
 
 export function cxxTermination(top: Frame): CrashCause | undefined {

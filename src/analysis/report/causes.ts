@@ -83,7 +83,7 @@ function plainSignal({ core, info }: SignalEvent): CrashCause {
 const CAUSES: readonly CauseRecord[] = [
   { on: 'abort', explain: ({ core, frame, isFirst }) => (isFirst ? libcMessage(core, frame) : undefined) },
   { on: 'abort', explain: ({ frame }) => failedCheck(frame) },
-  { on: 'abort', explain: ({ frame, isFirst }) => (isFirst ? languagePanic(frame) : undefined) },
+  { on: 'abort', explain: ({ core, frame, isFirst }) => (isFirst ? languagePanic(core, frame) : undefined) },
   { on: 'abort', explain: ({ frame, isFirst }) => (isFirst ? cxxTermination(frame) : undefined) },
   { on: 'abort', explain: ({ frame }) => plainAbort(frame) },
   { on: 'fault', explain: tagMismatch },

@@ -1,6 +1,7 @@
 import type { Memory } from '../../io/memory.js';
 import type { Frame } from '../../unwind/frame.js';
 import { attempt } from '../../util/errors.js';
+import type { HeapSearch } from '../language.js';
 
 // The standard library is shipped with lines but no variables, so what a panic's hook was told is found by its shape.
 
@@ -9,6 +10,10 @@ const MAX_PATH_SIZE = 4096n;
 const MAX_MESSAGE_SIZE = 4096;
 /** The payload and the place are members of one small struct, in an order that changes between releases. */
 const MAX_DISTANCE = 3;
+/** What an exception of Rust's starts with: older releases stored it as a number. */
+const EXCEPTION_CLASSES = ['MOZ\0RUST', 'TSUR\0ZOM'];
+/** The unwinder's header has up to ten words, and the payload comes within two of its end. */
+const EXCEPTION_WORDS = 14;
 
 export interface PanicDetails {
   /** Undefined if the payload is not text. */
@@ -74,4 +79,21 @@ export function hookArgumentIn(frame: Frame): PanicDetails | undefined {
     if (place !== undefined && message === null) found ??= { place };
   }
   return found;
+}
+
+/**
+ * The message of the panic that this thread was unwinding. Its exception is still on the heap, since freeing one
+ * overwrites its class, and the unwinder has noted in it the frame that was to catch it.
+ */
+export function unwindingMessage(frame: Frame, search: HeapSearch): string | undefined {
+  const { memory, space, cfa } = frame.machine;
+  const exceptions = EXCEPTION_CLASSES.flatMap((text) => [...search(Buffer.from(text))]).flatMap((address) => {
+    const words = attempt(() => wordsAt(memory, address + 8n, EXCEPTION_WORDS)) ?? [];
+    const handler = words.at(2) ?? 0n;
+    if (cfa === undefined || handler < cfa || !space.isOneStack?.(cfa, handler)) return [];
+    const payloads = words.slice(3, -1).map((data, at) => attempt(() => payloadAt(frame, data, words[at + 4])));
+    return { handler, message: payloads.find((payload) => payload !== undefined) ?? undefined };
+  });
+  // A destructor's panic is caught further in than the one that ran the destructor.
+  return exceptions.sort((a, b) => Number(b.handler - a.handler)).at(0)?.message;
 }

@@ -1,6 +1,6 @@
 import type { Frame } from '../../unwind/frame.js';
-import type { Panic } from '../language.js';
-import { hookArgumentIn } from './panic-payload.js';
+import type { HeapSearch, Panic } from '../language.js';
+import { hookArgumentIn, unwindingMessage } from './panic-payload.js';
 
 /** With no symbols, the hook's caller is within this many frames of the abort. */
 const MAX_UNNAMED_FRAMES = 12;
@@ -10,6 +10,7 @@ const RUST_RUNTIME_NAME =
 const RUST_RUNTIME_FILE = /^\/rustc\/|(^|\/)library\/(std|core|alloc|panic_\w+)\/src\//;
 /** Each thread runs under those that catch a panic. */
 const RUST_PANIC_FUNCTION = /^(core|std)::panicking::(?!(r#)?try\b|catch_unwind\b)|(^|::)rust_(panic|begin_unwind)$/;
+const STOPPED_UNWINDING = /^panic in a (function that cannot unwind|destructor during cleanup)$/;
 /** The standard library's functions that exist only to panic for one reason. */
 const RUST_PANIC_REASONS: readonly (readonly [RegExp, string])[] = [
   [/::panic_bounds_check$/, 'an index was out of bounds'],
@@ -44,7 +45,7 @@ export function plainRustName(name: string): string {
   return plain.replace(/\{+closure[^:]*(?::\w+#\d+\})?/g, '{closure}');
 }
 
-export function rustPanic(frames: readonly Frame[], called: readonly string[]): Panic | undefined {
+export function rustPanic(frames: readonly Frame[], called: readonly string[], search: HeapSearch): Panic | undefined {
   // A hook or a destructor may panic in its turn, further in.
   const panicking = frames.filter((_, level) => isRustPanicCode(called[level])).toReversed();
   const unnamed = frames.slice(0, MAX_UNNAMED_FRAMES).filter(({ name }) => name === undefined);
@@ -53,6 +54,10 @@ export function rustPanic(frames: readonly Frame[], called: readonly string[]): 
   const found = candidates.flatMap((frame) => hookArgumentIn(frame) ?? []);
   const details = found.find(({ message }) => message !== undefined) ?? found.at(0);
   if (!panicking.length && !details) return undefined;
+  const wasUnwinding = STOPPED_UNWINDING.test(details?.message ?? '');
+  const message = wasUnwinding ? unwindingMessage(candidates[0], search) : undefined;
+  if (message !== undefined)
+    return { kind: 'rust-panic', summary: `Rust panic: ${message} (then: ${details?.message})`, message };
   const reason =
     details?.message ??
     RUST_PANIC_REASONS.findLast(([pattern]) => called.some((name) => pattern.test(name)))?.[1].concat('.');

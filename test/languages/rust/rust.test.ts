@@ -109,9 +109,10 @@ describe.skipIf(cannotCrash('rustc'))('a Rust program', () => {
     expect(describeCrash((await crashOf(program, 'thread')).session).cause.kind).toBe('abort');
   });
 
-  it('finds the message in a program with no symbols', async () => {
-    const stripped = buildRust('stripped', '-Cpanic=abort', '-Cstrip=symbols');
-    expect(describeCrash((await crashOf(stripped, 'text')).session).cause.message).toBe('text is 4 long');
+  it('finds the first message in a program that unwinds and has no symbols', async () => {
+    const stripped = buildRust('stripped', '-Cstrip=symbols');
+    for (const [how, message] of Object.entries({ hook: 'hook is 4 long', boundary: 'called with 8', twice: 'first' }))
+      expect(describeCrash((await crashOf(stripped, how)).session).cause.message).toBe(message);
   });
 });
 
