@@ -48,6 +48,12 @@ export class FingerprintMap {
     return held - 1;
   }
 
+  /** Makes room for this many, which saves growing by steps. */
+  reserve(count: u32): void {
+    const capacity: u32 = 1 << (32 - clz(count + (count >> 1)));
+    if (capacity > this.mask + 1) this.resize(capacity);
+  }
+
   /** Forgets all but the first `size` fingerprints. Later ones never lie on the probe paths of earlier ones. */
   truncate(size: i32): void {
     const used = this.used;
@@ -70,11 +76,10 @@ export class FingerprintMap {
     store<u64>(slot, fingerprint);
     store<i32>(slot, value + 1, VALUE);
     this.used.addRow(1).set(0, i32(slot));
-    if (u32(this.size) * 3 > this.mask * 2) this.grow();
+    if (u32(this.size) * 3 > this.mask * 2) this.resize((this.mask + 1) * 4);
   }
 
-  private grow(): void {
-    const capacity = (this.mask + 1) * 4;
+  private resize(capacity: u32): void {
     this.slots = allocate(u64(capacity) * SLOT_SIZE);
     this.mask = capacity - 1;
     const used = this.used.rowAt(0);

@@ -58,6 +58,10 @@ export function beginMerge(): void {
   merged.truncate(0);
 }
 
+export function expectEntries(count: u32): void {
+  merged.reserve(count);
+}
+
 /** The entry that has this fingerprint among the shards merged so far. If none has, it is `entry`. */
 export function claimEntry(low: u32, high: u32, entry: i32): i32 {
   const known = merged.claim((u64(high) << 32) | low, entry);

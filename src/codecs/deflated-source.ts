@@ -44,6 +44,10 @@ const CHUNKS_WORTH_PROGRESS = 64;
 
 const inflater = lazy(() => new ChunkInflater());
 
+function checkpointIn(all: Uint8Array, chunk: number): Uint8Array {
+  return all.subarray((chunk - 1) * Checkpoint.Size, chunk * Checkpoint.Size);
+}
+
 function chunkSizeFor(size: number): number {
   return Math.min(Math.max(2 ** Math.ceil(Math.log2(size / USUAL_CHUNKS)), MIN_CHUNK), Chunk.MaxSize);
 }
@@ -106,8 +110,11 @@ export class DeflatedSource extends ByteSource {
     const { reach } = this;
     const count = Math.min(reach, chunkCount - 1);
     const checkpoints = new Uint8Array(new SharedArrayBuffer(count * Checkpoint.Size));
-    for (let chunk = 1; chunk <= count; chunk++)
-      checkpoints.set(this.checkpointOf(chunk), (chunk - 1) * Checkpoint.Size);
+    for (let chunk = 1; chunk <= count; chunk++) {
+      const place = checkpointIn(checkpoints, chunk);
+      place.set(this.checkpointOf(chunk));
+      this.checkpoints[chunk] = place;
+    }
     return { packed: packed.share(), size, reach, checkpoints };
   }
 
@@ -216,7 +223,6 @@ export function shareSection(source: ByteSource): SharedSection {
 export function openSharedSection(shared: SharedSection): ByteSource {
   if (!('packed' in shared)) return openShared(shared);
   const { packed, size, reach, checkpoints } = shared;
-  const checkpoint = (chunk: number): Uint8Array =>
-    checkpoints.subarray((chunk - 1) * Checkpoint.Size, chunk * Checkpoint.Size);
+  const checkpoint = (chunk: number): Uint8Array => checkpointIn(checkpoints, chunk);
   return new DeflatedSource(openShared(packed), size, { known: { reach, checkpoint, peeks: new Map() } });
 }

@@ -58,6 +58,7 @@ export class Merger {
   add(shards: readonly Shard[]): UnitResult[] {
     const needed = shards.reduce((sum, { rows }) => sum + rows.length / Row.Length, this.count);
     if (needed > this.columns.names.length) this.columns = resized(this.columns, Math.max(needed, this.count * 2));
+    if (shards.length > 1) this.scanner.wasm.expectEntries(needed);
     if (this.unregistered) this.register(this.unregistered);
     this.unregistered = this.count === 0 && shards.length === 1 ? shards[0] : undefined;
     const added = shards.flatMap((shard) => {

@@ -21,6 +21,7 @@ interface Exports extends WasmExports {
   enterNames(mainStringsSize: number): void;
   readOrigin(position: number, flags: number, wantsName: boolean, wantsLinkageName: boolean): void;
   beginMerge(): void;
+  expectEntries(count: number): void;
   claimEntry(low: number, high: number, entry: number): number;
   reserveColumns(count: number): number;
   sortStrings(count: number, flag: number, isSet: boolean): number;
