@@ -10,7 +10,7 @@ import { lazy } from '../util/lazy.js';
 import { alignmentOf } from './alignment.js';
 import { dimensionsOf, isComputed, readArrayType, type ComputeProperty } from './dwarf-arrays.js';
 import { bare, checkTypeDepth, isSigned, sizeOf } from './type.js';
-import type { ArrayType, Field, Placed, StructType, Type } from './type.js';
+import type { ArrayType, Field, Placed, PointerType, StructType, Type } from './type.js';
 
 /** The frame that a variable is read in. Each function throws if the answer is lost. */
 export interface TypeFrame {
@@ -30,6 +30,9 @@ interface Enclosing {
 }
 
 class Resolver {
+  /** How many structs are being measured, one inside another. */
+  private measuring = 0;
+
   constructor(
     private readonly frame: TypeFrame,
     private readonly enclosing?: Enclosing,
@@ -42,8 +45,20 @@ class Resolver {
     if (type.kind === 'array') return this.array(type, depth);
     if (type.kind === 'struct') return this.struct(type);
     if (!('target' in type)) return type;
+    if (type.kind === 'pointer' && this.measuring) return this.pointerMember(type);
     const target = this.resolve(type.target, depth + 1);
     return target === type.target ? type : { ...type, target };
+  }
+
+  /** It may lead back to the struct that is being measured. */
+  private pointerMember(type: PointerType): PointerType {
+    const target = lazy(() => this.resolve(type.target));
+    return {
+      ...type,
+      get target() {
+        return target();
+      },
+    };
   }
 
   private computeFor(object: bigint | undefined): ComputeProperty {
@@ -92,7 +107,14 @@ class Resolver {
     const die = type.symbol?.die;
     if (!die || type.findDefinition) return type;
     if (die.unit.dialect.hasDescriptors) return { ...type, place: (address) => this.record(type, die, address) };
-    return die.has(AT.byte_size) && !isComputed(die, AT.byte_size) ? type : this.laidOut(type, die, undefined);
+    if (die.has(AT.byte_size) && !isComputed(die, AT.byte_size)) return type;
+    checkTypeDepth(this.measuring);
+    this.measuring++;
+    try {
+      return this.laidOut(type, die, undefined);
+    } finally {
+      this.measuring--;
+    }
   }
 
   /** GNAT passes an unconstrained array as a pair of pointers, and its bounds are computed from that pair. */

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { frameNames, openCrash } from '../support/run.js';
+import { build, cannotCrash, coreOf } from '../support/live-crash.js';
+import { frameNames, openCrash, openFiles, scratchFile } from '../support/run.js';
 
 describe('C', () => {
   const { print } = openCrash('layouts');
@@ -11,6 +12,20 @@ describe('C', () => {
     ['sizeof(row)', '12'],
     ['probe', '{channel = 9, phase = 3 + 4.5i}'],
   ])('p %s', (expression, value) => expect(print(expression)).toBe(value));
+});
+
+it.skipIf(cannotCrash('gcc'))('lays out a struct of variable length that points to itself', () => {
+  const source = scratchFile(
+    'ring.c',
+    `int main(int n) {
+      struct node { int items[n + 1]; struct node *next; } ring;
+      ring.items[0] = 7, ring.items[1] = 8, ring.next = &ring;
+      __builtin_trap();
+    }`,
+  );
+  const executable = build('ring', 'gcc', '-g', source);
+  const { print } = openFiles({ executable, core: coreOf(executable) });
+  expect(['ring.next->next->items', 'sizeof *ring.next'].map(print)).toEqual(['{7, 8}', '16']);
 });
 
 describe('Fortran', () => {
