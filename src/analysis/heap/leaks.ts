@@ -11,9 +11,14 @@ interface Tally {
 }
 
 /** Memory that the core lacks may hold the only pointer to a chunk. */
-function blindSpots({ process: { core }, problems }: HeapModel): string[] {
-  const isPartial = core.missingBytes > 0 || problems.length > 0;
-  return isPartial ? ['Not all memory could be searched, so some of these chunks may be reachable.'] : [];
+function blindSpots({ process: { core }, problems, words }: HeapModel): string[] {
+  if (core.missingBytes > 0 || problems.length > 0)
+    return ['Not all memory could be searched, so some of these chunks may be reachable.'];
+  // A core does not tell memory that was never touched from memory that the program asked to have left out.
+  const leftOut = words.spans.reduce((sum, { end, dumpedEnd }) => sum + end - dumpedEnd, 0);
+  return leftOut
+    ? [`The core leaves out ${leftOut} bytes of writable memory. If those were in use, they may point at these chunks.`]
+    : [];
 }
 
 export function findLeaks(model: HeapModel): HeapLeaks {

@@ -36,6 +36,8 @@ const OBJECT_REACH = 512;
 const [LEAST_DISTANCE, MOST_DISTANCE] = [-64n, 4096n];
 const SMALL_NUMBER = 0x10000n;
 const PAGE_BITS = 12n;
+/** How many words at the start of a freed chunk the allocator has surely written over. */
+const LINK_WORDS: Readonly<Partial<Record<number, number>>> = { [State.CACHED]: 2, [State.UNMERGED]: 1, [State.FREE]: 2 };
 
 /** What the registers and stack of the innermost frames hold, as far as the program's own code and its caller. */
 function wordsAtHand(top: Frame): Set<number> {
@@ -100,7 +102,11 @@ function useAfterFree(heap: OpenHeap, cause: CrashCause, frame: Frame): CrashCau
   const source = fault ? staleSource(heap, frame, fault) : undefined;
   if (source === undefined) return undefined;
   const chunk = heap.model().locate(BigInt(source));
-  const finding = `That pointer is at offset ${chunk.offset} of ${chunkWords({ ...chunk, state: undefined })}, which was freed: a use after free.`;
+  const { words, chunks } = heap.model();
+  // Only the allocator's own links cannot have been copied out before the chunk was freed.
+  const linkWords = LINK_WORDS[chunks.states[chunks.holding(source)]] ?? 0;
+  const verdict = `${(chunk.offset ?? 0) < linkWords * words.size ? '' : 'perhaps '}a use after free`;
+  const finding = `That pointer is at offset ${chunk.offset} of ${chunkWords({ ...chunk, state: undefined })}, which was freed: ${verdict}.`;
   return { ...cause, summary: withFinding(cause, finding), chunk };
 }
 

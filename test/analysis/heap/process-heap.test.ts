@@ -107,7 +107,7 @@ describe.skipIf(cannotCrash('gcc', 'g++'))("glibc's heap", () => {
       new RegExp(`corrupted top size.*it is the top chunk.*Before it is chunk ${top.facts.end}`),
     );
     expect(twice.chunk).toMatchObject({ start: twice.facts.small[0], state: 'free' });
-    expect(stale.summary).toContain(`offset 0 of chunk ${stale.facts.other} (24 bytes), which was freed`);
+    expect(stale.summary).toContain(`offset 0 of chunk ${stale.facts.other} (24 bytes), which was freed: a use`);
     expect(wild).toMatchObject({ kind: 'invalid-access' });
     expect(wild.chunk).toBeUndefined();
   });
@@ -121,6 +121,28 @@ describe.skipIf(cannotCrash('gcc', 'g++'))("glibc's heap", () => {
     expect(rows.slice(1, 4)).toEqual(['30 geometry::Circle', '20 geometry::Polygon<3>', '10 geometry::Label']);
     expect(run('info heap objects Label').match(/^0x/gm)).toHaveLength(10);
     expect(run('info heap objects Square')).toMatch(/^No chunk in use starts with an object of class "Square"/);
+  });
+
+  it('is not sure of a leak beside memory that was left out, nor of a pointer that may have been copied', () => {
+    const source = scratchFile(
+      'unsure.c',
+      `#include <stdlib.h>
+      #include <sys/mman.h>
+      static void *map(void) { return mmap(0, 8192, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0); }
+      int main(void) {
+        void **hidden = map(), **holder = malloc(24);
+        madvise(hidden, 8192, MADV_DONTDUMP);
+        for (int i = 0; i < 8; i++) hidden[i] = malloc(777);
+        char *copy = holder[2] = map();
+        free(holder);
+        munmap(copy, 8192);
+        *copy = 1;
+      }`,
+    );
+    const executable = build('unsure', 'gcc', '-g', source);
+    const options = { executable, core: coreOf(executable), debugFileDirectories: [], useCache: false };
+    expect(openSession(options).heapLeaks().problems).toEqual([expect.stringMatching(/^The core leaves out \d+ bytes/)]);
+    expect(reportCrash(options).cause.summary).toMatch(/offset 16 .* freed: perhaps a use after free\.$/);
   });
 
   it('names an allocator that it does not read', () => {
