@@ -47,6 +47,11 @@ it('asks each server in turn, and then uses the shared cache', async () => {
   expect(readdirSync(join(scratch, 'good', buildId))).toEqual(['debuginfo']);
 });
 
+it('takes a time limit of months for none', async () => {
+  const { url } = await serve(sendFile);
+  expect(await ask('patient', url, { DEBUGINFOD_TIMEOUT: '99999999', DEBUGINFOD_MAXTIME: '99999999' })).toBe(`${FOUND}\n`);
+});
+
 it('does nothing unless DEBUGINFOD_URLS is set', async () => {
   expect(await ask('unset', '')).not.toContain(FOUND);
   expect(existsSync(join(scratch, 'unset'))).toBe(false);

@@ -5,6 +5,8 @@ import { FormatError, type Warn } from '../../util/errors.js';
 const DEFAULT_TIMEOUT_S = 90;
 const DEFAULT_RETRIES = 2;
 const DEFAULT_MAX_BYTES = 2 ** 35;
+/** About 25 days. Node fires a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export interface Limits {
   /** Without data. Undefined is no limit. */
@@ -20,7 +22,7 @@ function numberIn(variable: string, fallback: number): number {
 }
 
 export function limits(): Limits {
-  const milliseconds = (seconds: number): number | undefined => (seconds > 0 ? seconds * 1000 : undefined);
+  const milliseconds = (seconds: number): number | undefined => (seconds > 0 && seconds * 1000 <= MAX_TIMER_MS ? seconds * 1000 : undefined);
   const bytes = numberIn('DEBUGINFOD_MAXSIZE', 0);
   return {
     silenceMs: milliseconds(numberIn('DEBUGINFOD_TIMEOUT', DEFAULT_TIMEOUT_S)),
