@@ -3,6 +3,7 @@ import { toUnsigned } from '../io/bytes.js';
 import { MemoryError } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 import { bare, type Type } from '../types/type.js';
+import { ownEntry } from '../util/own-entry.js';
 import { characterLimit, type PrintOptions } from './print-options.js';
 import type { Value } from './value.js';
 
@@ -45,9 +46,9 @@ const MAX_STRING_SIZE = 2 ** 26;
 export function textEncoding(type: Type, littleEndian: boolean): TextEncoding | undefined {
   const inner = bare(type);
   if (inner.kind !== 'int' || inner.isCharacter === false || ![1, 2, 4].includes(inner.size)) return undefined;
-  let prefix = PREFIXES[inner.name ?? ''];
+  let prefix = ownEntry(PREFIXES, inner.name ?? '');
   for (let link = type; !prefix && link !== inner && 'target' in link; link = link.target) {
-    prefix = PREFIXES[link.name ?? ''];
+    prefix = ownEntry(PREFIXES, link.name ?? '');
   }
   const isText = prefix !== undefined || inner.size === 1 || inner.isCharacter;
   return isText ? { prefix: prefix ?? '', width: inner.size, littleEndian } : undefined;

@@ -49,7 +49,9 @@ it('asks each server in turn, and then uses the shared cache', async () => {
 
 it('takes a time limit of months for none', async () => {
   const { url } = await serve(sendFile);
-  expect(await ask('patient', url, { DEBUGINFOD_TIMEOUT: '99999999', DEBUGINFOD_MAXTIME: '99999999' })).toBe(`${FOUND}\n`);
+  expect(await ask('patient', url, { DEBUGINFOD_TIMEOUT: '99999999', DEBUGINFOD_MAXTIME: '99999999' })).toBe(
+    `${FOUND}\n`,
+  );
 });
 
 it('does nothing unless DEBUGINFOD_URLS is set', async () => {

@@ -37,7 +37,11 @@ const [LEAST_DISTANCE, MOST_DISTANCE] = [-64n, 4096n];
 const SMALL_NUMBER = 0x10000n;
 const PAGE_BITS = 12n;
 /** How many words at the start of a freed chunk the allocator has surely written over. */
-const LINK_WORDS: Readonly<Partial<Record<number, number>>> = { [State.CACHED]: 2, [State.UNMERGED]: 1, [State.FREE]: 2 };
+const LINK_WORDS: Readonly<Partial<Record<number, number>>> = {
+  [State.CACHED]: 2,
+  [State.UNMERGED]: 1,
+  [State.FREE]: 2,
+};
 
 /** What the registers and stack of the innermost frames hold, as far as the program's own code and its caller. */
 function wordsAtHand(top: Frame): Set<number> {

@@ -1,5 +1,6 @@
 import { DebuggerError } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
+import { ownEntry } from '../../util/own-entry.js';
 import type { Command, CommandSet } from './command.js';
 
 /** One word of a command's name. `thread` is both a command and the start of `thread apply`. */
@@ -46,8 +47,8 @@ const SHORTEST: Readonly<Record<string, string | undefined>> = {
 };
 
 function keepsAbbreviation({ path }: CommandNode, word: string): boolean {
-  const shortest = SHORTEST[path.replace(/^show /, 'set ')];
-  return typeof shortest === 'string' && word.startsWith(shortest);
+  const shortest = ownEntry(SHORTEST, path.replace(/^show /, 'set '));
+  return shortest !== undefined && word.startsWith(shortest);
 }
 
 const WORD = /^[A-Za-z_][\w-]*|^[|!]/;

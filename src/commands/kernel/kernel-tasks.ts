@@ -6,6 +6,7 @@ import { listTasks, type Task } from '../../kernel/tasks.js';
 import { describeTask } from '../../session/kernel-info.js';
 import { type KernelThreads } from '../../kernel/kernel-threads.js';
 import { evaluateInteger, Expressions } from '../../session/evaluate.js';
+import { ownEntry } from '../../util/own-entry.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from '../stack/apply.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { printFrame } from '../stack/frame-text.js';
@@ -48,11 +49,10 @@ function parsePsOptions(args: string): { states?: string; order?: (task: TaskInf
       (_, name: string, value?: string) => (options.set(name, value), ''),
     )
     .trim();
-  const [states, order] = [options.get('state'), ORDERS[options.get('sort') ?? '']];
+  const [states, order] = [options.get('state'), ownEntry(ORDERS, options.get('sort') ?? '')];
   if (options.has('state') && !/^[RSDTtXZPI,]+$/.test(states ?? ''))
     throw new DebuggerError('-state takes some of the letters RSDTtXZPI.');
-  if (options.has('sort') && typeof order !== 'function')
-    throw new DebuggerError(`-sort takes one of ${Object.keys(ORDERS).join(', ')}.`);
+  if (options.has('sort') && !order) throw new DebuggerError(`-sort takes one of ${Object.keys(ORDERS).join(', ')}.`);
   return { states, order, filter };
 }
 

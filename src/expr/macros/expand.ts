@@ -1,5 +1,6 @@
 import { DebuggerError } from '../../util/errors.js';
 import { lazy } from '../../util/lazy.js';
+import { ownEntry } from '../../util/own-entry.js';
 import type { Macro } from './macro.js';
 import { isIdentifier, spelled, tokenize, type MacroToken } from './tokens.js';
 
@@ -34,7 +35,7 @@ function stringified(tokens: readonly MacroToken[]): string {
 /** The index of the parenthesis that closes the one at `open`, or -1. */
 function closerOf(tokens: readonly MacroToken[], open: number): number {
   for (let at = open, depth = 0; at < tokens.length; at++)
-    if ((depth += NESTING[tokens[at].text] ?? 0) === 0) return at;
+    if ((depth += ownEntry(NESTING, tokens[at].text) ?? 0) === 0) return at;
   return -1;
 }
 
@@ -79,7 +80,7 @@ class Expander {
     const values: MacroToken[][] = [[]];
     waiting.pop();
     for (let depth = 1, token = waiting.pop(); token; token = waiting.pop()) {
-      depth += NESTING[token.text] ?? 0;
+      depth += ownEntry(NESTING, token.text) ?? 0;
       this.spend(1);
       if (depth === 0) return { values, closer: token };
       if (token.text === ',' && depth === 1 && values.length < limit) values.push([]);

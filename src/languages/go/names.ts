@@ -6,6 +6,7 @@ import type { Module } from '../../symbols/module.js';
 import { arrayOf, type Type } from '../../types/type.js';
 import { attempt, DebuggerError } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
+import { ownEntry } from '../../util/own-entry.js';
 import { IDENTIFIER, type Scanner } from '../grammar/scanner.js';
 import { goName } from './type-syntax.js';
 import { GO_AT, pointerType, predeclaredType, sliceType } from './types.js';
@@ -117,7 +118,7 @@ function compoundType(scanner: Scanner, scope: Scope): Type | undefined {
     const typeArguments = scanner.takeBracketed('[', ']');
     return typeArguments && typeNamed(scope, name + typeArguments.replace(/, /g, ','));
   });
-  return instance || typeNamed(scope, OTHER_SPELLINGS[name] ?? name);
+  return instance || typeNamed(scope, ownEntry(OTHER_SPELLINGS, name) ?? name);
 }
 
 /** Undefined, with nothing taken, if what follows is not a type. */

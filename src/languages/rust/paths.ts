@@ -4,6 +4,7 @@ import { namedType } from '../../expr/resolve-type.js';
 import type { Scope } from '../../expr/scope.js';
 import type { Type } from '../../types/type.js';
 import { DebuggerError } from '../../util/errors.js';
+import { ownEntry } from '../../util/own-entry.js';
 import type { Scanner } from '../grammar/scanner.js';
 import { pointerType, primitiveType, rustArray, sliceType, U8 } from './types.js';
 
@@ -64,7 +65,7 @@ export function parsePath(scanner: Scanner, scope: Scope, isType = false): strin
 function typeNamed(scope: Scope, name: string): Type | undefined {
   const primitive = primitiveType(scope.context.space, name);
   if (primitive) return scope.findLocal(name) ? undefined : primitive;
-  const found = [name, PRELUDE[name]].find((each) => each !== undefined && scope.isKnown(each));
+  const found = [name, ownEntry(PRELUDE, name)].find((each) => each !== undefined && scope.isKnown(each));
   return found !== undefined && scope.isType(found) ? namedType(scope, found) : undefined;
 }
 

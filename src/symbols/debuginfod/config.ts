@@ -22,7 +22,8 @@ function numberIn(variable: string, fallback: number): number {
 }
 
 export function limits(): Limits {
-  const milliseconds = (seconds: number): number | undefined => (seconds > 0 && seconds * 1000 <= MAX_TIMER_MS ? seconds * 1000 : undefined);
+  const milliseconds = (seconds: number): number | undefined =>
+    seconds > 0 && seconds * 1000 <= MAX_TIMER_MS ? seconds * 1000 : undefined;
   const bytes = numberIn('DEBUGINFOD_MAXSIZE', 0);
   return {
     silenceMs: milliseconds(numberIn('DEBUGINFOD_TIMEOUT', DEFAULT_TIMEOUT_S)),

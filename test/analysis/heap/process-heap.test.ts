@@ -141,7 +141,9 @@ describe.skipIf(cannotCrash('gcc', 'g++'))("glibc's heap", () => {
     );
     const executable = build('unsure', 'gcc', '-g', source);
     const options = { executable, core: coreOf(executable), debugFileDirectories: [], useCache: false };
-    expect(openSession(options).heapLeaks().problems).toEqual([expect.stringMatching(/^The core leaves out \d+ bytes/)]);
+    expect(openSession(options).heapLeaks().problems).toEqual([
+      expect.stringMatching(/^The core leaves out \d+ bytes/),
+    ]);
     expect(reportCrash(options).cause.summary).toMatch(/offset 16 .* freed: perhaps a use after free\.$/);
   });
 

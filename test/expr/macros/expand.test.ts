@@ -32,6 +32,7 @@ describe('macro expansion', () => {
     ['cat(x, 1) cat(, x) cat(x,) cat(no, ne)()', 'x1 2 2 7'],
     ['-neg', '- -2'],
     ['call(h) call(h, x, (3, 4))', 'h(0) h(0, 2, (3, 4))'],
+    ['both(o.constructor) opt(toString, 1)', 'o.constructor o.constructor (toString + 1)'],
     ['named(1, x)', '{1, 2}'],
     ['opt(1) opt(1, x)', '(1) (1 + 2)'],
     ['"x" \'x\' $x 0x1e+x', '"x" \'x\' $x 0x1e+x'],
