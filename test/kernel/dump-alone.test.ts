@@ -40,6 +40,7 @@ test.each([true, false])('a module without its file has its own names and types 
   kernel.append(kernel.emptyList(kernel.variable('btf_modules', 'list_head')), entry);
   const { run, print } = busy.finish().open(isAlone ? { vmlinux: null } : {});
   expect(run('lsmod')).toContain('disk');
+  expect(run(`info symbol ${hex(text + 0x1008n)}`)).toContain('No symbol matches');
   expect([print('(disk_t)65537'), print('(long)&disk_in_dump')]).toEqual(['1', String(BigInt.asIntN(64, text))]);
 });
 

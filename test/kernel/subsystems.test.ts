@@ -111,6 +111,7 @@ describe.each([
     expect(text).toMatch(/#3 +0x0+400010 in \?\? \(\)\n[^#]* rdi 0x0+4d/);
     run('frame 3');
     expect([print('$rdi'), print(`*(char *)${USER_PAGE}`)]).toEqual(['77', "99 'c'"]);
+    expect(run('report')).toMatch(/Modules\n +vmlinux/);
     expect(run('down', 'p &init_task')).toMatch(/in startup[^]*<init_task>/);
   });
 

@@ -39,8 +39,13 @@ function diagnose(session: Debugger): { target: Target; core: string; diagnosis:
     target,
     files: { core },
   } = session;
+  // The selected frame may be in a task's user space, with other modules.
   if (target?.kernel && core !== undefined)
-    return { target, core, diagnosis: diagnoseKernel(target.kernel, target.crashedThread) };
+    return {
+      target: { ...target, ...target.kernel.space },
+      core,
+      diagnosis: diagnoseKernel(target.kernel, target.crashedThread),
+    };
   if (target?.core && core !== undefined)
     return {
       target,

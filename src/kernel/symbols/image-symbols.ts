@@ -39,7 +39,9 @@ export class ImageSymbols implements RuntimeSymbols {
   }
 
   at(address: bigint): RuntimeSymbol | undefined {
-    return this.kallsyms()?.at(address);
+    const symbol = this.kallsyms()?.at(address);
+    // What follows `_etext` is then not part of it.
+    return symbol && !symbol.isCode && symbol.address !== address && this.lacksData ? undefined : symbol;
   }
 
   named(name: string): readonly RuntimeSymbol[] {

@@ -1,6 +1,7 @@
 import { Frame } from '../../unwind/frame.js';
 import { Stack } from '../../unwind/stack.js';
 import { Thread } from '../../unwind/thread.js';
+import { lazy } from '../../util/lazy.js';
 
 /** A thread that shows its part of a stack which it shares with another. */
 class PartOfThread extends Thread {
@@ -19,42 +20,34 @@ class PartOfThread extends Thread {
 
 /** The frames of several stacks, one after the other. Each frame keeps the symbols and the memory of its own. */
 class JoinedStack extends Stack {
-  private readonly joined: Frame[] = [];
-  private readonly rest: Generator<Frame>;
-
-  constructor(parts: readonly PartOfThread[]) {
+  constructor(private readonly parts: readonly PartOfThread[]) {
     super(parts[0], false);
-    this.rest = this.framesOf(parts);
   }
 
   override at(level: number): Frame | undefined {
-    while (level >= this.joined.length) {
-      const next = this.rest.next();
-      if (next.done) break;
-      this.joined.push(next.value);
-    }
-    return this.joined[level];
+    return this.joined()[level];
   }
 
   override get length(): number {
-    this.at(Infinity);
-    return this.joined.length;
+    return this.joined().length;
   }
 
-  private *framesOf(parts: readonly PartOfThread[]): Generator<Frame> {
+  private readonly joined = lazy((): Frame[] => {
+    const frames: Frame[] = [];
     const reasons: string[] = [];
-    for (const part of parts) {
+    for (const part of this.parts) {
       let depth = 0;
       for (const { machine } of part.whole.stack) {
-        depth = this.joined.at(-1)?.machine === machine ? depth + 1 : 0;
-        yield new Frame(part, this.joined.length, machine, depth);
+        depth = frames.at(-1)?.machine === machine ? depth + 1 : 0;
+        frames.push(new Frame(part, frames.length, machine, depth));
       }
       const { stopReason } = part.whole.stack;
       if (stopReason)
-        reasons.push(part === parts.at(-1) ? stopReason : `frames of the kernel are missing: ${stopReason}`);
+        reasons.push(part === this.parts.at(-1) ? stopReason : `frames of the kernel are missing: ${stopReason}`);
     }
     this.stopReason = reasons.join('; ') || undefined;
-  }
+    return frames;
+  });
 }
 
 /** Two threads with one stack, which has the kernel's frames and then the program's. Selecting a frame selects its thread. */
