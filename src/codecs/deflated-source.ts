@@ -27,8 +27,8 @@ export interface DeflatedOptions {
 interface SharedDeflated {
   readonly packed: SharedSource;
   readonly size: number;
-  readonly reach: number;
   readonly checkpoints: Uint8Array;
+  readonly problem: string | undefined;
 }
 
 export type SharedSection = SharedSource | SharedDeflated;
@@ -54,7 +54,8 @@ function chunkSizeFor(size: number): number {
 
 /**
  * Zlib data that is inflated only as far as it is read. The way to a chunk is gone once, and leaves a checkpoint at
- * each chunk that it passes, at most a quarter of its size. After that, any of those can be inflated by itself.
+ * each chunk that it passes, at most a quarter of its size. After that, any of those can be inflated by itself. Damage
+ * shows only some way after its place, so once any has shown, nothing more is read.
  */
 export class DeflatedSource extends ByteSource {
   readonly name: string;
@@ -68,7 +69,8 @@ export class DeflatedSource extends ByteSource {
   private readonly demands: (number | undefined)[] = [];
   /** The last chunk that was only copied from. The next unit starts in it. */
   private passing: { readonly bytes: Buffer; chunk: number } | undefined;
-  private problem = '';
+  /** Set once damage has shown. */
+  problem: string | undefined;
 
   constructor(
     private readonly packed: ByteSource,
@@ -89,6 +91,7 @@ export class DeflatedSource extends ByteSource {
 
   override readInto(target: Buffer, offset: number): Buffer {
     this.checkRange(offset, target.length);
+    this.checkSound();
     const peeked = this.peeked(offset, target.length);
     if (peeked) {
       peeked.copy(target);
@@ -103,23 +106,23 @@ export class DeflatedSource extends ByteSource {
     return target;
   }
 
-  /** Each thread finds any damage for itself, when it reads that far. */
   shareDeflated(): SharedDeflated {
     const { packed, size, chunkCount } = this;
-    attempt(() => this.goTo(chunkCount - 1));
-    const { reach } = this;
-    const count = Math.min(reach, chunkCount - 1);
+    attempt(() => this.goTo(chunkCount));
+    const { problem } = this;
+    const count = problem ? 0 : chunkCount - 1;
     const checkpoints = new Uint8Array(new SharedArrayBuffer(count * Checkpoint.Size));
     for (let chunk = 1; chunk <= count; chunk++) {
       const place = checkpointIn(checkpoints, chunk);
       place.set(this.checkpointOf(chunk));
       this.checkpoints[chunk] = place;
     }
-    return { packed: packed.share(), size, reach, checkpoints };
+    return { packed: packed.share(), size, checkpoints, problem };
   }
 
   /** Where a chunk after the first starts. */
   checkpointOf(chunk: number): Uint8Array {
+    this.checkSound();
     this.goTo(chunk);
     const held = this.checkpoints[chunk] ?? this.options.known?.checkpoint(chunk);
     if (held?.length === Checkpoint.Size) return held;
@@ -130,11 +133,16 @@ export class DeflatedSource extends ByteSource {
   }
 
   protected fetch(offset: number, length: number): Buffer {
+    this.checkSound();
     const inChunk = offset % this.chunkSize;
     const peeked = this.peeked(offset, length);
     if (peeked) return peeked;
     if (length === 0 || inChunk + length > this.chunkSize) return this.readInto(Buffer.allocUnsafe(length), offset);
     return this.chunkToKeep(Math.floor(offset / this.chunkSize)).subarray(inChunk, inChunk + length);
+  }
+
+  private checkSound(): void {
+    if (this.problem) throw new DebuggerError(this.problem);
   }
 
   private sizeOf(chunk: number): number {
@@ -191,15 +199,14 @@ export class DeflatedSource extends ByteSource {
   }
 
   private inflate(chunk: number, target: Buffer | undefined): void {
-    // Damage is remembered, or every read after it would inflate its chunk again.
-    if (this.problem && chunk >= this.reach) throw new DebuggerError(this.problem);
+    this.checkSound();
     const from = chunk ? this.checkpointOf(chunk) : undefined;
     const [size, isLast, isNew] = [this.sizeOf(chunk), chunk === this.chunkCount - 1, chunk === this.reach];
     try {
       const bytes = inflater().inflate(this.packed, from, size, isLast, isNew);
       target?.set(bytes);
     } catch (error) {
-      if (isNew && error instanceof FormatError) this.problem = error.message;
+      if (error instanceof FormatError) this.problem = error.message;
       throw error;
     }
     if (!isNew) return;
@@ -214,6 +221,11 @@ export function isReadInOrder({ underlying }: ByteSource): boolean {
   return underlying instanceof DeflatedSource && underlying.reach < underlying.chunkCount;
 }
 
+/** Why nothing more of the source can be read, if its compressed form has turned out to be damaged. */
+export function damageOf({ underlying }: ByteSource): string | undefined {
+  return underlying instanceof DeflatedSource ? underlying.problem : undefined;
+}
+
 /** As `ByteSource.share`, but each thread inflates what it reads. */
 export function shareSection(source: ByteSource): SharedSection {
   const { underlying } = source;
@@ -222,7 +234,11 @@ export function shareSection(source: ByteSource): SharedSection {
 
 export function openSharedSection(shared: SharedSection): ByteSource {
   if (!('packed' in shared)) return openShared(shared);
-  const { packed, size, reach, checkpoints } = shared;
+  const { packed, size, checkpoints, problem } = shared;
   const checkpoint = (chunk: number): Uint8Array => checkpointIn(checkpoints, chunk);
-  return new DeflatedSource(openShared(packed), size, { known: { reach, checkpoint, peeks: new Map() } });
+  const source = new DeflatedSource(openShared(packed), size, {
+    known: { reach: Infinity, checkpoint, peeks: new Map() },
+  });
+  source.problem = problem;
+  return source;
 }

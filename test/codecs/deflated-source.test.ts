@@ -79,11 +79,12 @@ describe('damage', () => {
     ['a wrong checksum', changed(-1), plain.length, /incorrect data check/],
     ['too small a size', packed, plain.length - 1, /more bytes/],
     ['too large a size', packed, plain.length + 1, /fewer bytes/],
-  ])('%s costs only what lies after it', (_, bytes, size, problem) => {
+  ])('%s ends all reading once it has shown', (_, bytes, size, problem) => {
     const source = open(bytes, size);
-    expect(() => source.read(size - 1, 1)).toThrow(problem);
     expect(source.read(300_000, 100).equals(plain.subarray(300_000, 300_100))).toBe(true);
-    expect(() => source.readAll()).toThrow(/^packed: damaged zlib data/);
+    expect(() => source.read(size - 1, 1)).toThrow(problem);
+    for (const reader of [source, openSharedSection(shareSection(source))])
+      expect(() => reader.read(300_000, 100)).toThrow(/^packed: damaged zlib data/);
   });
 
   it('is refused exactly where zlib refuses it', () => {

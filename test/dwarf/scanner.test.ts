@@ -53,16 +53,37 @@ it('finds names that are longer than a window of .debug_str, or lie across two',
   expect(names.flatMap((name) => found(name))).toEqual(names);
 });
 
-it.each([undefined, 1, 2])('indexes a compressed section as it does a plain one, with %s jobs', (jobs) => {
+describe.each([undefined, 1, 2])('a compressed section, with %s jobs,', (jobs) => {
   const filler = raw(FORM.block4, new Bytes().u32(50_000).raw(Buffer.alloc(50_000, 'filler')));
   const unit = (i: number) =>
     compileUnit(`${i}.c`, 'c', struct(`s${i % 5}`), die('variable', { name: `v${i}`, const_value: filler }));
   const { sections } = buildDwarf(...Array.from({ length: 8 }, (_, i) => unit(i)));
   const plain = dwarfFileOf(sections);
-  const info = new DeflatedSource(new BufferSource(deflateSync(sections.info), 'info'), sections.info.length);
-  const file = new DwarfFile({ ...plain, sections: { ...plain.sections, info }, warn: expect.unreachable });
-  const { dump, isComplete } = indexFile(file, { jobs });
-  expect([dump(), isComplete]).toEqual([indexFile(plain).dump(), true]);
+  const indexWith = (name: 'info' | 'str', packed: Buffer) => {
+    const warnings = new Set<string>();
+    const source = new DeflatedSource(new BufferSource(packed, name), sections[name].length);
+    const file = new DwarfFile({
+      ...plain,
+      sections: { ...plain.sections, [name]: source },
+      warn: (text) => warnings.add(text),
+    });
+    return { ...indexFile(file, { jobs }), warnings: [...warnings] };
+  };
+
+  it('is indexed as a plain one is', () => {
+    const { dump, isComplete, warnings } = indexWith('info', deflateSync(sections.info));
+    expect([dump(), isComplete, warnings]).toEqual([indexFile(plain).dump(), true, []]);
+  });
+
+  it.each(['info', 'str'] as const)('gives no names, and a warning, if the checksum of .debug_%s is wrong', (name) => {
+    const packed = deflateSync(sections[name]);
+    const { found, isComplete, warnings } = indexWith(name, packed.fill(0, packed.length - 4));
+    expect([found('s0'), isComplete, warnings]).toEqual([
+      [],
+      false,
+      [`${name}: damaged zlib data (incorrect data check)`],
+    ]);
+  });
 });
 
 it('completes every prefix to the names that start with it', () => {

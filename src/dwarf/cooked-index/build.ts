@@ -1,4 +1,4 @@
-import { isReadInOrder } from '../../codecs/deflated-source.js';
+import { damageOf, isReadInOrder } from '../../codecs/deflated-source.js';
 import { attempt, type Warn } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
 import type { DwarfFile } from '../dwarf-file.js';
@@ -81,7 +81,9 @@ class IndexBuilder {
     const merged = merger.finish();
     inheritLanguages(merged, this.facts);
     const columns = finishColumns(scanner, merged, file.sections.str);
-    return { columns, units: list.units, isComplete: this.isComplete && !this.damaged.size };
+    const namesProblem = file.sections.str && merger.count ? damageOf(file.sections.str) : undefined;
+    if (namesProblem) file.warn(namesProblem);
+    return { columns, units: list.units, isComplete: this.isComplete && !namesProblem && !this.damaged.size };
   }
 
   private *discoverUnits(): Generator<ScanUnit> {
@@ -141,10 +143,12 @@ class IndexBuilder {
 export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIndex {
   const { info, types } = file.sections;
   const built = withScanner((scanner) => {
-    const builder = new IndexBuilder(scanner, file, options, true);
+    const begin = (): IndexBuilder => new IndexBuilder(scanner, file, options, true);
+    const builder = begin();
     const isAlone = options.jobs ? options.jobs === 1 : threadsFor(info?.size ?? 0) < THREADS_WORTH_INFLATING_TWICE;
     if (isAlone && info && isReadInOrder(info)) builder.scanInOrder();
-    return builder.build(file.units);
+    // What was scanned before the damage showed cannot be trusted either.
+    return (info && damageOf(info) ? begin() : builder).build(file.units);
   });
   // A unit whose header is damaged is not listed at all.
   const listedBytes = file.units.reduce((sum, { header }) => sum + header.size, 0);
