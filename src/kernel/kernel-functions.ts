@@ -42,6 +42,7 @@ function selectedCpu(selection: KernelSelection): number {
 function requirePerCpu(kernel: Kernel, variable: Value): void {
   const { name, address, minimal } = kernel.program.symbolAt(variable.requireAddress()) ?? {};
   if (address === undefined || address !== variable.address) return;
+  if (kernel.modules.some(({ perCpuRange }) => perCpuRange && contains(perCpuRange, address))) return;
   const template = perCpuTemplate(kernel);
   const isOrdinary = minimal
     ? minimal.size === variable.size && minimal.section?.name !== '.data..percpu'

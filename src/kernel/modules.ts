@@ -101,6 +101,14 @@ export class KernelModule {
     return this.ranges.reduce((sum, { start, end }) => sum + Number(end - start), 0);
   }
 
+  /** The addresses of its per-CPU variables, to which each CPU adds its offset. */
+  get perCpuRange(): AddressRange | undefined {
+    const { value } = this;
+    if (!value.hasMember('percpu_size')) return undefined;
+    const start = value.member('percpu').toBigInt();
+    return start ? { start, end: start + value.member('percpu_size').toBigInt() } : undefined;
+  }
+
   /** Undefined in a kernel that cannot unload modules. The count in the struct includes the module itself. */
   get referenceCount(): number | undefined {
     const { value } = this;

@@ -14,8 +14,12 @@ import { Kernel } from './kernel.js';
 import { locateKernel } from './locate.js';
 import { VmcoreInfo } from './vmcoreinfo.js';
 import { linkedAddress, requireSameBuild } from './vmlinux.js';
+import type { KernelModule } from './modules.js';
+import { KERNEL_HALF } from './unwinding.js';
 
 const NULL_PAGE_SIZE = 4096n;
+/** More than any kernel sets aside for its modules' per-CPU variables. */
+const MODULE_RESERVE = 0x10000n;
 
 function openVmlinux(elf: ElfFile, dump: KernelDump, environment: SymbolEnvironment): ObjectFile {
   if (dump.machine && elf.header.machine !== dump.machine) {
@@ -58,11 +62,18 @@ function architectureOfDump(machine: number, { memory: { littleEndian, pointerSi
 }
 
 /** A per-CPU variable's own address is that of a template, which is freed once each CPU has its copy. */
-function refusePerCpuTemplate(kernel: Kernel): void {
+function refusePerCpuTemplate(kernel: Kernel, modules: readonly KernelModule[]): void {
   const template = perCpuTemplate(kernel);
   if (!template || kernel.findSymbol('__per_cpu_offset') === undefined) return;
+  // Those of modules follow it. Past the part of the image that was freed, their addresses are also those of live data.
+  const limit = template.start ? (kernel.findSymbol('__init_end') ?? template.end) : KERNEL_HALF;
+  const ends = modules.flatMap((module) => attempt(() => module.perCpuRange)?.end ?? []);
+  const end = ends.reduce(
+    (most, each) => (each > most && each <= limit && each - template.end < MODULE_RESERVE ? each : most),
+    template.end,
+  );
   // Where the template is at zero, its first page cannot be told from a null pointer.
-  const range = { start: template.start || NULL_PAGE_SIZE, end: template.end };
+  const range = { start: template.start || NULL_PAGE_SIZE, end };
   kernel.memory.refuse(range, "this is a per-CPU address: $lx_per_cpu gives one CPU's copy");
 }
 
@@ -86,7 +97,6 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
   const program = new Program(given?.arch ?? architectureOfDump(machine, dump));
   const kernel = new Kernel({ ...placement, dump, program, environment, vmlinux }, arch, machine);
   program.add(kernel.image);
-  refusePerCpuTemplate(kernel);
   const modules =
     (vmlinux?.dwarf ?? kernel.symbols.btf()) &&
     attempt(
@@ -94,5 +104,6 @@ export function openKernel(dump: KernelDump, executable: ElfFile | undefined, en
       (problem) => warn(`the modules cannot be listed. ${problem}`),
     );
   program.add((modules ?? []).map(({ module }) => module));
+  refusePerCpuTemplate(kernel, modules ?? []);
   return kernel;
 }

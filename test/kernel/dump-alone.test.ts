@@ -44,6 +44,19 @@ test.each([true, false])('a module without its file has its own names and types 
   expect([print('(disk_t)65537'), print('(long)&disk_in_dump')]).toEqual(['1', String(BigInt.asIntN(64, text))]);
 });
 
+test("a module's per-CPU variable is read for a CPU, and not where its address points", () => {
+  const { kernel } = new BusyKernel(true);
+  kernel.structs.specs.module.percpu_size = 'int';
+  const percpu = kernel.addressOf('runqueues') + 0x400n;
+  kernel.label('__init_end', percpu + 8n);
+  kernel.variable('visits', 'long', percpu);
+  kernel.set('module', addModule(kernel, 'disk').address, { percpu, percpu_size: 8 });
+  kernel.words(kernel.perCpu('visits', 2), 42);
+  const { print } = kernel.open();
+  expect(print('$lx_per_cpu(visits, 2)')).toBe('42');
+  expect(print('visits')).toContain('this is a per-CPU address');
+});
+
 test('damaged BTF is named, and the stacks keep their names', () => {
   const kernel = new BusyKernel(false).finish();
   kernel.words(kernel.addressOf('__start_BTF'), 0);
