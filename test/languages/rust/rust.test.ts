@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { describeCrash } from '../../../src/analysis/report/report.js';
 import { plainRustName } from '../../../src/languages/rust/runtime.js';
@@ -111,7 +112,10 @@ describe.skipIf(cannotCrash('rustc'))('a Rust program', () => {
 
   it('finds the first message in a program that unwinds and has no symbols', async () => {
     const stripped = buildRust('stripped', '-Cstrip=symbols');
-    for (const [how, message] of Object.entries({ hook: 'hook is 4 long', boundary: 'called with 8', twice: 'first' }))
+    // Before Rust 1.81, a panic went on unwinding at these places.
+    const stops = Number(/ 1\.(\d+)/.exec(execFileSync('rustc', ['--version'], { encoding: 'utf8' }))?.[1]) >= 81;
+    const messages = { hook: 'hook is 4 long', ...(stops && { boundary: 'called with 8', twice: 'first' }) };
+    for (const [how, message] of Object.entries(messages))
       expect(describeCrash((await crashOf(stripped, how)).session).cause.message).toBe(message);
   });
 });
