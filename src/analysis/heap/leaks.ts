@@ -1,3 +1,4 @@
+import { PF } from '../../elf/constants.js';
 import { hex } from '../../io/bytes.js';
 import { counted } from '../../util/counted.js';
 import type { HeapModel } from './heap-model.js';
@@ -11,11 +12,13 @@ interface Tally {
 }
 
 /** Memory that the core lacks may hold the only pointer to a chunk. */
-function blindSpots({ process: { core }, problems, words }: HeapModel): string[] {
+function blindSpots({ process: { core }, problems }: HeapModel): string[] {
   if (core.missingBytes > 0 || problems.length > 0)
     return ['Not all memory could be searched, so some of these chunks may be reachable.'];
   // A core does not tell memory that was never touched from memory that the program asked to have left out.
-  const leftOut = words.spans.reduce((sum, { end, dumpedEnd }) => sum + end - dumpedEnd, 0);
+  const leftOut = core.memory.segments.ranges
+    .filter(({ segment }) => segment.flags & PF.W)
+    .reduce((sum, { start, end, segment }) => sum + Math.max(0, Number(end - start) - segment.fileSize), 0);
   return leftOut
     ? [`The core leaves out ${leftOut} bytes of writable memory. If those were in use, they may point at these chunks.`]
     : [];

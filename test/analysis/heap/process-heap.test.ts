@@ -142,7 +142,7 @@ describe.skipIf(cannotCrash('gcc', 'g++'))("glibc's heap", () => {
     const executable = build('unsure', 'gcc', '-g', source);
     const options = { executable, core: coreOf(executable), debugFileDirectories: [], useCache: false };
     expect(openSession(options).heapLeaks().problems).toEqual([
-      expect.stringMatching(/^The core leaves out \d+ bytes/),
+      expect.stringMatching(/^The core leaves out 8192 bytes/),
     ]);
     expect(reportCrash(options).cause.summary).toMatch(/offset 16 .* freed: perhaps a use after free\.$/);
   });
