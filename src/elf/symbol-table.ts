@@ -5,7 +5,7 @@ import type { ElfFile } from './elf-file.js';
 import type { Section } from './headers.js';
 
 /** Special section numbers are moved above any real one, since SHN_XINDEX lets real ones pass 0xff00. */
-export const RESERVED_SECTION_BASE = 0xffff0000;
+const RESERVED_SECTION_BASE = 0xffff0000;
 export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
 
 const VERSION_MARK = 0x40;

@@ -1,5 +1,10 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { orUndefined } from '../util/errors.js';
+
+export function isFolder(path: string): boolean {
+  return orUndefined(() => statSync(path).isDirectory()) ?? false;
+}
 
 /** Makes a folder and its parents. Node's own `recursive` tries for ever where the parent exists but refuses, as in /proc. */
 export function makeFolders(path: string, mode?: number): void {

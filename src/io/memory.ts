@@ -6,6 +6,9 @@ export interface DataLayout {
   readonly pointerSize: number;
 }
 
+/** Dumps leave memory out in whole pages, and no target has smaller ones. */
+export const SMALLEST_PAGE = 4096n;
+
 const STRING_CHUNK = 256;
 
 /** An address space. A byte that is missing is a MemoryError, never a zero. */

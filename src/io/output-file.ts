@@ -11,18 +11,10 @@ import {
   writeSync,
   type Stats,
 } from 'node:fs';
-import { DebuggerError, FormatError, systemError } from '../util/errors.js';
+import { DebuggerError, FormatError, orUndefined, systemError } from '../util/errors.js';
 import { withCleanup } from '../util/interrupts.js';
 
 const STANDARD_STREAMS = 3;
-
-function orUndefined<T>(systemCall: () => T): T | undefined {
-  try {
-    return systemCall();
-  } catch {
-    return undefined;
-  }
-}
 
 /** Files are compared by inode, so no link or other spelling gets past. All that this process has open count. */
 function isInput(file: Stats, inputPaths: readonly string[]): boolean {

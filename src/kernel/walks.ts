@@ -1,4 +1,5 @@
 import { hex } from '../io/bytes.js';
+import { counted } from '../util/counted.js';
 import { attempt, DebuggerError, MemoryError, type Warn } from '../util/errors.js';
 import type { Memory } from '../io/memory.js';
 
@@ -23,7 +24,7 @@ class Walk {
 
   /** Checks the node that `from` links to. */
   enter(node: bigint, from: bigint): void {
-    const place = (): string => `after ${this.seen.size} ${this.seen.size === 1 ? 'entry' : 'entries'}`;
+    const place = (): string => `after ${counted(this.seen.size, 'entry', 'entries')}`;
     const link = (): string => `${hex(from)} points to ${hex(node)}`;
     if (this.seen.has(node)) throw new DebuggerError(`The ${this.what} has a cycle ${place()}: ${link()} again.`);
     if (this.seen.size >= MAX_NODES) throw new DebuggerError(`The ${this.what} has more than ${MAX_NODES} entries.`);

@@ -12,7 +12,7 @@ import { needsAddress, Value, type AddressSpace } from '../values/value.js';
 import type { Json, Received } from './message.js';
 
 /** Gives objects the numbers by which Python names them. */
-export class Numbering<T> {
+class Numbering<T> {
   private readonly all: T[] = [];
   private readonly numbers = new Map<unknown, number>();
 

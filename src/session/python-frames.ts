@@ -18,7 +18,7 @@ const CONDITION_SIZE = 48n;
 /** One native frame runs many Python frames. This tells which of them is selected, for as long as that one is. */
 const chosen = sessionState((): { host?: Frame; index: number } => ({ index: 0 }));
 
-export function requirePython({ target }: Debugger): PythonRuntime {
+function requirePython({ target }: Debugger): PythonRuntime {
   const runtime = target?.core && findPython(target);
   if (runtime) return runtime;
   const missing = target?.program.modules.find(
@@ -48,7 +48,7 @@ export function pythonVariables(session: Debugger, frame: PythonFrame): PythonVa
   return reader.variablesOf(frame).map(({ name, object }) => ({ name, value: new Repr(objects, elements).of(object) }));
 }
 
-export function describePythonFrame(session: Debugger, thread: Thread, index: number): PythonFrameInfo {
+function describePythonFrame(session: Debugger, thread: Thread, index: number): PythonFrameInfo {
   const runtime = requirePython(session);
   const frame = runtime.stackOf(thread).frames[index];
   const { code, line } = frame;

@@ -24,12 +24,7 @@ function isFloat(type: RegisterType): boolean {
   return type.kind === 'float' || (type.kind === 'union' && type.fields.every((field) => isFloat(field.type)));
 }
 
-export function describeRegister(
-  frame: Frame,
-  info: RegisterInfo,
-  options: PrintOptions,
-  name = info.name,
-): RegisterReading {
+function describeRegister(frame: Frame, info: RegisterInfo, options: PrintOptions, name = info.name): RegisterReading {
   let value;
   try {
     value = readRegister(frame, info);

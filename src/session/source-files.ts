@@ -16,7 +16,7 @@ export interface SourceText {
 }
 
 /** Finds the source files that debug information names. */
-export class SourceFiles {
+class SourceFiles {
   /** Searched in order, before the recorded path. */
   readonly directories: string[] = [];
   /** From a prefix of recorded paths to its replacement. */

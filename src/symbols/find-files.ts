@@ -1,19 +1,11 @@
 import { readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { DebuggerError } from '../util/errors.js';
+import { DebuggerError, orUndefined } from '../util/errors.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import { firstAcceptable, pathsByBuildId, pathsFromDebuginfod } from './debug-files.js';
 import type { SymbolEnvironment } from './environment.js';
 
 const MAX_LINKS = 40;
-
-function orUndefined(systemCall: () => string): string | undefined {
-  try {
-    return systemCall();
-  } catch {
-    return undefined;
-  }
-}
 
 /** Follows links as if `root` were `/`: a container's absolute links must not lead to this machine's files. */
 function resolveInRoot(root: string, path: string): string {

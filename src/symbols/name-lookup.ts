@@ -156,7 +156,7 @@ function spelledOtherwise(index: CookedIndex, wanted: string): IndexEntry[] {
 const unitIndexes = new WeakMap<Unit, CookedIndex>();
 
 /** The index of one unit and of those that it imports. */
-export function indexOfUnit(unit: Unit): CookedIndex {
+function indexOfUnit(unit: Unit): CookedIndex {
   return memoize(unitIndexes, unit, () => {
     const { columns, units } = buildUnitIndex(unit);
     return new CookedIndex(columns, unit.file.sections.str, (number) => units[number]);

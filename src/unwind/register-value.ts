@@ -1,9 +1,13 @@
 import { pointer } from '../arch/register-types.js';
 import type { RegisterInfo } from '../arch/registers.js';
-import { AbsentError } from '../util/errors.js';
+import { AbsentError, attempt } from '../util/errors.js';
 import { typeOfRegister } from '../values/register-values.js';
 import { Value } from '../values/value.js';
 import type { Frame } from './frame.js';
+
+export function stackPointerOf({ machine }: Frame): bigint | undefined {
+  return attempt(() => machine.register(machine.space.program.arch.dwarf.stackPointer));
+}
 
 /** By name or alias, without the `$`. Which registers there are can differ between threads, and across a signal. */
 export function findRegister({ machine }: Frame, name: string): RegisterInfo | undefined {

@@ -62,6 +62,15 @@ export function attempt<T>(work: () => T, onError?: Warn): T | undefined {
   }
 }
 
+/** For a system call whose failure, whatever it is, only means that there is no answer. */
+export function orUndefined<T>(systemCall: () => T): T | undefined {
+  try {
+    return systemCall();
+  } catch {
+    return undefined;
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -6,7 +6,8 @@ const CONTROLS_BUT_LAYOUT = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
 const UNUSUAL = /[^ -~]/;
 const UNUSUAL_BUT_LAYOUT = /[^ -~\n\t]/;
 
-function escapeCharacter(character: string): string {
+/** Its UTF-8 bytes, in octal. */
+export function escapeCharacter(character: string): string {
   return [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
 }
 

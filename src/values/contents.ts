@@ -1,6 +1,6 @@
 import { toUnsigned } from '../io/bytes.js';
 import { MemoryError, type Absence } from '../util/errors.js';
-import type { Memory } from '../io/memory.js';
+import { SMALLEST_PAGE, type Memory } from '../io/memory.js';
 import type { Type } from '../types/type.js';
 
 /** Bits `start` up to `end` of a value, which hold nothing. They are numbered as a `Field`'s are. */
@@ -17,9 +17,6 @@ export interface Contents<Pointee = unknown> {
 }
 
 export const NO_GAPS: readonly Gap<never>[] = [];
-
-/** Dumps leave memory out in whole pages, and no target has smaller ones. */
-const SMALLEST_PAGE = 4096n;
 
 /** The gaps within `size` bits from `start`, counted from there. */
 export function gapsWithin<P>(gaps: readonly Gap<P>[], start: number, size: number): readonly Gap<P>[] {

@@ -6,7 +6,7 @@ import { bare, qualified, qualifiersOf, type StructType } from '../types/type.js
 import { classesOfVtable } from './class-of-vtable.js';
 import { Value } from './value.js';
 
-const VTABLE_NAME = /^vtable for ([^@]+)/;
+export const VTABLE_NAME = /^vtable for ([^@]+)/;
 
 function readWholeObject(object: Value, declared: StructType, address: bigint): Value | undefined {
   const { space } = object;

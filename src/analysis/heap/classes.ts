@@ -3,8 +3,8 @@ import { spanIndex, spansWithout, type Span, type Words } from '../../process/he
 import type { AddressSpace } from '../../unwind/address-space.js';
 import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
+import { VTABLE_NAME } from '../../values/dynamic-object.js';
 
-const VTABLE_NAME = /^vtable for ([^@]+)/;
 const MANGLED_TYPE = /^\*?([NSZ\d][\w$.]+)$/;
 /** What make_shared allocates: its own table and two counts, and then the object. */
 const SHARED_BLOCK = /^std::(_Sp_counted_ptr_inplace|__\w+::__shared_ptr_emplace)</;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { hex, toUnsigned } from '../../io/bytes.js';
 import type { WalkedHeap } from '../../process/heap/allocator.js';
-import { stackPointerOf, unusedStacks } from '../../process/heap/stacks.js';
+import { stackTopOf, unusedStacks } from '../../process/heap/stacks.js';
 import { spansWithout, type Span, type Words } from '../../process/heap/words.js';
 import type { ProcessState } from '../../process/process-state.js';
 import { threadPointerOf } from '../../process/thread-identities.js';
@@ -29,7 +29,7 @@ export class Roots {
     heap: WalkedHeap,
   ) {
     for (const thread of process.threads)
-      memoize(this.stackOwners, words.spanAt(stackPointerOf(thread) ?? 0), () => []).push(thread);
+      memoize(this.stackOwners, words.spanAt(stackTopOf(thread) ?? 0), () => []).push(thread);
     this.stackOwners.delete(undefined);
     const dumped = words.spans.map(({ start, dumpedEnd }) => ({ start, end: dumpedEnd }));
     const rank = ({ start }: Span): number =>

@@ -1,4 +1,9 @@
-import type { Deadlock, LockName, LockWait } from './types.js';
+import type { Deadlock, LockName, LockThread, LockWait } from './types.js';
+
+/** A task that is on no CPU has no number. */
+export function threadName({ number, label }: Pick<LockThread, 'number' | 'label'>): string {
+  return number ? `thread ${number} (${label})` : label;
+}
 
 /** Such as `mutex journal_lock`. */
 export function lockTitle({ kind, name, address, isMember }: LockName): string {

@@ -3,7 +3,8 @@ import type { LoadSegment } from '../../corefile/segment-memory.js';
 import { PF } from '../../elf/constants.js';
 import { hex } from '../../io/bytes.js';
 import type { Frame } from '../../unwind/frame.js';
-import { pendingUse, stackPointerOf, type PendingUse } from './instruction.js';
+import { stackPointerOf } from '../../unwind/register-value.js';
+import { pendingUse, type PendingUse } from './instruction.js';
 import { SI_KERNEL, SIGNAL, signalName, type SignalInfo } from './signal-info.js';
 import type { CrashCause } from './types.js';
 

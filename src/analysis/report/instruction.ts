@@ -12,10 +12,6 @@ export interface PendingUse {
   readonly isReturn?: boolean;
 }
 
-export function stackPointerOf({ machine }: Frame): bigint | undefined {
-  return attempt(() => machine.register(machine.space.program.arch.dwarf.stackPointer));
-}
-
 export function pendingUse(frame: Frame): PendingUse {
   const { arch } = frame.thread.space.program;
   const instruction = frame.machine.isInterrupted ? attempt(() => decodePending(frame)) : undefined;

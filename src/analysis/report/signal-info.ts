@@ -1,12 +1,12 @@
 import { faultFactsOf } from '../../arch/faults.js';
 import type { ProcessCore } from '../../corefile/process-core.js';
 import { describeSignal } from '../../corefile/signals.js';
+import { stackPointerOf } from '../../unwind/register-value.js';
 import { attempt } from '../../util/errors.js';
 import type { AddressSpace } from '../../unwind/address-space.js';
 import type { Frame } from '../../unwind/frame.js';
 import { parametersOf, readVariable } from '../../unwind/variables.js';
 import { siginfoValue } from '../../process/siginfo.js';
-import { stackPointerOf } from './instruction.js';
 
 export const SIGNAL = { ILL: 4, TRAP: 5, ABRT: 6, BUS: 7, FPE: 8, SEGV: 11, SYS: 31 } as const;
 export const FAULT_SIGNALS: readonly number[] = [SIGNAL.ILL, SIGNAL.TRAP, SIGNAL.BUS, SIGNAL.FPE, SIGNAL.SEGV];

@@ -1,6 +1,6 @@
+import { stackPointerOf } from '../../unwind/register-value.js';
 import { attempt } from '../../util/errors.js';
 import type { Frame } from '../../unwind/frame.js';
-import { stackPointerOf } from './instruction.js';
 import { machineryFrames } from './runtime-frames.js';
 
 const MAX_WORDS = 1024;

@@ -46,7 +46,7 @@ function integer(element: XmlElement, attribute: string, min: number, max: numbe
 }
 
 /** The types that every description may use, by the names that it uses for them. */
-export function predefinedTypes(pointerSize: number): Map<string, RegisterType> {
+function predefinedTypes(pointerSize: number): Map<string, RegisterType> {
   const integers = [8, 16, 32, 64, 128].flatMap((bits): [string, RegisterType][] => [
     [`int${bits}`, types.signedInt(bits)],
     [`uint${bits}`, types.unsignedInt(bits)],

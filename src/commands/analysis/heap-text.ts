@@ -8,7 +8,7 @@ const BYTES_WIDTH = 12;
 const MAX_NAME_WIDTH = 60;
 
 /** As count, name and bytes. */
-export function printGroups(out: Output, title: string, groups: readonly HeapGroup[]): void {
+function printGroups(out: Output, title: string, groups: readonly HeapGroup[]): void {
   const longest = groups.reduce((width, { name }) => Math.max(width, name.length), title.length);
   const row = (count: string, name: string, bytes: string): string =>
     `${count.padStart(COUNT_WIDTH)} ${name.padEnd(Math.min(longest, MAX_NAME_WIDTH))} ${bytes.padStart(BYTES_WIDTH)}`;

@@ -12,6 +12,11 @@ export function splitWords(text: string): string[] {
   return words.map((word) => word.replace(/"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/g, unquote));
 }
 
+/** As one word for `splitWords`. */
+export function quoteWord(word: string): string {
+  return `"${word.replace(/["\\]/g, '\\$&')}"`;
+}
+
 /** The first word without its quotes, and the rest as it is. */
 export function takeWord(text: string): { word: string | undefined; rest: string } {
   const quoted = text.match(WORD)?.[0] ?? '';

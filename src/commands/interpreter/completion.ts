@@ -1,5 +1,6 @@
-import { readdirSync, statSync } from 'node:fs';
-import { attempt } from '../../util/errors.js';
+import { readdirSync } from 'node:fs';
+import { isFolder } from '../../io/folders.js';
+import { attempt, orUndefined } from '../../util/errors.js';
 import { dollarNames, globalNames, localNames, memberNames } from '../../session/completion.js';
 import type { Debugger } from '../../session/debugger.js';
 import { expandHome } from './arguments.js';
@@ -39,20 +40,8 @@ function keywordsOf({ usage }: Command): string[] {
   return usage.split(/[\s[\]|]+/).filter((word) => /^-?[a-z][a-z-]*$/.test(word));
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
 function entriesOf(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
+  return orUndefined(() => readdirSync(folder)) ?? [];
 }
 
 function completeFile(args: string): Completions {

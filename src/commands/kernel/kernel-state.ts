@@ -1,3 +1,4 @@
+import { hex } from '../../io/bytes.js';
 import { listMounts } from '../../kernel/fs/mounts.js';
 import { readMeminfo } from '../../kernel/mm/meminfo.js';
 import { listSockets } from '../../kernel/net/sockets.js';
@@ -10,7 +11,7 @@ import { printTable, warnOf } from './table.js';
 
 const SECONDS_PER_DAY = 86400;
 
-export function durationText(seconds: number): string {
+function durationText(seconds: number): string {
   const clock = new Date((seconds % SECONDS_PER_DAY) * 1000).toISOString().slice(11, 19);
   return seconds < SECONDS_PER_DAY ? clock : `${Math.floor(seconds / SECONDS_PER_DAY)} days, ${clock}`;
 }
@@ -20,7 +21,7 @@ export function printSystem(out: Output, system: SystemInfo): void {
   const task = ({ pid, name }: TaskName): string => `${pid} (${oneLine(name)})`;
   if (uptimeSeconds !== undefined) out.line(`Uptime: ${uptimeSeconds.toFixed(2)} s (${durationText(uptimeSeconds)})`);
   if (loadAverage) out.line(`Load average: ${loadAverage.map((load) => load.toFixed(2)).join(' ')}`);
-  if (taint) out.line(`Taint: ${taint.mask ? `0x${taint.mask.toString(16)} (${taint.letters})` : 'none'}`);
+  if (taint) out.line(`Taint: ${taint.mask ? `${hex(taint.mask)} (${taint.letters})` : 'none'}`);
   if (commandLine !== undefined) out.line(`Command line: ${oneLine(commandLine)}`);
   out.line(`CPUs: ${cpus.length}`);
   for (const { cpu, current, queued } of cpus) {

@@ -1,3 +1,4 @@
+import { hex } from '../../io/bytes.js';
 import { listOpenFiles, workingDirectoryOf } from '../../kernel/fs/files.js';
 import { commandLineOf, describeMappings, describeProcess } from '../../kernel/user/task-process.js';
 import { requireKernel, requireTask } from '../../session/require-kernel.js';
@@ -26,14 +27,7 @@ export function infoTaskMappings({ session, out }: CommandContext): void {
   const list = describeMappings(requireKernel(session).kernel, requireTask(session));
   const rows = list.mappings.map(({ start, end, offset, permissions, path = '', isDeleted }) => {
     const size = BigInt(end) - BigInt(start);
-    return [
-      start,
-      end,
-      `0x${size.toString(16)}`,
-      `0x${offset.toString(16)}`,
-      permissions,
-      path + (isDeleted ? ' (deleted)' : ''),
-    ];
+    return [start, end, hex(size), hex(offset), permissions, path + (isDeleted ? ' (deleted)' : '')];
   });
   printTable(out, ['Start Addr', 'End Addr', 'Size', 'Offset', 'Perms', 'File'], rows);
   warnOf(out, list);

@@ -1,5 +1,6 @@
 import { integerOf } from '../../expr/conversions.js';
 import { fromInteger, hex } from '../../io/bytes.js';
+import { counted } from '../../util/counted.js';
 import { DebuggerError, MemoryError } from '../../util/errors.js';
 import { writeOutputFile } from '../../io/output-file.js';
 import type { AddressRange } from '../../util/sorted.js';
@@ -68,7 +69,7 @@ function find({ session, out }: CommandContext, args: string): void {
     haltedAt = hex(error.address);
     out.warn(`Unable to access target memory at ${haltedAt}, halting search.`);
   }
-  out.line(count ? `${count} pattern${count > 1 ? 's' : ''} found.` : 'Pattern not found.');
+  out.line(count ? `${counted(count, 'pattern')} found.` : 'Pattern not found.');
   out.data(() => ({ addresses, haltedAt }));
   const types = builtinTypes(program.arch);
   const { variables } = valueStore(session);

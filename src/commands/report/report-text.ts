@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { threadName } from '../../analysis/locks/wording.js';
 import { plainName } from '../../analysis/report/runtime-frames.js';
 import type {
   CrashLocation,
@@ -9,14 +10,13 @@ import type {
   ReportFrame,
   ReportModule,
   ReportStack,
-  ReportThread,
   ThreadGroup,
 } from '../../analysis/report/types.js';
 import { counted } from '../../util/counted.js';
+import { oneLine } from '../../util/escape.js';
 import { heapLine } from '../analysis/heap-text.js';
 import { deadlockLines, deadlockTitle } from '../analysis/lock-text.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
-import { renderText } from '../interpreter/text-output.js';
 import { memorySections } from './memory-text.js';
 
 /** How many of each fit one screen. */
@@ -42,16 +42,6 @@ const STATUS_WORDS: Readonly<Record<ReportModule['status'], string>> = {
 };
 
 type Line = readonly Text[];
-
-/** A line end in a dump's text must not start what looks like a line of the report. */
-function oneLine(text: string): string {
-  return renderText(styled('dim', text));
-}
-
-/** A task that is on no CPU has no number. */
-function threadName({ number, label }: ReportThread): string {
-  return number ? `thread ${number} (${label})` : label;
-}
 
 function levels(first: number, count: number): string {
   return `#${first}-${first + count - 1}`;

@@ -1,5 +1,6 @@
 import { SafeRegex } from '../../util/safe-regex.js';
 import { autoLoadScripts, type AutoLoadScript } from '../../session/auto-load.js';
+import { quoteWord } from '../interpreter/arguments.js';
 import type { Command } from '../interpreter/command.js';
 import { styled } from '../interpreter/output.js';
 
@@ -11,7 +12,7 @@ const KINDS: Readonly<Record<string, (script: AutoLoadScript) => boolean>> = {
 };
 
 function loadCommand(path: string): string {
-  return `source ${/^\/?[\w.][\w./+-]*$/.test(path) ? path : `"${path.replace(/["\\]/g, '\\$&')}"`}`;
+  return `source ${/^\/?[\w.][\w./+-]*$/.test(path) ? path : quoteWord(path)}`;
 }
 
 export const autoLoadCommand: Command = {

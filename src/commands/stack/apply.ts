@@ -14,7 +14,7 @@ export interface Subject {
   printHeading(): void;
 }
 
-export const APPLY_FLAGS = ['-q', '-c', '-s'];
+const APPLY_FLAGS = ['-q', '-c', '-s'];
 
 export const APPLY_DETAILS =
   '-q leaves out the headings, -c goes on after an error, and -s also skips errors and empty results.';

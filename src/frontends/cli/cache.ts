@@ -1,4 +1,5 @@
 import { renderText } from '../../commands/interpreter/text-output.js';
+import { counted } from '../../util/counted.js';
 import { DebuggerError } from '../../util/errors.js';
 import {
   cacheEntries,
@@ -15,7 +16,7 @@ function mebibytes(bytes: number): string {
 
 function totalOf(entries: readonly CacheEntry[]): string {
   const bytes = entries.reduce((sum, entry) => sum + entry.bytes, 0);
-  return `${entries.length} ${entries.length === 1 ? 'entry' : 'entries'}, ${mebibytes(bytes)}`;
+  return `${counted(entries.length, 'entry', 'entries')}, ${mebibytes(bytes)}`;
 }
 
 function describeCache(): string[] {

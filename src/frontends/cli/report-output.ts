@@ -1,8 +1,8 @@
-import { statSync } from 'node:fs';
 import type { CrashReport, FolderReport, ReportOptions } from '../../analysis/report/types.js';
 import { detailedReportOnCore, reportOnCore, type ReportHooks } from '../../api/report-files.js';
 import { groupFolder, groupSavedFile, type GroupedCrashes } from '../../api/report-folder.js';
 import { isSavedReport, readSavedReports } from '../../api/saved-reports.js';
+import { isFolder } from '../../io/folders.js';
 import { writeOutputFile } from '../../io/output-file.js';
 import { FileSource, isRegularFile } from '../../io/source.js';
 import { FormatError } from '../../util/errors.js';
@@ -14,14 +14,6 @@ export interface MadeReport {
 }
 
 const SNIFFED_BYTES = 512;
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
 
 function fromGroups({ report, examples }: GroupedCrashes): MadeReport {
   return { report, page: () => folderPage(report, examples()) };

@@ -1,3 +1,4 @@
+import { quoteWord } from '../../commands/interpreter/arguments.js';
 import { announceTarget } from '../../commands/session/announce.js';
 import { QuitRequest } from '../../commands/session/control.js';
 import { TextOutput, type TextSink } from '../../commands/interpreter/text-output.js';
@@ -16,7 +17,7 @@ import { StreamWriter } from './stream-writer.js';
 import { isScreen, wantsColour, isTerminal, openProgressLine } from './terminal.js';
 
 function lineOf({ kind, text }: Step): string {
-  return kind === 'command' ? text : `source "${text.replace(/["\\]/g, '\\$&')}"`;
+  return kind === 'command' ? text : `source ${quoteWord(text)}`;
 }
 
 export function newSession({ jobs, useCache }: SessionOptions, warn: Warn, progress?: Progress): Debugger {

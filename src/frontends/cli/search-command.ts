@@ -1,4 +1,5 @@
 import { renderText } from '../../commands/interpreter/text-output.js';
+import { hex } from '../../io/bytes.js';
 import { DebuggerError } from '../../util/errors.js';
 import { searchDatabase, searchFiles, type SymbolSearch } from '../../api/search.js';
 import type { InlineFrame, SymbolQuery, SymbolResult } from '../../search/plain-data.js';
@@ -70,7 +71,7 @@ function textOf(result: SymbolResult, namesObject: boolean): string {
   const { name, kind, address, offset, inlineChain = [], object, buildId } = result;
   const [outermost = result, ...inlined] = inlineChain.toReversed();
   const columns = `${(address ?? '').padEnd(ADDRESS_WIDTH)} ${kind.padEnd(KIND_WIDTH)} `;
-  const symbol = `${name ?? '??'}${offset ? `+0x${offset.toString(16)}` : ''}`;
+  const symbol = `${name ?? '??'}${offset ? `+${hex(offset)}` : ''}`;
   const origin = namesObject ? ` in ${object}${buildId === null ? '' : ` [${buildId}]`}` : '';
   const calls = inlined.map((frame) => `${'inlined '.padStart(columns.length)}${frame.name ?? '??'}${placeOf(frame)}`);
   return [`${columns}${symbol}${placeOf(outermost)}${origin}`, ...calls]

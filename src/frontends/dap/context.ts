@@ -40,7 +40,7 @@ export type DapRequests = Readonly<Record<string, DapRequest>>;
 const OUTPUT_CHUNK = 65536;
 
 /** Text for the debug console, sent in pieces. */
-export class ConsoleSink implements TextSink {
+class ConsoleSink implements TextSink {
   private pending = '';
 
   constructor(

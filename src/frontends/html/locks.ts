@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Deadlock, LockInfo, LockReport, LockWaiter } from '../../analysis/locks/types.js';
 import { lockTitle, waitPhrase } from '../../analysis/locks/wording.js';
-import { element, list, table, tag, type Content, type Markup } from './markup.js';
+import { countOf, element, list, table, tag, type Content, type Markup } from './markup.js';
 
 // Each wait is a row, with the thread on the left and the lock on the right. The lock's arrow leads to its owner, which
 // starts the next row. From the last row, it goes round the outside and back to the first.
@@ -91,7 +91,7 @@ function someOf(threads: readonly { label: string }[]): string {
 
 function lockRow(lock: LockInfo): Content[] {
   const { owner, readers, note, waiters = [] } = lock;
-  const holder = owner ? owner.label + (owner.hasEnded ? ' (ended)' : '') : readers ? `${readers} readers` : '';
+  const holder = owner ? owner.label + (owner.hasEnded ? ' (ended)' : '') : readers ? countOf(readers, 'reader') : '';
   return [tag('code', lockTitle(lock)), [holder, ' ', tag('span.dim', note)], someOf(waiters)];
 }
 

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { threadName } from '../../analysis/locks/wording.js';
 import type { DetailedReport } from '../../analysis/report/details.js';
 import type { CrashGroup, CrashReport, FolderReport, ReportModule } from '../../analysis/report/types.js';
 import { documentOf } from './document.js';
@@ -71,7 +72,7 @@ function modulesView(modules: readonly ReportModule[]): Content {
 
 function crashSections(detailed: DetailedReport): Section[] {
   const { thread, stack, locks, modules, warnings, type } = detailed.report;
-  const who = thread?.number ? `thread ${thread.number} (${thread.label})` : thread?.label;
+  const who = thread && threadName(thread);
   const sections: Section[] = [
     ['locks', 'Locks', locks && locksView(locks)],
     ['stack', `Stack of ${who}`, stack && crashingStack(detailed, stack)],

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { quoteWord } from '../../commands/interpreter/arguments.js';
 import { complete } from '../../commands/interpreter/completion.js';
 import { execute } from '../../commands/interpreter/interpreter.js';
 import type { Data } from '../../commands/interpreter/output.js';
@@ -35,10 +36,6 @@ export function undefinedCommand(name: string): { msg: string; code?: string } {
 }
 
 const ignore = (): void => undefined;
-
-function quoted(word: string): string {
-  return `"${word.replace(/["\\]/g, '\\$&')}"`;
-}
 
 /** Their arguments go to a command of the console as they are. */
 function onConsole(command: string): MiCommand {
@@ -113,7 +110,7 @@ export const controlCommands: MiCommands = {
   'environment-pwd': () => ({ cwd: process.cwd() }),
   'environment-directory'({ session, console }, request) {
     if (request.options('-r').has('-r')) void console('directory');
-    if (request.words.length) void console(`directory ${request.words.map(quoted).join(' ')}`);
+    if (request.words.length) void console(`directory ${request.words.map(quoteWord).join(' ')}`);
     const folders = sourceFiles(session).directories.map((folder) => resolve(folder));
     return { 'source-path': [...folders, '$cdir', '$cwd'].join(':') };
   },

@@ -1,3 +1,5 @@
+import { escapeCharacter } from '../../util/escape.js';
+
 /** A list or tuple in which one name repeats, as in `[frame={…},frame={…}]`. */
 export class Repeated {
   constructor(
@@ -16,13 +18,9 @@ export type MiValue = string | number | bigint | Repeated | MiTuple | readonly M
 
 const ESCAPES: Readonly<Record<string, string | undefined>> = { '\n': '\\n', '\t': '\\t', '"': '\\"', '\\': '\\\\' };
 
-function octal(text: string): string {
-  return Array.from(Buffer.from(text), (byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
-}
-
 /** As in GDB, all that is not printable ASCII is given as bytes, so no text from a dump can end a record. */
 export function cString(text: string): string {
-  return `"${text.replace(/[^ -~]|["\\]/gu, (character) => ESCAPES[character] ?? octal(character))}"`;
+  return `"${text.replace(/[^ -~]|["\\]/gu, (character) => ESCAPES[character] ?? escapeCharacter(character))}"`;
 }
 
 function fieldsOf(tuple: MiTuple): string[] {

@@ -28,7 +28,7 @@ export interface KallsymsPlaces {
   readonly relativeBase?: bigint;
 }
 
-export function damagedKallsyms(problem: string): never {
+function damagedKallsyms(problem: string): never {
   throw new DebuggerError(`The kallsyms table is damaged: ${problem}.`);
 }
 

@@ -39,7 +39,7 @@ export function isBuiltByGo(elf: ElfFile): boolean {
 }
 
 /** Such as `go1.24.4`. Before Go 1.18 the file holds only a pointer to it. */
-export function goVersionOf(elf: ElfFile): string | undefined {
+function goVersionOf(elf: ElfFile): string | undefined {
   const section = elf.section('.go.buildinfo');
   const bytes = section && attempt(() => elf.sectionSource(section).readUpTo(0, BUILD_INFO.size + 128));
   const isInline = bytes && bytes[BUILD_INFO.flagsAt] & BUILD_INFO.hasInlineStrings;

@@ -1,4 +1,5 @@
 import { AUXV } from '../../corefile/process-notes.js';
+import { stackPointerOf } from '../../unwind/register-value.js';
 import type { Thread } from '../../unwind/thread.js';
 import { attempt } from '../../util/errors.js';
 import type { ProcessState } from '../process-state.js';
@@ -12,8 +13,9 @@ const LEAST_STACK = 16384;
 const DESCRIPTOR_SEARCH = 4 * PAGE;
 const DESCRIPTOR_SIZE = 2048;
 
-export function stackPointerOf({ stack, space }: Thread): number | undefined {
-  const value = attempt(() => stack.at(0)?.machine.register(space.program.arch.dwarf.stackPointer));
+export function stackTopOf({ stack, space }: Thread): number | undefined {
+  const frame = attempt(() => stack.at(0));
+  const value = frame && stackPointerOf(frame);
   return value === undefined ? undefined : Number(space.masks.data(value));
 }
 
@@ -34,7 +36,7 @@ export function unusedStacks({ threads, core }: ProcessState, words: Words): Spa
   const inUse = new Set<DataSpan | undefined>();
   const lowest = new Map<DataSpan, number>();
   for (const thread of threads) {
-    const pointer = stackPointerOf(thread) ?? 0;
+    const pointer = stackTopOf(thread) ?? 0;
     const [span, own] = [words.spanAt(pointer), words.spanAt(Number(threadPointerOf(thread) ?? 0n) - 1)];
     inUse.add(span).add(own);
     // On a coroutine's stack, what lies below may be anything.

@@ -1,4 +1,5 @@
 import type { Frame } from '../../unwind/frame.js';
+import { stackPointerOf } from '../../unwind/register-value.js';
 import type { Thread } from '../../unwind/thread.js';
 import { attempt } from '../../util/errors.js';
 import { isCLibrary, isRuntimeModule } from '../runtime-libraries.js';
@@ -121,8 +122,8 @@ export class LockWaits {
 
   /** Linux refuses the wait that would close a cycle of mutexes that inherit priority. glibc then sleeps on a local zero. */
   private refusedByKernel(wait: FutexWait, address: bigint): Found | undefined {
-    const { machine, thread } = wait.frame;
-    const stackPointer = attempt(() => machine.register(thread.space.program.arch.dwarf.stackPointer)) ?? 0n;
+    const { thread } = wait.frame;
+    const stackPointer = stackPointerOf(wait.frame) ?? 0n;
     if (wait.value !== 0 || address < stackPointer || address > stackPointer + OWN_FRAME_REACH) return undefined;
     // What outlives the call may be only the address of the member that tells the mutex's kind.
     const kindOffset = thread.space.memory.pointerSize === 8 ? 16n : 12n;

@@ -20,7 +20,7 @@ function signedVarint(table: Buffer, start: number): number {
 }
 
 /** The line of the instruction with this index. Each entry starts with the only byte in it that has its top bit set. */
-export function lineAt(table: Buffer, firstLine: number, instruction: number): number | undefined {
+function lineAt(table: Buffer, firstLine: number, instruction: number): number | undefined {
   if (instruction < 0) return firstLine;
   let [line, covered] = [firstLine, 0];
   for (let at = 0; at < table.length; at++) {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Frame } from '../../unwind/frame.js';
+import { stackPointerOf } from '../../unwind/register-value.js';
 import type { Thread } from '../../unwind/thread.js';
 import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
@@ -23,10 +24,10 @@ export function readablePython({ space }: Thread): PythonRuntime | undefined {
   return attempt(() => findPython(space));
 }
 
-function holds({ kind, machine, thread }: Frame, anchor: bigint): boolean {
-  if (kind !== 'normal') return false;
-  const start = attempt(() => machine.register(thread.space.program.arch.dwarf.stackPointer));
-  return start !== undefined && start <= anchor && anchor < (machine.cfa ?? 0n);
+function holds(frame: Frame, anchor: bigint): boolean {
+  if (frame.kind !== 'normal') return false;
+  const start = stackPointerOf(frame);
+  return start !== undefined && start <= anchor && anchor < (frame.machine.cfa ?? 0n);
 }
 
 /** By addresses on the C stack, so the interpreter needs no symbols. What lies past the last native frame goes to that. */

@@ -20,7 +20,7 @@ export interface FrameVariable {
   readonly shadowedAt?: number;
 }
 
-export function optionsIn(session: Debugger, { thread, level }: Frame): PrintOptions {
+function optionsIn(session: Debugger, { thread, level }: Frame): PrintOptions {
   return session.withSelection(thread, level, () => printOptions(session));
 }
 

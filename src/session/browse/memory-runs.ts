@@ -1,4 +1,4 @@
-import type { Memory } from '../../io/memory.js';
+import { SMALLEST_PAGE, type Memory } from '../../io/memory.js';
 import { attempt, DebuggerError } from '../../util/errors.js';
 
 export interface MemoryRun {
@@ -7,8 +7,6 @@ export interface MemoryRun {
 }
 
 const MAX_LENGTH = 2 ** 24;
-/** Dumps leave memory out in whole pages, and no target has smaller ones. */
-const PAGE = 4096n;
 
 /** The stretches of a range that the dump has. */
 export function readableRuns(memory: Memory, start: bigint, length: number): MemoryRun[] {
@@ -22,7 +20,7 @@ export function readableRuns(memory: Memory, start: bigint, length: number): Mem
     if (piece?.length && !isInRun) runs.push({ address, pieces: [] });
     isInRun = Boolean(piece?.length);
     if (piece?.length) runs[runs.length - 1].pieces.push(piece);
-    address += piece?.length ? BigInt(piece.length) : PAGE - (address % PAGE);
+    address += piece?.length ? BigInt(piece.length) : SMALLEST_PAGE - (address % SMALLEST_PAGE);
   }
   return runs.map(({ address, pieces }) => ({ address, bytes: Buffer.concat(pieces) }));
 }

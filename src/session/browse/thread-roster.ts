@@ -35,7 +35,7 @@ function goroutinesOf(target: Target, warn: Warn): Listed[] {
 }
 
 /** Everything that has a stack, under one series of numbers: the threads keep theirs, and tasks or goroutines follow. */
-export class ThreadRoster {
+class ThreadRoster {
   readonly byId = new Map<number, Thread>();
   readonly states = new Map<number, string | undefined>();
   private readonly idsByLabel = new Map<string, number>();

@@ -1,7 +1,8 @@
 import { asStruct, offsetOf } from '../../../types/members.js';
 import { sizeOf } from '../../../types/type.js';
+import { counted } from '../../../util/counted.js';
 import { Value } from '../../../values/value.js';
-import { counted, known, member, offsetAfter, tryMember, typeArguments, type Subject } from './layout.js';
+import { known, member, offsetAfter, tryMember, typeArguments, type Subject } from './layout.js';
 import { chainNodes, exactly, treeNodes } from './nodes.js';
 import type { Child, View } from '../../../values/printer.js';
 import { numberedElements } from './sequences.js';
@@ -35,7 +36,7 @@ function* keyedElements(subject: Subject, nodes: Iterable<bigint>, headerSize: n
 function associativeView(subject: Subject, size: bigint, nodes: () => Iterable<bigint>, headerSize: number): View {
   const elements = subject.label.endsWith('map') ? keyedElements : numberedElements;
   return {
-    summary: `${subject.label} with ${counted(size)}`,
+    summary: `${subject.label} with ${counted(size, 'element')}`,
     size: () => Number(size),
     children: () => elements(subject, exactly(subject, size, nodes()), headerSize),
   };

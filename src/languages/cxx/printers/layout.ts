@@ -1,4 +1,4 @@
-import { alignUp } from '../../../io/bytes.js';
+import { alignUp, hex } from '../../../io/bytes.js';
 import { DebuggerError, MemoryError } from '../../../util/errors.js';
 import { memoize } from '../../../util/lazy.js';
 import { findInUnit } from '../../../symbols/name-lookup.js';
@@ -116,10 +116,6 @@ export function checkExtent(subject: Subject, start: bigint, size: bigint): void
     if (size >> BigInt(memory.pointerSize * 8 - 1)) throw new MemoryError(start);
   } catch (error) {
     if (!(error instanceof MemoryError)) throw error;
-    if (!error.reason) throw corrupt(subject, `its ${size} bytes at 0x${start.toString(16)} are not all mapped`);
+    if (!error.reason) throw corrupt(subject, `its ${size} bytes at ${hex(start)} are not all mapped`);
   }
-}
-
-export function counted(count: number | bigint): string {
-  return `${count} element${Number(count) === 1 ? '' : 's'}`;
 }

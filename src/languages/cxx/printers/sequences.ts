@@ -1,10 +1,10 @@
 import { writtenArguments } from '../../../types/short-names.js';
 import { bare } from '../../../types/type.js';
+import { counted } from '../../../util/counted.js';
 import { Value } from '../../../values/value.js';
 import {
   checkExtent,
   corrupt,
-  counted,
   elementType,
   known,
   member,
@@ -109,7 +109,7 @@ export function dequeView(subject: Subject): View {
   const length = start ? position(member(value, '_M_impl._M_finish')) - skipped : member(value, '__size_').toBigInt();
   if (length < 0n || skipped < 0n) throw corrupt(subject, `its length is ${length}`);
   checkExtent(subject, blocks, ((skipped + length + perBlock - 1n) / perBlock) * word);
-  return indexed(`${label} with ${counted(length)}`, length, (index) => {
+  return indexed(`${label} with ${counted(length, 'element')}`, length, (index) => {
     const at = skipped + BigInt(index);
     return Value.at(value.space, element, memory.pointer(blocks + (at / perBlock) * word) + (at % perBlock) * stride);
   });

@@ -24,7 +24,7 @@ export interface Parameters {
 }
 
 /** The heaps of other arenas are aligned to their largest size: 1 MB with 32 bits, and more with 64. */
-export const LEAST_HEAP_ALIGNMENT = 2 ** 20;
+const LEAST_HEAP_ALIGNMENT = 2 ** 20;
 const MAX_HEAP_HEADER = 64;
 const MAX_CACHE_BINS = 76;
 const MAX_CACHED_SIZE = 2 ** 23;
