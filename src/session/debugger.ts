@@ -67,7 +67,8 @@ export class Debugger {
 
   set goesPastMain(value: boolean) {
     this.pastMain = value;
-    this.resetStacks();
+    this.unwindAfresh();
+    if (this.frameLevel && !this.frame) this.frameLevel = 0;
   }
 
   /**

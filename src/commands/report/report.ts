@@ -24,7 +24,7 @@ export const reportCommands: readonly Command[] = [
     name: 'report skip-frames',
     summary: 'the functions, source files and libraries that a report does not blame',
     kind: { usage: '[PATTERN,...]', example: 'give_up,app::log::*', parse: patternsIn, show: (list) => list.join(',') },
-    get: skippedFrames,
+    get: (session) => [...skippedFrames(session)],
     set: (session, patterns) => void skippedFrames(session).splice(0, Infinity, ...patterns),
     describe: (shown) => (shown ? `A report does not blame: ${shown}.` : 'A report is given no more frames to skip.'),
   }),

@@ -107,7 +107,7 @@ function backtrace(context: CommandContext, args: string): void {
   const restorers = [...request.settings.keys()].map((name) => commands.named(`set ${name}`)?.setting?.save(session));
   const restore = (): void => {
     for (const each of restorers) each?.();
-    // A change to where stacks end selects the innermost frame.
+    // The selected frame may have been past the end of the shorter stack.
     session.select(thread, level);
   };
   withCleanup(restore, () => {
