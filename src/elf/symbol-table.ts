@@ -12,6 +12,8 @@ const VERSION_MARK = 0x40;
 
 /** Hashing every name costs about as much as this many passes, and most sessions ask for only a few. */
 const SEARCHES_BEFORE_HASHING = 32;
+/** The part of a pass that a search by the first bytes of names costs. */
+const QUICK_SEARCH = 1 / 8;
 /** Enough to tell names apart, and a bound on the work for a table whose strings have no ends. */
 const HASHED_LENGTH = 256;
 
@@ -72,15 +74,12 @@ export class SymbolTable {
   /** The symbols with this name, which may be followed by `@` and a version. */
   withName(name: string): number[] {
     const wanted = Buffer.from(name);
+    // Mangled names all start alike.
+    const isToldByStart = wanted.length >= 4 && !name.startsWith('_Z');
+    this.nameSearches += isToldByStart ? QUICK_SEARCH : 1;
+    if (this.nameSearches <= SEARCHES_BEFORE_HASHING)
+      return (isToldByStart ? this.startingAs(wanted) : this.endingAs(wanted)).filter((at) => this.hasName(at, wanted));
     const found: number[] = [];
-    if (++this.nameSearches <= SEARCHES_BEFORE_HASHING) {
-      const { strings, count } = this;
-      const [words, stride, last] = [this.words(), this.entrySize / 4, wanted.length - 1];
-      // The loop calls nothing for all but a few symbols, so it is quick even before V8 has optimised it.
-      for (let symbol = 1, byte = wanted[last]; symbol < count; symbol++)
-        if (strings[words[symbol * stride] + last] === byte && this.hasName(symbol, wanted)) found.push(symbol);
-      return found;
-    }
     this.nameHashes ??= new Int32Array(this.count).map((_, symbol) =>
       hashOfName(this.strings, this.nameOffset(symbol)),
     );
@@ -98,6 +97,36 @@ export class SymbolTable {
       if (this.matches(this.nameOffset(symbol), wanted)) found.push(symbol);
     return found;
   }
+
+  /** The symbols whose names have the same first four bytes. */
+  private startingAs(wanted: Buffer): number[] {
+    const [starts, start] = [this.nameStarts(), wanted.readInt32LE()];
+    const found: number[] = [];
+    for (let at = starts.indexOf(start, 1); at >= 0; at = starts.indexOf(start, at + 1)) found.push(at);
+    return found;
+  }
+
+  /** Those that have its last byte in the same place. The loop calls nothing, so it is quick before V8 has optimised it. */
+  private endingAs(wanted: Buffer): number[] {
+    const { strings, count } = this;
+    const [words, stride, last] = [this.words(), this.entrySize / 4, wanted.length - 1];
+    const found: number[] = [];
+    for (let symbol = 1, byte = wanted[last]; symbol < count; symbol++)
+      if (strings[words[symbol * stride] + last] === byte) found.push(symbol);
+    return found;
+  }
+
+  private readonly nameStarts = lazy((): Int32Array => {
+    const { strings, count } = this;
+    const [words, stride, end] = [this.words(), this.entrySize / 4, strings.length - 3];
+    const starts = new Int32Array(count);
+    for (let symbol = 1; symbol < count; symbol++) {
+      const at = words[symbol * stride];
+      if (at >= 0 && at < end)
+        starts[symbol] = strings[at] | (strings[at + 1] << 8) | (strings[at + 2] << 16) | (strings[at + 3] << 24);
+    }
+    return starts;
+  });
 
   /** The table as 32-bit numbers. */
   private readonly words = lazy((): Int32Array => {
