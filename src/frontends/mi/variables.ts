@@ -2,7 +2,6 @@ import { expressionNode } from '../../session/browse/frame-variables.js';
 import { sessionState, type Debugger } from '../../session/debugger.js';
 import { localNames } from '../../session/completion.js';
 import { currentLanguage, printSettings } from '../../session/print-settings.js';
-import type { Target } from '../../session/target.js';
 import { attempt, DebuggerError } from '../../util/errors.js';
 import type { FormatLetter } from '../../values/print-options.js';
 import type { MiCommand, MiCommands } from './command.js';
@@ -14,7 +13,7 @@ import { VariableObject } from './variable-object.js';
 
 /** What a variable object shares with all that descends from it. */
 interface Origin {
-  readonly target: Target | undefined;
+  readonly opened: object | undefined;
   /** Set if the expression depends on a frame. */
   readonly threadId: number | undefined;
   /** It follows the selected frame. */
@@ -46,6 +45,11 @@ const FORMATS = new Map<string, FormatLetter | undefined>([
 ]);
 
 const registry = sessionState(() => ({ entries: new Map<string, Entry>(), lastNumber: 0, usesPrinters: false }));
+
+/** It stays the same while the same files are open. A kernel's target does not: each selection makes another. */
+function openedIn({ target }: Debugger): object | undefined {
+  return target?.kernel ?? target;
+}
 
 function formatNamed(request: MiRequest, word: string): string {
   const format = [...FORMATS.keys()].find((name) => word && name.startsWith(word));
@@ -115,7 +119,7 @@ const create: MiCommand = ({ session }, request) => {
   const object = evaluateObject(session, source);
   const isFloating = frame === '@';
   const threadId = !isFloating && dependsOnFrame(session, source) ? selectedThreadId(session) : undefined;
-  const origin = { target: session.target, threadId, isFloating };
+  const origin = { opened: openedIn(session), threadId, isFloating };
   const entry: Entry = { name, origin, object, children: new Set(), format: 'natural', scope: 'true' };
   state.entries.set(name, entry);
   return describe(session, entry, 'all');
@@ -165,7 +169,7 @@ function deleteChildren(session: Debugger, entry: Entry): number {
 /** A dump never changes. Only an object that follows the selected frame does, or one whose dump has been closed. */
 function changeOf(session: Debugger, entry: Entry, values: PrintValues): MiTuple | undefined {
   const { name, origin, object: before, scope: scopeBefore } = entry;
-  if (entry.parent || (!origin.isFloating && origin.target === session.target)) return undefined;
+  if (entry.parent || (!origin.isFloating && origin.opened === openedIn(session))) return undefined;
   const textBefore = textOf(session, entry);
   const now = origin.isFloating ? attempt(() => evaluateObject(session, before.expression)) : undefined;
   entry.scope = now ? 'true' : origin.isFloating ? 'false' : 'invalid';

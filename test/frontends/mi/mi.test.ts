@@ -242,6 +242,12 @@ describe('variable objects', () => {
   });
 });
 
+it("keeps a kernel's variable objects from one command to the next", () => {
+  const { result } = connect(kernelCrash());
+  expect(result('-var-create stack * $sp')).toMatch(/^\^done/);
+  expect(result('-var-update *')).toBe('^done,changelist=[]');
+});
+
 it("lists a kernel's tasks as threads", () => {
   const { send, result } = connect(kernelCrash());
   const [, id] = /\{id="(\d+)",target-id="pid 8 \\"helper\\"",details="D"/.exec(result('-thread-info')!)!;
