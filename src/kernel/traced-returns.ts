@@ -3,6 +3,7 @@ import { hex } from '../io/bytes.js';
 import { codeSiteAt } from '../unwind/code-site.js';
 import { attempt, DebuggerError } from '../util/errors.js';
 import { lazy } from '../util/lazy.js';
+import { ownEntry } from '../util/own-entry.js';
 import { perKernel } from './kernel-image.js';
 import type { KernelObject } from './kernel-object.js';
 import type { Kernel } from './kernel.js';
@@ -79,7 +80,7 @@ function untraced(kernel: Kernel, input: UnwindInput, step: UnwindStep, returns:
   const unused = new Set(returns);
   for (let { pc } = step; ;) {
     const symbol = codeSiteAt(kernel.program, input.codeAddress(pc)).symbol();
-    const tracer = symbol?.address === input.codeAddress(pc) ? TRAMPOLINES[symbol.name] : undefined;
+    const tracer = symbol?.address === input.codeAddress(pc) ? ownEntry(TRAMPOLINES, symbol.name) : undefined;
     if (!tracer) return { ...step, pc };
     const keys = kernel.arch?.tracedFrameKeys(input, step) ?? [];
     const found = [...unused].find((each) => each.tracer === tracer && keys.includes(each.key));

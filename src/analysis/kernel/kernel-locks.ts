@@ -6,6 +6,7 @@ import { slabObjectAt } from '../../kernel/mm/slabs.js';
 import { listTasks, type Task } from '../../kernel/tasks.js';
 import { attempt } from '../../util/errors.js';
 import { memoize } from '../../util/lazy.js';
+import { ownEntry } from '../../util/own-entry.js';
 import type { FoundLocks, LockInfo, LockThread, LockWaiter } from '../locks/types.js';
 import { waitingFrame } from './waiting-frames.js';
 
@@ -30,7 +31,7 @@ function whereIs(kernel: Kernel, address: bigint): Pick<LockInfo, 'name' | 'isMe
   if (symbol) return { name: symbol.name + (address > symbol.address ? `+${address - symbol.address}` : '') };
   const { cache, start } = attempt(() => slabObjectAt(kernel, kernel.memory.translate(address).physical)) ?? {};
   if (!cache || start === undefined) return {};
-  const member = MEMBER_LOCKS[cache.name]?.find(
+  const member = ownEntry(MEMBER_LOCKS, cache.name)?.find(
     (name) => attempt(() => kernel.offsetOf(cache.name, name)) === address - start,
   );
   const note = `at offset ${address - start} of the ${cache.name} object ${hex(start)}`;

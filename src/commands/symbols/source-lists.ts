@@ -1,6 +1,6 @@
 import { basename, dirname, normalize } from 'node:path';
-import { readLineTable } from '../../dwarf/line-table.js';
-import { attempt, DebuggerError } from '../../util/errors.js';
+import { sourceFilesOf } from '../../session/module-sources.js';
+import { DebuggerError } from '../../util/errors.js';
 import { SafeRegex } from '../../util/safe-regex.js';
 import type { Module } from '../../symbols/module.js';
 import { takeFlags } from '../interpreter/arguments.js';
@@ -8,14 +8,8 @@ import type { Command, CommandContext } from '../interpreter/command.js';
 import { styled } from '../interpreter/output.js';
 
 /** Undefined without debug information. */
-function sourcePaths({ object }: Module): Set<string> | undefined {
-  const units = object?.dwarf?.units;
-  const paths = new Set<string>();
-  for (const unit of units ?? []) {
-    for (const file of attempt(() => readLineTable(unit.full)?.files) ?? [])
-      if (file && !file.path.endsWith('>')) paths.add(normalize(file.path));
-  }
-  return units && paths;
+function sourcePaths(module: Module): Set<string> | undefined {
+  return module.object?.dwarf && new Set(sourceFilesOf(module).map(({ path }) => normalize(path)));
 }
 
 function infoSources({ session, out }: CommandContext, args: string): void {

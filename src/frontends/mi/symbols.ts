@@ -1,7 +1,8 @@
 import type { SourceFile } from '../../dwarf/line-header.js';
-import { lineTableOf, readLineTable } from '../../dwarf/line-table.js';
+import { lineTableOf } from '../../dwarf/line-table.js';
 import type { Debugger } from '../../session/debugger.js';
 import { locationsNamed, sourceFilesNamed } from '../../session/locations.js';
+import { sourceFilesOf } from '../../session/module-sources.js';
 import { listDebugSymbols, listOtherSymbols, type ListingKind } from '../../session/symbol-listing.js';
 import type { Module } from '../../symbols/module.js';
 import { findUnitsByFileName } from '../../symbols/name-lookup.js';
@@ -76,14 +77,6 @@ export function libraryTuple(session: Debugger, module: Module, isOpened: boolea
       to: addressField(session, end),
     })),
   };
-}
-
-function sourceFilesOf(module: Module): SourceFile[] {
-  const files = new Map<string, SourceFile>();
-  for (const unit of attempt(() => module.object?.dwarf?.units) ?? [])
-    for (const file of attempt(() => readLineTable(unit.full)?.files) ?? [])
-      if (file && !file.path.endsWith('>')) files.set(file.path, file);
-  return [...files.values()];
 }
 
 export const symbolCommands: MiCommands = {
