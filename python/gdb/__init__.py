@@ -7,6 +7,7 @@ from typing import Any, Callable
 from . import events, printing, types
 from ._commands import Command, Function
 from ._constants import *
+from ._corefile import Corefile, CorefileMappedFile, CorefileMappedFileRegion, TargetConnection, connections
 from ._errors import GdbError, MemoryError, error
 from ._frames import (
     Architecture, Frame, RegisterDescriptor, RegisterGroup, frame_stop_reason_string, invalidate_cached_frames,
@@ -49,10 +50,13 @@ frame_filters: dict[str, Any] = {}
 frame_unwinders: list[Any] = []
 missing_file_handlers: list[Any] = []
 prompt_hook = None
+Membuf = memoryview
 
 # Scripts name these in annotations and in tests of an event's class.
 globals().update((name + "Event", type(name + "Event", (Event,), {})) for name in """
-    Breakpoint ClearObjFiles Continue Exited GdbExiting NewObjFile NewThread Signal Stop Thread""".split())
+    Breakpoint ClearObjFiles Connection Continue CorefileChanged ExecutableChanged Exited FreeObjFile FreeProgspace
+    GdbExiting InferiorCallPost InferiorCallPre InferiorDeleted MemoryChanged NewInferior NewObjFile NewProgspace
+    NewThread RegisterChanged SelectedContext Signal Stop Thread ThreadExited TuiEnabled""".split())
 
 _posted: list[Callable[[], object]] = []
 

@@ -126,6 +126,10 @@ class Frame(Described):
     def newer(self) -> Frame | None:
         return self._at(self.level() - 1)
 
+    def static_link(self) -> Frame | None:
+        facts = self._ask("enclosing")
+        return Frame(facts) if facts else None
+
     def unwind_stop_reason(self) -> int:
         reason = self._ask("stopReason")
         if reason is None:

@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from . import _memory
 from ._channel import request
+from ._corefile import Corefile, TargetConnection, connections, corefile
 from ._errors import needs_process, unsupported
 from ._frames import Architecture, architecture
 from ._objfiles import progspace
@@ -58,10 +59,17 @@ def _address(thing: int | Value) -> int:
 class Inferior:
     num = 1
     connection_num = 1
-    connection = None
     arguments = None
     was_attached = False
     progspace = progspace
+
+    @property
+    def connection(self) -> TargetConnection | None:
+        return next(iter(connections()), None)
+
+    @property
+    def corefile(self) -> Corefile | None:
+        return corefile()
 
     @property
     def pid(self) -> int:
@@ -92,6 +100,8 @@ class Inferior:
 
     def thread_from_handle(self, handle: object) -> NoReturn:
         raise unsupported("Inferior.thread_from_handle")
+
+    thread_from_thread_handle = thread_from_handle
 
     def __repr__(self) -> str:
         return "<gdb.Inferior num=1, pid=%d>" % self.pid

@@ -6,6 +6,7 @@ from typing import Iterator
 
 from . import _parameters, _type
 from ._channel import request
+from ._symbols import Block
 from ._type import Type, type_numbered
 from ._value import Value, decode, to_value
 
@@ -24,7 +25,12 @@ def parse_and_eval(expression: str, global_context: bool = False) -> Value:
     return decode(request("session.evaluate", expression, bool(global_context)))
 
 
-def lookup_type(name: str, block: object = None) -> Type:
+def lookup_type(name: str, block: Block | None = None) -> Type:
+    keyword, _, tag = name.partition(" ")
+    is_tag = keyword in ("struct", "union", "enum")
+    near = block and block._declared(tag if is_tag else name, ["tag" if is_tag else "type"])
+    if near:
+        return near.type
     return type_numbered(request("type.named", name))
 
 

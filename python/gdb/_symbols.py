@@ -110,9 +110,15 @@ class Block(Described):
         block: Block | None = self
         while block is not None:
             for facts in request("block.symbols", *block._key, name):
-                return Symbol(facts)
+                if facts["domain"] != "STRUCT":
+                    return Symbol(facts)
             block = block.superblock
         return None
+
+    def _declared(self, name: str, domains: list[str]) -> Symbol | None:
+        """The same for a type, of which another unit may have another by that name."""
+        facts = request("block.type", self._key[0], name, domains)
+        return Symbol(facts) if facts else None
 
     def __iter__(self) -> Iterator[Symbol]:
         return (Symbol(facts) for facts in request("block.symbols", *self._key, None))
@@ -216,6 +222,7 @@ def lookup_symbol(name: str, block: Block | None = None, domain: int | None = No
     domains = _domains(domain)
     if block is not None:
         found = block._find(name) if "value" in domains else None
+        found = found or block._declared(name, [each for each in domains if each != "value"])
         return found or lookup_global_symbol(name, domain) or lookup_static_symbol(name, domain), False
     facts, is_member = request("symbol.inScope", name, domains)
     return Symbol(facts) if facts else None, is_member

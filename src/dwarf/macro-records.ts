@@ -64,10 +64,12 @@ function readList(cursor: Cursor, unit: Unit, file: DwarfFile): List {
     return [cursor.u8(), cursor.bytes(cursor.uleb())] as const;
   });
   const operandForms = new Map(described);
-  const readText = (form: number): string =>
-    form === FORM.strp
-      ? file.stringAt(cursor.number(encoding.offsetSize))
-      : (unit.readString(cursor, form, encoding) ?? '');
+  const readText = (form: number): string => {
+    if (form !== FORM.strp) return unit.readString(cursor, form, encoding) ?? '';
+    // Version 4 has no opcode for a string's index, so in a split unit GCC puts one in the place of the offset.
+    const isIndex = version === 4 && file.isSplit;
+    return isIndex ? readText(FORM.strx) : file.stringAt(cursor.number(encoding.offsetSize));
+  };
   const entries: Entry[] = [];
   for (let opcode = cursor.u8(); opcode; opcode = cursor.u8()) {
     const basic = readBasicEntry(cursor, opcode);
@@ -116,7 +118,11 @@ function readNewRecords(unit: Unit, start: number): MacroRecord[] {
         );
     }
   };
-  add(listAt(unit.file, start), 0);
+  const own = listAt(unit.file, start);
+  // GCC gives each header's macros a section of a .dwo file, and a package's index may name the last for the unit's.
+  if (unit.file.isSplit && !own.isOfUnit)
+    throw new FormatError(unit.file.name, "the macros of a unit are lost: the package has a header's in their place");
+  add(own, 0);
   return records;
 }
 

@@ -1,6 +1,6 @@
 import { attempt } from '../util/errors.js';
 import { memoize } from '../util/lazy.js';
-import type { SourceFile } from './line-header.js';
+import { readLineHeader, type SourceFile } from './line-header.js';
 import { lineTableOf, type SourcePosition } from './line-table.js';
 import { hasMacros, readMacroRecords } from './macro-records.js';
 import type { Unit } from './unit.js';
@@ -30,6 +30,11 @@ interface Reading extends Inclusion {
   end: number;
 }
 
+/** A split unit's macros number their files by a table of its own, since Clang's skeleton lists only those with code. */
+function fileTableOf(unit: Unit): { file(number: number): SourceFile | undefined } | undefined {
+  return unit.file.isSplit && unit.file.sections.line?.size ? readLineHeader(unit, unit, 0) : lineTableOf(unit);
+}
+
 /** The macros of one unit. What a name means depends on the line, since it can be undefined and defined anew. */
 export class MacroTable {
   private readonly directives = new Map<string, MacroDirective[]>();
@@ -38,7 +43,7 @@ export class MacroTable {
 
   constructor(unit: Unit) {
     const records = readMacroRecords(unit);
-    const lines = lineTableOf(unit);
+    const lines = fileTableOf(unit);
     const main = records.find((record) => record.kind === 'enter');
     const outside = { file: main && lines?.file(main.file), parent: undefined, line: 0 };
     const open: Reading[] = [];

@@ -1,9 +1,12 @@
+import { TAG } from '../dwarf/constants.js';
+import { scopeOf } from '../dwarf/names.js';
 import { Scope } from '../expr/scope.js';
 import { symbolValue } from '../expr/symbol-values.js';
 import { languageOf } from '../languages/index.js';
 import { Disassembler } from '../session/disassembly.js';
 import type { Frame } from '../unwind/frame.js';
 import { registerValue } from '../unwind/register-value.js';
+import { enclosingFrame } from '../unwind/static-link.js';
 import type { Thread } from '../unwind/thread.js';
 import type { Json, Received, Requests } from './message.js';
 import { blockAround, blockFacts, positionFacts, symbolFacts, symtabFacts } from './symbol-facts.js';
@@ -73,6 +76,11 @@ export function frameRequests(wire: Wire): Requests {
     'frame.stopReason'(wired) {
       const { caller, thread } = wire.frame(wired);
       return caller ? null : (thread.stack.stopReason ?? 'outermost');
+    },
+    'frame.enclosing'(wired) {
+      const frame = wire.frame(wired);
+      const outer = frame.function && scopeOf(frame.function);
+      return outer?.tag === TAG.subprogram ? frameFacts(wire, enclosingFrame(frame, outer)) : null;
     },
     'frame.block'(frame) {
       const { module, blocks } = wire.frame(frame);

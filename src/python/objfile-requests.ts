@@ -16,6 +16,19 @@ export function objfileRequests(wire: Wire): Requests {
   return {
     'objfile.all': () => wire.space.program.modules.map((module) => objfileFacts(wire, module)).filter(Boolean),
     'objfile.executable': () => objfileFacts(wire, wire.space.program.executable),
+    'core.path': () => wire.session.files.core && resolve(wire.session.files.core),
+    'core.mappings': () =>
+      wire.session.target?.core?.mappings.ranges.map(({ path, start, end, offset }) => {
+        const module = wire.space.program.moduleAt(start);
+        return [
+          path,
+          String(start),
+          String(end),
+          offset,
+          module?.options.buildId ?? module?.object?.buildId,
+          module?.kind === 'executable',
+        ];
+      }) ?? [],
     'objfile.at': (address) => objfileFacts(wire, wire.space.program.moduleAt(address.bigint)),
   };
 }

@@ -3,6 +3,7 @@ import { AT } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { declarationOf, lineTableOf } from '../dwarf/line-table.js';
 import { qualifiedName } from '../dwarf/names.js';
+import { namedAmong } from '../expr/class-scope.js';
 import { Scope } from '../expr/scope.js';
 import { symbolValue } from '../expr/symbol-values.js';
 import { attempt, DebuggerError } from '../util/errors.js';
@@ -95,6 +96,14 @@ export function symbolRequests(wire: Wire): Requests {
       symbolsInBlock(dieOf(block), global.flag)
         .filter((die) => name === null || name === die.name || name === qualifiedName(die))
         .map((die) => symbolFacts(wire, beside(block, die))),
+    'block.type'(block, { text: name }, domains) {
+      for (let scope: Die | undefined = dieOf(block); scope; scope = scope.parent) {
+        const declared = scope.lineage.flatMap(({ children }) => children).filter((die) => !die.flag(AT.declaration));
+        const found = domainsIn(domains).flatMap((domain) => namedAmong(declared, name, domain));
+        if (found.length) return symbolFacts(wire, beside(block, found[0]));
+      }
+      return null;
+    },
     'source.at': (address) => positionFacts(wire, address.bigint),
     'source.locate': (text) => locate(wire, text.text),
     'source.path'({ text: name }, { text: path }) {

@@ -58,6 +58,7 @@ export function providedVariables(session: Debugger): Map<string, () => Value | 
     ['_gdb_major', () => integer(GDB_VERSION.major)],
     ['_gdb_minor', () => integer(GDB_VERSION.minor)],
     ['_gthread', () => integer(session.thread?.number ?? 0)],
+    ['_inferior', () => integer(1)],
     ['_inferior_thread_count', () => integer(session.target?.threads.length ?? 0)],
     ['_siginfo', () => session.thread && siginfoValue(session.thread)],
     ['_thread', () => integer(session.thread?.number ?? 0)],

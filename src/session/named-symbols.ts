@@ -6,10 +6,15 @@ import { qualifiedName } from '../dwarf/names.js';
 import { first, MAX_SCOPES } from '../expr/names/meaning.js';
 import { Scope } from '../expr/scope.js';
 import { EmptyMemory } from '../io/memory.js';
+import { MinimalSymbols } from '../minsyms/minimal-symbols.js';
+import { hasDebugInfo } from '../symbols/dwarf-sections.js';
 import { overriderOf } from '../symbols/linking/linked-definitions.js';
+import type { Module } from '../symbols/module.js';
 import { findSymbols, findUnitsByFileName } from '../symbols/name-lookup.js';
+import type { ObjectFile } from '../symbols/object-file.js';
 import type { DebugSymbol, Program } from '../symbols/program.js';
 import { attempt } from '../util/errors.js';
+import { memoize } from '../util/lazy.js';
 
 export interface NamedSymbolOptions {
   readonly isQualified?: boolean;
@@ -21,9 +26,21 @@ export function endsWithPath(path: string, name: string): boolean {
   return path === name || path.endsWith(`/${name.replace(/^(\.\/)+/, '')}`);
 }
 
+const ownSymbols = new WeakMap<ObjectFile, MinimalSymbols>();
+
+/** By the module's own file, so that the question builds no index and fetches no debug file. */
+function hasSymbol({ object }: Module, name: string): boolean {
+  if (!object) return false;
+  const symbols = hasDebugInfo(object.elf)
+    ? object.minimalSymbols
+    : memoize(ownSymbols, object, ({ elf, arch }) => new MinimalSymbols(elf, [], arch.symbols));
+  return symbols.named(name).length > 0 || symbols.namedInSource(name).length > 0;
+}
+
 /**
  * The functions that a location's name stands for, or else the variables. Unless the name is said to be whole, it may
- * stand in any scope and lack its template arguments. Only the first module that has any counts, to spare the indexes.
+ * stand in any scope and lack its template arguments. To spare the indexes, a module after the first that has any
+ * is searched only if it has an ELF symbol of that name.
  */
 export function symbolsNamed(
   program: Program,
@@ -40,16 +57,20 @@ export function symbolsNamed(
     fileName === undefined ? program.modules : [first(findUnitsByFileName(program, fileName))?.module ?? []].flat();
   const search = (spelling: string): DebugSymbol[] => {
     const matching = { anyScope: !isQualified, anyTemplateArguments: true };
+    const found: DebugSymbol[] = [];
     for (const only of modules) {
+      // Every session may ask for `main`, which is no reason to open the libraries.
+      if (found.length && (spelling === 'main' || !hasSymbol(only, spelling.replace(/^::/, '')))) continue;
       const named = [...findSymbols(program, spelling, 'value', { only, matching })].filter(isInFile);
       const isInUse = (symbol: DebugSymbol): boolean => fileName !== undefined || overriderOf(symbol) === undefined;
       const functions = named.filter((symbol) => symbol.die.tag === TAG.subprogram && isInUse(symbol));
       const fitting = parameters === undefined ? functions : [...scope.withParameters(functions, spelling, parameters)];
-      if (fitting.length) return fitting;
+      found.push(...fitting);
+      if (found.length) continue;
       const variables = [...findSymbols(program, spelling, 'value', { only })].filter(isInFile);
       if (parameters === undefined && variables.length) return variables;
     }
-    return [];
+    return found;
   };
   const found = search(name);
   if (found.length || splitQualifiedName(name).length < 2) return found;

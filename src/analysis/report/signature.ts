@@ -1,5 +1,8 @@
 import { basename } from 'node:path';
+import { TAG } from '../../dwarf/constants.js';
+import { scopeOf } from '../../dwarf/names.js';
 import { hex } from '../../io/bytes.js';
+import { attempt } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
 import { compare } from '../../util/sorted.js';
 import type { Frame } from '../../unwind/frame.js';
@@ -38,6 +41,7 @@ const CLASSES: Readonly<Partial<Record<CauseKind, string>>> = {
 };
 const GO_RUNTIME_PANIC =
   /^(runtime error|interface conversion|sync): |^assignment to entry in nil map$|^(send on|close of) \w+ channel$/;
+const MAX_LAMBDA_DEPTH = 32;
 const UNNAMED = '+0x';
 const PAGE_MASK = 0xfffn;
 
@@ -104,9 +108,25 @@ function functionsOf(diagnosis: Diagnosis, skipped: readonly string[]): string[]
   return labels.slice(0, ABORT_KINDS.includes(kind) ? FUNCTIONS_FOR_ABORT : FUNCTIONS_FOR_FAULT);
 }
 
+/** The function that a lambda is written in. */
+function homeOfLambda({ function: die }: Frame): string | undefined {
+  let scope = die && scopeOf(die);
+  for (let depth = 0; scope && depth < MAX_LAMBDA_DEPTH; depth++, scope = scopeOf(scope))
+    if (scope.tag === TAG.subprogram && scope.name !== CALL_OPERATOR) return scope.name?.replace(/<.*/, '');
+  return undefined;
+}
+
+/** A thread often is one lambda, whose name alone would be the same for every deadlock of a program. */
+function placeOfWaiter(diagnosis: Diagnosis, skipped: readonly string[]): string {
+  const place = functionsOf(diagnosis, skipped).join(' < ');
+  const lambda = place === CALL_OPERATOR ? blamedFrames(diagnosis, FRAMES_SEARCHED, skipped).at(0) : undefined;
+  const home = lambda && attempt(() => homeOfLambda(lambda));
+  return home ? `lambda in ${home}` : place;
+}
+
 /** Sorted, so that it does not matter which thread took which part, or how many took the same. */
 function deadlockPlaces({ cause, waiting = [] }: Diagnosis, skipped: readonly string[]): string[] {
-  return [...new Set(waiting.map((frame) => functionsOf({ cause, frame }, skipped).join(' < ')))].sort(compare);
+  return [...new Set(waiting.map((frame) => placeOfWaiter({ cause, frame }, skipped)))].sort(compare);
 }
 
 export function signatureOf(diagnosis: Diagnosis, skipped: readonly string[]): CrashSignature {

@@ -1,4 +1,4 @@
-import type { Deadlock, LockInfo, LockReport, LockThread, LockWaiter } from '../../analysis/locks/types.js';
+import type { Deadlock, LockInfo, LockKind, LockReport, LockThread, LockWaiter } from '../../analysis/locks/types.js';
 import { waitPhrase } from '../../analysis/locks/wording.js';
 import { counted } from '../../util/counted.js';
 import { oneLine } from '../../util/escape.js';
@@ -7,6 +7,13 @@ import { styled, type Output, type Text } from '../interpreter/output.js';
 type Line = readonly Text[];
 
 const MAX_NAMED_BLOCKED = 8;
+
+/** Waits that may well be part of a deadlock, on locks that record no holder. Idle threads use the other such kinds. */
+const WITHOUT_HOLDER: Readonly<Partial<Record<LockKind, string>>> = {
+  semaphore: 'a semaphore',
+  once: 'a one-time initialisation',
+  futex: 'a futex of unknown kind',
+};
 
 function threadName({ number, label }: LockThread): string {
   return oneLine(number ? `thread ${number} (${label})` : label);
@@ -57,6 +64,13 @@ function printLock(out: Output, lock: LockInfo): void {
   }
 }
 
+function printBlindSpots(out: Output, locks: readonly LockInfo[]): void {
+  const unseen = locks.filter(({ owner, waiters }) => !owner && waiters.some(({ isTimed }) => !isTimed));
+  const kinds = [...new Set(unseen.flatMap(({ kind }) => WITHOUT_HOLDER[kind] ?? []))];
+  if (kinds.length)
+    out.line(`No holder is recorded for ${kinds.join(' or ')}, so a cycle through one would not be seen.`);
+}
+
 /** The conclusion comes last, where it stays on the screen. */
 export function printLocks(out: Output, { locks, deadlocks, problems }: LockReport): void {
   for (const lock of locks) printLock(out, lock);
@@ -67,5 +81,7 @@ export function printLocks(out: Output, { locks, deadlocks, problems }: LockRepo
     out.line(styled('title', `${deadlockTitle(deadlock)}:`));
     for (const line of deadlockLines(deadlock)) out.line('  ', ...line);
   }
-  if (!deadlocks.length) out.line(styled('title', `No deadlock${problems.length ? ' in what could be read' : ''}.`));
+  if (deadlocks.length) return;
+  printBlindSpots(out, locks);
+  out.line(styled('title', `No deadlock${problems.length ? ' in what could be read' : ''}.`));
 }

@@ -10,6 +10,8 @@ export interface ScriptState {
   prompt: string;
   /** Set by `dont-repeat`, and cleared by the shell. */
   forbidsRepeat: boolean;
+  /** The last two lines that were typed at the prompt, for a `with` that names no command. */
+  typed: { readonly last?: string; readonly before?: string };
   /** The innermost command that is running, for code that it calls indirectly, such as a printer. */
   running?: CommandContext;
 }
@@ -20,6 +22,7 @@ export const scriptState = sessionState((): ScriptState => ({
   tracesCommands: false,
   prompt: '(tsdbg) ',
   forbidsRepeat: false,
+  typed: {},
 }));
 
 /** A command that passes its arguments on twice doubles them with each call. */

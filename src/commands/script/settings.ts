@@ -17,14 +17,22 @@ export function findSetting(commands: CommandSet, name: string): SettingAccess |
   return args ? undefined : command?.setting;
 }
 
+/** The line before this one, which then counts as the last again, so that several `with`s can try it in turn. */
+function relaunched(session: Debugger): string {
+  const state = scriptState(session);
+  const { before } = state.typed;
+  state.typed = { last: before };
+  if (before === undefined) throw new DebuggerError('No previous command to relaunch');
+  return before;
+}
+
 function runWith({ session, commands, run }: CommandContext, args: string): void {
   const delimiter = /(?:^|\s)--(?:\s+|$)/.exec(args);
   const change = args.slice(0, delimiter?.index);
   if (!change) throw new DebuggerError(args ? "Missing setting before '--' delimiter." : 'Missing arguments.');
   const { command } = commands.find(`set ${change}`);
   if (!command?.setting) throw new DebuggerError(`"with" needs a setting, and "${change}" does not name one.`);
-  const line = delimiter && args.slice(delimiter.index + delimiter[0].length);
-  if (!line) throw new DebuggerError("Missing command after '--' delimiter.");
+  const line = (delimiter && args.slice(delimiter.index + delimiter[0].length)) || relaunched(session);
   withCleanup(command.setting.save(session), () => {
     run(`set ${change}`);
     run(line);
@@ -52,8 +60,8 @@ export const scriptSettingCommands: readonly Command[] = [
   {
     name: 'with',
     aliases: ['w'],
-    usage: 'SETTING [VALUE] -- COMMAND',
-    summary: 'Run one command with a setting changed.',
+    usage: 'SETTING [VALUE] [-- COMMAND]',
+    summary: 'Run one command, by default the last one typed, with a setting changed.',
     examples: ['with print pretty -- p *this', 'with print elements 4 -- info locals'],
     run: runWith,
   },

@@ -4,7 +4,9 @@ import { evaluateInteger } from '../../session/evaluate.js';
 import { listPosition } from '../../session/list-position.js';
 import { locationsNamed } from '../../session/locations.js';
 import type { Frame } from '../../unwind/frame.js';
+import { viewedFrame } from '../../session/viewed-frame.js';
 import { DebuggerError } from '../../util/errors.js';
+import { splitWords } from '../interpreter/arguments.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { countIn } from './backtrace.js';
 import { frameAddress, frameDetailsCommand } from './frame-details.js';
@@ -40,6 +42,22 @@ function frameAtAddress(session: Debugger, text: string): Frame {
   throw new DebuggerError(`No frame at address ${text}.`);
 }
 
+function frameViewedAt(session: Debugger, text: string): Frame {
+  const [stack, ...others] = splitWords(text);
+  if (!stack) throw new DebuggerError('Missing address argument to view a frame');
+  const address = evaluateInteger(session, stack);
+  const pc = others.length ? evaluateInteger(session, others[0]) : undefined;
+  for (const frame of others.length > 1 ? [] : session.requireFrame().thread.stack)
+    if (BigInt(frameAddress(frame)) === address && frame.pc === (pc ?? frame.pc)) return frame;
+  if (pc === undefined) throw new DebuggerError(`No frame at address ${stack}. Give its program counter too.`);
+  const registers = others.slice(1).map((word) => {
+    const [, name, value] = /^\$?(\w+)=(.+)$/.exec(word) ?? [];
+    if (!name) throw new DebuggerError(`"${word}" is not REGISTER=VALUE.`);
+    return [name, evaluateInteger(session, value)] as const;
+  });
+  return viewedFrame(session, { ...Object.fromEntries(registers), sp: address, pc });
+}
+
 /** With a count, goes as far as it can; without one, complains if it cannot move. */
 function neighbour(direction: 1 | -1): FindFrame {
   return (session, text) => {
@@ -56,11 +74,16 @@ function neighbour(direction: 1 | -1): FindFrame {
   };
 }
 
-/** `N`, `level N`, `function NAME` or `address ADDRESS`. */
+/** `N`, `level N`, `function NAME`, `address ADDRESS` or `view SP PC`. */
 function frameDescribedBy(session: Debugger, text: string): Frame {
   const [, word = '', rest = ''] =
-    /^([a-z]+)\s+(?![-+*/%])(.*)$/.exec(text) ?? /^(level|function|address)$/.exec(text) ?? [];
-  const ways = Object.entries({ level: frameAtLevel, function: frameOfFunction, address: frameAtAddress });
+    /^([a-z]+)\s+(?![-+*/%])(.*)$/.exec(text) ?? /^(level|function|address|view)$/.exec(text) ?? [];
+  const ways = Object.entries({
+    level: frameAtLevel,
+    function: frameOfFunction,
+    address: frameAtAddress,
+    view: frameViewedAt,
+  });
   const find = word ? ways.find(([name]) => name.startsWith(word))?.[1] : undefined;
   return find ? find(session, rest) : frameAtLevel(session, text);
 }
@@ -109,8 +132,19 @@ export const selectFrameCommands: readonly Command[] = [
     run: showing(frameAtAddress),
   },
   {
+    name: 'frame view',
+    usage: 'SP PC [REGISTER=VALUE…]',
+    summary: "Select a frame that is on no thread's stack, such as a suspended fiber's, by its registers.",
+    details:
+      'Registers that are not given are unavailable; code with a frame pointer needs that one too. "backtrace" and "up"\n' +
+      'go on from there, and "thread N" goes back. The address that "info frame" shows selects that frame instead.',
+    examples: ['frame view fiber->sp fiber->pc', 'frame view saved[0] saved[1] rbp=saved[2]'],
+    completes: 'expression',
+    run: showing(frameViewedAt),
+  },
+  {
     name: 'select-frame',
-    usage: '[N|function NAME|address ADDRESS]',
+    usage: '[N|function NAME|address ADDRESS|view SP PC]',
     summary: 'Select a frame without printing it.',
     examples: ['select-frame 2', 'select-frame function main'],
     run: silently(frameDescribedBy),

@@ -1,7 +1,8 @@
 import { DebuggerError } from '../../util/errors.js';
 import type { Debugger } from '../../session/debugger.js';
-import { frameWithArguments } from '../../session/show-values.js';
+import { frameSettings, frameWithArguments } from '../../session/show-values.js';
 import type { Thread } from '../../unwind/thread.js';
+import { splitWords } from '../interpreter/arguments.js';
 import { APPLY_DETAILS, applyToEach, type Subject } from './apply.js';
 import type { Command, CommandContext } from '../interpreter/command.js';
 import { frameText, printFrame } from './frame-text.js';
@@ -46,19 +47,42 @@ function applyToThreads(context: CommandContext, args: string): void {
   applyToEach(context, subjects, all ? args.slice(all[0].length) : rest, all ? 'thread apply all' : 'thread apply');
 }
 
-function listThreads({ session, out }: CommandContext, args: string): void {
+const LIST_OPTIONS = ['-gid', '-running', '-stopped'];
+
+function takeListOptions(text: string): { options: string[]; args: string } {
+  const [leading] = /^(?:-[a-z]+(?:\s+|$))*(?:--(?:\s+|$))?/.exec(text) ?? [''];
+  const options = splitWords(leading)
+    .filter((word) => word !== '--')
+    .map((word) => {
+      const option = LIST_OPTIONS.find((name) => name.startsWith(word));
+      if (!option) throw new DebuggerError(`Unrecognized option at: ${word}`);
+      return option;
+    });
+  return { options, args: text.slice(leading.length) };
+}
+
+function listThreads({ session, out }: CommandContext, text: string): void {
+  const { options, args } = takeListOptions(text);
   const { ranges, rest } = takeNumberList(session, args);
   if (rest) throw new DebuggerError(`Invalid thread ID: ${args}`);
-  const threads = args ? threadsIn(session, ranges) : (session.target?.threads ?? []);
+  const named = args ? threadsIn(session, ranges) : (session.target?.threads ?? []);
+  // In a dump every thread has stopped, and with one inferior its global ID is its own.
+  const threads = options.includes('-running') && !options.includes('-stopped') ? [] : named;
+  const idColumns = (id: string, globalId: string): string =>
+    options.includes('-gid') ? `${id.padEnd(4)} ${globalId.padEnd(4)}` : id.padEnd(4);
   const width = threads.reduce((widest, { label }) => Math.max(widest, label.length), 17);
-  if (threads.length) out.line(styled('title', `  Id   ${'Target Id'.padEnd(width)} Frame `));
+  if (threads.length) out.line(styled('title', `  ${idColumns('Id', 'GId')} ${'Target Id'.padEnd(width)} Frame `));
+  else if (named.length) out.line('No threads matched.');
   else out.line(args ? `No threads match '${args}'.` : 'No threads.');
   const rows = threads.map((thread) => {
     const frame = thread.stack.at(0);
     const info = frame && frameWithArguments(session, frame);
     const isSelected = thread === session.thread;
-    const where = frame && info ? frameText(frame, info) : ['<no registers>'];
-    out.line(`${isSelected ? '*' : ' '} ${String(thread.number).padEnd(4)} ${thread.label.padEnd(width)} `, ...where);
+    const where = frame && info ? frameText(frame, info, frameSettings(session)) : ['<no registers>'];
+    out.line(
+      `${isSelected ? '*' : ' '} ${idColumns(`${thread.number}`, `${thread.number}`)} ${thread.label.padEnd(width)} `,
+      ...where,
+    );
     return { ...identityOf(thread), isSelected, frame: info };
   });
   out.data(() => ({ threads: rows }));
@@ -85,7 +109,7 @@ function selectThread({ session, out }: CommandContext, args: string): void {
 export const threadCommands: readonly Command[] = [
   {
     name: 'info threads',
-    usage: '[ID…]',
+    usage: '[-gid] [-stopped] [-running] [ID…]',
     summary: 'List the threads and where each is.',
     examples: ['info threads', 'info threads 2-4'],
     run: listThreads,

@@ -71,7 +71,9 @@ export async function runShell(runner: Runner, prompts: StreamWriter | undefined
     typed = await readCommand(session, reader)
   ) {
     const line = typed.trim() ? typed : repetition;
-    scriptState(session).forbidsRepeat = false;
+    const state = scriptState(session);
+    state.forbidsRepeat = false;
+    if (line.trim()) state.typed = { last: line, before: state.typed.last };
     if ((await runner.runLine(line)) === 'interrupted') reader.dropTypeAhead?.();
     if (prompts) repetition = repetitionOf(session, line);
   }

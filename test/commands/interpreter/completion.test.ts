@@ -15,8 +15,9 @@ function offered(line: string) {
 
 describe('completion', () => {
   it.each([
-    ['inf', ['info ']],
-    ['i loc', ['i locals ']],
+    ['inf', ['inferior', 'info']],
+    ['i loc', ['i locals', 'i locks']],
+    ['i loca', ['i locals ']],
     ['set print pretty o', ['set print pretty off', 'set print pretty on']],
     ['help backt', ['help backtrace ']],
     ['thread apply all', ['thread apply all ']],

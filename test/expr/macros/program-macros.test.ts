@@ -1,12 +1,16 @@
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { crashOf } from '../../support/linked-programs.js';
-import { cannotCrash } from '../../support/live-crash.js';
+import { build, cannotCrash, coreOf } from '../../support/live-crash.js';
+import { openFiles } from '../../support/run.js';
 
 const BUILDS = [
   ['gcc', '-g3'],
   ['gcc', '-g3 -gdwarf-4'],
   ['gcc', '-g3 -gdwarf-4 -gstrict-dwarf'],
   ['clang', '-g -fdebug-macro'],
+  ['clang', '-g -fdebug-macro -gsplit-dwarf'],
   ['clang', '-gdwarf-4 -fdebug-macro'],
 ];
 
@@ -45,8 +49,24 @@ describe.skipIf(cannotCrash('gcc', 'clang')).each(BUILDS)('macros of %s %s', (co
   });
 });
 
-it.skipIf(cannotCrash('gcc'))('says that the macros of headers are lost in a .dwo file', () => {
-  const { print, warnings } = crashOf('split', 'gcc', '-g3', '-gsplit-dwarf', 'macros.c');
+it.skipIf(cannotCrash('gcc')).each([4, 5])('says that the macros of headers are lost in a DWARF %i .dwo', (version) => {
+  const { print, warnings } = crashOf(
+    `split${version}`,
+    'gcc',
+    '-g3',
+    `-gdwarf-${version}`,
+    '-gsplit-dwarf',
+    'macros.c',
+  );
   expect(print('LIMIT')).toBe('40');
   expect(warnings.join()).toContain('the macros of header files are missing');
+});
+
+it.skipIf(cannotCrash('gcc', 'dwp'))("does not take a header's macros in a package for the unit's", () => {
+  const executable = build('packed', 'gcc', '-g3', '-gdwarf-4', '-gsplit-dwarf', 'macros.c');
+  execFileSync('dwp', ['-e', executable, '-o', `${executable}.dwp`]);
+  rmSync(`${executable}-macros.dwo`);
+  const { print, warnings } = openFiles({ executable, core: coreOf(executable) });
+  expect(print('BEFORE')).toBe('No symbol "BEFORE" in current context.');
+  expect(warnings.join()).toContain('the macros of a unit are lost');
 });

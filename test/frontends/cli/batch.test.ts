@@ -114,7 +114,7 @@ describe('command names', () => {
   });
 
   it('names the choices when a prefix is ambiguous', () => {
-    expect(run('info a')).toMatch(/^Ambiguous info command "a": address, .*args, auxv\.$/);
+    expect(run('info a')).toMatch(/^Ambiguous info command "a": address, .*args, auto-load, auxv\.$/);
   });
 
   it.each(['run', 'c', 'n', 'b main', 'watch x'])('says that %s needs a live process', (line) => {
