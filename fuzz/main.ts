@@ -39,6 +39,7 @@ const kinds = new Set<string>();
 let [total, failed] = [0, 0];
 for (const { name, share, run } of targets) {
   const count = Math.ceil((Number(values.cases) * share) / totalShare);
+  const started = performance.now();
   for (let seed = Number(values.seed); seed < Number(values.seed) + count; seed++) {
     const fault = faultOf(() => run(new Random(seed)));
     if (fault === undefined) continue;
@@ -48,7 +49,7 @@ for (const { name, share, run } of targets) {
     kinds.add(kind);
   }
   total += count;
-  console.log(`${name}: ${count} cases`);
+  console.log(`${name}: ${count} cases in ${Math.round((performance.now() - started) / 1000)} s`);
 }
 workspace.remove();
 console.log(`${total - failed} passed, ${failed} failed`);

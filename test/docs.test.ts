@@ -29,8 +29,16 @@ it('lists every page in the README', () => {
   expect(pages.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
+const demos = [...read('README.md').matchAll(/```console\n\$ tsdbg-core (.*)\n([^]*?)```/g)];
+
+it("shows in the README how the demo's report starts", () => {
+  const [, args, shown] = demos[0];
+  const start = shown.replace('…\n', '');
+  expect(runCli(args.split(' '), { cwd: ROOT }).stdout.slice(0, start.length)).toBe(start);
+});
+
 it('shows in the README what the demo prints', () => {
-  const [, args, transcript] = /```console\n\$ tsdbg-core (.*)\n([^]*?)```/.exec(read('README.md')) ?? [];
+  const [, args, transcript] = demos[1];
   const commands = [...transcript.matchAll(/^\(tsdbg\) (.*)\n/gm)].flatMap(([, command]) => ['-ex', command]);
   expect(runCli(['-batch', ...commands, ...args.split(' ')], { cwd: ROOT }).stdout).toBe(
     transcript.replace(/^\(tsdbg\) .*\n/gm, ''),
