@@ -26,11 +26,12 @@ def parse_and_eval(expression: str, global_context: bool = False) -> Value:
 
 
 def lookup_type(name: str, block: Block | None = None) -> Type:
-    keyword, _, tag = name.partition(" ")
-    is_tag = keyword in ("struct", "union", "enum")
-    near = block and block._declared(tag if is_tag else name, ["tag" if is_tag else "type"])
-    if near:
-        return near.type
+    if block is not None:
+        keyword, _, tag = name.partition(" ")
+        is_tag = keyword in ("struct", "union", "enum")
+        near = block._declared(tag if is_tag else name, ["tag" if is_tag else "type"])
+        if near:
+            return near.type
     return type_numbered(request("type.named", name))
 
 
