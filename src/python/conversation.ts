@@ -22,7 +22,7 @@ export interface Listener {
   onMessage(): void;
   /** A message that needs no answer. */
   onNotice(name: string, args: readonly Received[]): void;
-  /** Whether other files are open than when it was last asked. */
+  /** Whether other files are open, or other memory is seen, than when it was last asked. */
   takeChange(): boolean;
 }
 

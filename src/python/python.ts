@@ -27,20 +27,21 @@ export class Python {
   readonly wire: Wire;
   private readonly printer: PythonPrinter;
   private readonly conversation: Conversation;
-  private modules: unknown;
+  private seen: readonly unknown[];
   private announcedModules: unknown;
 
   constructor(session: Debugger, host: PythonHost) {
     const wire = (this.wire = new Wire(session));
     const child = new Child(host);
     const families = [typeRequests, valueRequests, symbolRequests, frameRequests, objfileRequests, expressionRequests];
-    this.modules = this.announcedModules = session.target?.program.modules;
+    this.announcedModules = session.target?.program.modules;
+    this.seen = this.view();
     this.printer = new PythonPrinter(wire, () => this.conversation, host.warn);
     this.conversation = new Conversation(child, {
       requests: Object.assign({}, ...families.map((family) => family(wire)), host.requests(this)),
       onMessage: () => this.printer.noteActivity(),
       onNotice: (name, args) => (name === 'write' ? host.write(args[1].text, args[0].flag) : host.warn(args[0].text)),
-      takeChange: () => this.modules !== (this.modules = session.target?.program.modules),
+      takeChange: () => this.takeChange(),
     });
     setPrinters(session, 'python', [this.printer]);
     session.onClose(() => {
@@ -65,5 +66,17 @@ export class Python {
   /** Gives the printers that ran out of time another chance. */
   forgivePrinters(): void {
     this.printer.forgive();
+  }
+
+  /** What Python's caches hold for. In a kernel, each task has its own memory. */
+  private view(): unknown[] {
+    const { target } = this.wire.session;
+    return [target?.program.modules, target?.memory];
+  }
+
+  private takeChange(): boolean {
+    const { seen } = this;
+    this.seen = this.view();
+    return this.seen.some((part, index) => part !== seen[index]);
   }
 }
