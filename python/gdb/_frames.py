@@ -98,6 +98,9 @@ class Frame(Described):
     def _ask(self, question: str, *arguments: Any) -> Any:
         return request("frame." + question, self._identity, *arguments)
 
+    def is_valid(self) -> bool:
+        return bool(request("thread.isValid", self._thread))
+
     def _at(self, level: int) -> Frame | None:
         facts = request("frame.at", self._thread, level) if level >= 0 else None
         return Frame(facts) if facts else None

@@ -32,7 +32,7 @@ class InferiorThread:
         spellings.clear()
 
     def is_valid(self) -> bool:
-        return True
+        return bool(request("thread.isValid", self._number))
 
     is_stopped = is_valid
 

@@ -8,6 +8,7 @@ import type { Frame } from '../unwind/frame.js';
 import { registerValue } from '../unwind/register-value.js';
 import { enclosingFrame } from '../unwind/static-link.js';
 import type { Thread } from '../unwind/thread.js';
+import { DebuggerError } from '../util/errors.js';
 import type { Json, Received, Requests } from './message.js';
 import { blockAround, blockFacts, positionFacts, symbolFacts, symtabFacts } from './symbol-facts.js';
 import type { Wire } from './wire.js';
@@ -24,7 +25,7 @@ const KINDS: Readonly<Record<string, string | undefined>> = {
 function frameFacts(wire: Wire, frame: Frame | undefined): Json {
   return (
     frame && {
-      thread: wire.threads.numberOf(frame.thread),
+      thread: wire.threadNumber(frame.thread),
       level: frame.level,
       pc: String(frame.pc),
       name: frame.name,
@@ -36,7 +37,7 @@ function frameFacts(wire: Wire, frame: Frame | undefined): Json {
 
 function threadFacts(wire: Wire, thread: Thread | undefined): Json {
   return (
-    thread && { number: wire.threads.numberOf(thread), shownNumber: thread.number, id: thread.id, label: thread.label }
+    thread && { number: wire.threadNumber(thread), shownNumber: thread.number, id: thread.id, label: thread.label }
   );
 }
 
@@ -62,15 +63,20 @@ function disassemble({ session }: Wire, start: Received, last: Received, count: 
 }
 
 export function frameRequests(wire: Wire): Requests {
-  const { session, threads } = wire;
+  const { session } = wire;
   return {
     'thread.all': () => session.target?.threads.map((thread) => threadFacts(wire, thread)) ?? [],
     'thread.selected': () => threadFacts(wire, session.thread),
-    'thread.select': (thread) => session.select(threads.get(thread)),
+    'thread.isValid': (number) => wire.thread(number) !== undefined,
+    'thread.select'(number) {
+      const thread = wire.thread(number);
+      if (!thread) throw new DebuggerError('Thread no longer exists.');
+      session.select(thread);
+    },
     'thread.process': () => session.target?.core?.process?.pid ?? (session.thread ? 1 : 0),
     'frame.selected': () => frameFacts(wire, session.frame),
     'frame.newest': () => frameFacts(wire, session.thread?.stack.at(0)),
-    'frame.at': (thread, level) => frameFacts(wire, threads.get(thread).stack.at(level.number)),
+    'frame.at': (thread, level) => frameFacts(wire, wire.thread(thread)?.stack.at(level.number)),
     'frame.select': (frame) => session.select(wire.frame(frame).thread, wire.frame(frame).level),
     'frame.position': (frame) => framePosition(wire, wire.frame(frame)),
     'frame.stopReason'(wired) {

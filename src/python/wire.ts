@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { DebuggerError } from '../util/errors.js';
 import { memoize } from '../util/lazy.js';
 import type { Die } from '../dwarf/die.js';
@@ -31,8 +32,8 @@ class Numbering<T> {
 export class Wire {
   readonly types = new Numbering<Type>();
   readonly modules = new Numbering<Module>();
-  readonly threads = new Numbering<Thread>();
   readonly symbols = new Numbering<DebugSymbol>();
+  private readonly threads = new Numbering<{ readonly thread: Thread; readonly core: string | undefined }>();
   private readonly heldValues = new Numbering<Value>();
   private readonly typeNumbers = new WeakMap<Type, number>();
   private readonly symbolKeys = new WeakMap<Module, Map<Die, object>>();
@@ -50,6 +51,16 @@ export class Wire {
   symbolNumber({ module, die }: DebugSymbol): number {
     const keys = memoize(this.symbolKeys, module, () => new Map<Die, object>());
     return this.symbols.numberOf({ module, die }, memoize(keys, die, Object));
+  }
+
+  threadNumber(thread: Thread): number {
+    return this.threads.numberOf({ thread, core: this.corePath }, thread);
+  }
+
+  /** Undefined once its dump has been closed: its addresses would be read in another. */
+  thread(number: Received): Thread | undefined {
+    const { thread, core } = this.threads.get(number);
+    return core === this.corePath ? thread : undefined;
   }
 
   encode(value: Value): Json {
@@ -80,9 +91,14 @@ export class Wire {
 
   /** From its thread's number and its level. */
   frame(wire: Received): Frame {
-    const frame = this.threads.get(wire.at(0)).stack.at(wire.at(1).number);
+    const frame = this.thread(wire.at(0))?.stack.at(wire.at(1).number);
     if (!frame) throw new DebuggerError('Frame is invalid.');
     return frame;
+  }
+
+  private get corePath(): string | undefined {
+    const { core } = this.session.files;
+    return core && resolve(core);
   }
 
   /** Each `&x` makes a new pointer type. One number for all of them lets Python keep what it has learnt. */

@@ -95,4 +95,13 @@ print(len(agree) > 10, all(agree))`;
       big.python('gdb.selected_frame().read_register("pc") == gdb.selected_frame().pc(), V(1.5), V(258).bytes[-2:]'),
     ).toBe("True 1.5 b'\\x01\\x02'");
   });
+
+  it('lets no frame outlive its dump', () => {
+    const { python, run } = openWithPython('ledger-O0');
+    run('python frame, thread = gdb.selected_frame(), gdb.selected_thread()');
+    expect(python('frame.is_valid(), thread.is_valid()')).toBe('True True');
+    run('core-file');
+    expect(python('frame.is_valid(), thread.is_valid()')).toBe('False False');
+    expect(python('frame.read_var("spare")')).toContain('Frame is invalid.');
+  });
 });
