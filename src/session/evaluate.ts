@@ -24,7 +24,7 @@ import { siginfoValue } from '../process/siginfo.js';
 import { requireKernel } from './require-kernel.js';
 
 /** The release whose behaviour is followed. Scripts ask, to choose among its features. */
-export const GDB_VERSION = { major: 18, minor: 1 };
+const GDB_VERSION = { major: 18, minor: 1 };
 
 const MAX_KEPT_TREES = 1000;
 

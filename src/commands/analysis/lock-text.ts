@@ -1,5 +1,5 @@
 import type { Deadlock, LockInfo, LockKind, LockReport, LockThread, LockWaiter } from '../../analysis/locks/types.js';
-import { waitPhrase } from '../../analysis/locks/wording.js';
+import { threadName, waitPhrase } from '../../analysis/locks/wording.js';
 import { counted } from '../../util/counted.js';
 import { oneLine } from '../../util/escape.js';
 import { styled, type Output, type Text } from '../interpreter/output.js';
@@ -15,8 +15,8 @@ const WITHOUT_HOLDER: Readonly<Partial<Record<LockKind, string>>> = {
   futex: 'a futex of unknown kind',
 };
 
-function threadName({ number, label }: LockThread): string {
-  return oneLine(number ? `thread ${number} (${label})` : label);
+function who(thread: LockThread): string {
+  return oneLine(threadName(thread));
 }
 
 function place({ function: name, file, line }: LockWaiter): Line {
@@ -32,20 +32,20 @@ export function deadlockTitle({ kind, waits }: Deadlock): string {
 /** What goes under the title, not yet indented. */
 export function deadlockLines({ waits, blocked }: Deadlock): Line[] {
   const lines = waits.flatMap((wait): Line[] => [
-    [threadName(wait.waiter), ...place(wait.waiter)],
+    [who(wait.waiter), ...place(wait.waiter)],
     [`  ${oneLine(waitPhrase(wait))}`],
   ]);
   if (!blocked.length) return lines;
-  const names = blocked.slice(0, MAX_NAMED_BLOCKED).map(threadName).join(', ');
+  const names = blocked.slice(0, MAX_NAMED_BLOCKED).map(who).join(', ');
   const rest = blocked.length > MAX_NAMED_BLOCKED ? ` and ${blocked.length - MAX_NAMED_BLOCKED} more` : '';
   return [...lines, [`Stuck behind it: ${names}${rest}`]];
 }
 
 function heading({ kind, name, address, owner, readers, note }: LockInfo): Line {
-  if (kind === 'join' && owner) return [`join of ${threadName(owner)}`];
+  if (kind === 'join' && owner) return [`join of ${who(owner)}`];
   const at = styled('address', address);
   const facts = [
-    owner && `held by ${threadName(owner)}${owner.hasEnded ? ', which has ended' : ''}`,
+    owner && `held by ${who(owner)}${owner.hasEnded ? ', which has ended' : ''}`,
     readers && `held by ${counted(readers, 'reader')}`,
     note && oneLine(note),
   ].filter(Boolean);
@@ -57,10 +57,7 @@ function printLock(out: Output, lock: LockInfo): void {
   out.line(...heading(lock));
   for (const waiter of lock.waiters) {
     const how = `${waiter.wants ? ` to ${waiter.wants}` : ''}${waiter.isTimed ? ', with a timeout,' : ''}`;
-    out.line(
-      `  ${threadName(waiter)} waits${waiter.function === undefined ? how.replace(/,$/, '') : how}`,
-      ...place(waiter),
-    );
+    out.line(`  ${who(waiter)} waits${waiter.function === undefined ? how.replace(/,$/, '') : how}`, ...place(waiter));
   }
 }
 
