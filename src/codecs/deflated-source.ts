@@ -216,9 +216,9 @@ export class DeflatedSource extends ByteSource {
   }
 }
 
-/** Whether a read far into the source would first have to inflate much of what lies before it. */
-export function isReadInOrder({ underlying }: ByteSource): boolean {
-  return underlying instanceof DeflatedSource && underlying.reach < underlying.chunkCount;
+/** The part of the source, from 0 to 1, that a read at its end would first have to inflate. */
+export function partNotReached({ underlying }: ByteSource): number {
+  return underlying instanceof DeflatedSource ? 1 - underlying.reach / underlying.chunkCount : 0;
 }
 
 /** Why nothing more of the source can be read, if its compressed form has turned out to be damaged. */

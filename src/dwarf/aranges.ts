@@ -18,8 +18,8 @@ interface RangeSet {
   readonly end: number;
 }
 
-/** A pass over the pairs takes a few thousandths of the time that making and sorting ranges of them does. */
-const LOOKUPS_BEFORE_SORTING = 256;
+/** A pass over the pairs takes less than a hundredth of the time that making and sorting ranges of them does. */
+const LOOKUPS_BEFORE_SORTING = 96;
 
 /** DWARF 5, 6.1.2. A (0, 0) pair is not taken for the end: linkers leave those for discarded code. */
 function readSets(cursor: Cursor, sets: RangeSet[]): void {

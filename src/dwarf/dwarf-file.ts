@@ -1,3 +1,4 @@
+import { partNotReached } from '../codecs/deflated-source.js';
 import { hex } from '../io/bytes.js';
 import { Cursor } from '../io/cursor.js';
 import { attempt, FormatError, type Warn } from '../util/errors.js';
@@ -10,7 +11,14 @@ import { AT } from './constants.js';
 import type { Die } from './die.js';
 import { ASSEMBLY, dialectOf, UNKNOWN, type Dialect } from './dialects.js';
 import type { DwarfSections, SectionName } from './sections.js';
-import { isTypeUnit, readUnitHeader, readUnitHeaders, type UnitHeader, type UnitSection } from './unit-header.js';
+import {
+  isTypeUnit,
+  readUnitHeader,
+  readUnitHeaders,
+  sizeOfUnitAt,
+  type UnitHeader,
+  type UnitSection,
+} from './unit-header.js';
 import { Unit } from './unit.js';
 
 /** How to reach debug information that lives in other files. Finding those is the business of src/symbols. */
@@ -38,6 +46,8 @@ export interface DwarfOptions {
 }
 
 const SHARED_ABBREVIATION_TABLES = 16;
+/** A smaller section is soon inflated again when its units are listed. */
+const MIN_PASSED_BYTES = 2 ** 25;
 const UNITS_ASKED_FOR_LANGUAGE = 4096;
 
 /** One file's debug sections. Nothing is read until it is asked for. */
@@ -51,6 +61,7 @@ export class DwarfFile {
   readonly hasCodeAtZero: boolean;
   /** Set on a supplementary file: the file that uses it. */
   primary: DwarfFile | undefined;
+  private passedTo = 0;
   private infoUnits: readonly Unit[] | undefined;
   private readonly infoUnitsByOffset = new Map<number, Unit>();
   private readonly abbreviationTables = new LruCache<string, AbbreviationTable>(SHARED_ABBREVIATION_TABLES);
@@ -96,6 +107,7 @@ export class DwarfFile {
 
   /** The unit whose header starts at `offset` in .debug_info, found without listing the others. */
   unitAt(offset: number): Unit {
+    if (offset > this.passedTo) this.passHeadersUpTo(offset);
     const read = (): Unit => new Unit(this, readUnitHeader(this.section('info'), 'info', offset, this.littleEndian));
     return memoize(this.infoUnitsByOffset, offset, read);
   }
@@ -148,6 +160,13 @@ export class DwarfFile {
     return this.abbreviationTables.get(key, () =>
       readAbbreviations(this.section('abbrev'), header.abbrevOffset, header),
     );
+  }
+
+  /** The way to a unit of a large compressed section leads past the headers before it, which the section then remembers. */
+  private passHeadersUpTo(offset: number): void {
+    const info = this.section('info');
+    if (info.size < MIN_PASSED_BYTES || partNotReached(info) === 0) this.passedTo = Infinity;
+    while (this.passedTo < offset) this.passedTo += sizeOfUnitAt(info, this.passedTo, this.littleEndian) ?? Infinity;
   }
 
   private headersIn(name: UnitSection): Iterable<UnitHeader> {

@@ -79,6 +79,14 @@ export function isTypeUnit({ unitType }: Pick<UnitHeader, 'unitType'>): boolean 
   return unitType === UT.type || unitType === UT.split_type;
 }
 
+/** By its length field alone. Undefined if that cannot be read. */
+export function sizeOfUnitAt(source: ByteSource, offset: number, littleEndian: boolean): number | undefined {
+  return attempt(() => {
+    const cursor = headerCursor(source, offset, littleEndian);
+    return readInitialLength(cursor).length + cursor.position;
+  });
+}
+
 /** A damaged header costs only its own unit, as long as its length still leads to the next. */
 export function* readUnitHeaders(
   source: ByteSource,
@@ -87,10 +95,6 @@ export function* readUnitHeaders(
   warn: Warn,
 ): Generator<UnitHeader> {
   let isAfterDamage = false;
-  const sizeOfDamaged = (offset: number): number | undefined => {
-    const cursor = headerCursor(source, offset, littleEndian);
-    return attempt(() => readInitialLength(cursor).length + cursor.position);
-  };
   for (let offset = 0; offset < source.size;) {
     const header: UnitHeader | undefined = attempt(
       () => readUnitHeader(source, section, offset, littleEndian),
@@ -98,6 +102,6 @@ export function* readUnitHeaders(
     );
     isAfterDamage = !header;
     if (header) yield header;
-    offset += header?.size ?? attempt(() => sizeOfDamaged(offset)) ?? Infinity;
+    offset += header?.size ?? sizeOfUnitAt(source, offset, littleEndian) ?? Infinity;
   }
 }

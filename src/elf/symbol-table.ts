@@ -11,9 +11,9 @@ export const ABSOLUTE_SECTION = RESERVED_SECTION_BASE + SHN.ABS;
 const VERSION_MARK = 0x40;
 
 /** Hashing every name costs about as much as this many passes, and most sessions ask for only a few. */
-const SEARCHES_BEFORE_HASHING = 32;
+const SEARCHES_BEFORE_HASHING = 16;
 /** The part of a pass that a search by the first bytes of names costs. */
-const QUICK_SEARCH = 1 / 8;
+const QUICK_SEARCH = 1 / 16;
 /** Enough to tell names apart, and a bound on the work for a table whose strings have no ends. */
 const HASHED_LENGTH = 256;
 

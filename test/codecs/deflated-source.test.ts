@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { constants, deflateSync, inflateSync, type ZlibOptions } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
-import { DeflatedSource, isReadInOrder, openSharedSection, shareSection } from '../../src/codecs/deflated-source.js';
+import { DeflatedSource, openSharedSection, partNotReached, shareSection } from '../../src/codecs/deflated-source.js';
 import { BufferSource } from '../../src/io/source.js';
 import { attempt } from '../../src/util/errors.js';
 
@@ -46,7 +46,7 @@ it.each([1, 2 ** 17 - 1, 2 ** 17, 2 ** 17 + 1, 2 ** 18 + 100])('ends exactly aft
 it('goes only as far as it is read', () => {
   const source = open(packed);
   source.read(140_000, 10);
-  expect([source.reach, isReadInOrder(source)]).toEqual([2, true]);
+  expect([source.reach, partNotReached(source)]).toEqual([2, 1 - 2 / 6]);
 });
 
 it('is shared by its checkpoints, from which a chunk is inflated alone', () => {

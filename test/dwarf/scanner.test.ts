@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { deflateSync } from 'node:zlib';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { DeflatedSource } from '../../src/codecs/deflated-source.js';
 import { Aranges } from '../../src/dwarf/aranges.js';
 import { FORM } from '../../src/dwarf/constants.js';
@@ -84,6 +84,19 @@ describe.each([undefined, 1, 2])('a compressed section, with %s jobs,', (jobs) =
       [`${name}: damaged zlib data (incorrect data check)`],
     ]);
   });
+});
+
+it('lists the units of a large compressed section without inflating again what has been passed', () => {
+  const { sections } = buildDwarf(compileUnit('a.c', 'c', struct('s')));
+  const unit = Buffer.concat([sections.info], 2 ** 20 + 100);
+  unit.writeUInt32LE(unit.length - 4);
+  const packed = new BufferSource(deflateSync(Buffer.concat(Array(33).fill(unit)), { level: 1 }), 'info');
+  const plain = dwarfFileOf(sections);
+  const info = new DeflatedSource(packed, 33 * unit.length);
+  const file = new DwarfFile({ ...plain, sections: { ...plain.sections, info } });
+  expect(file.unitAt(32 * unit.length).name).toBe('a.c');
+  const reads = vi.spyOn(packed, 'readInto');
+  expect([file.units.map(({ name }) => name), reads.mock.calls.length]).toEqual([Array(33).fill('a.c'), 0]);
 });
 
 it('completes every prefix to the names that start with it', () => {

@@ -1,4 +1,5 @@
-import { damageOf, isReadInOrder } from '../../codecs/deflated-source.js';
+import { damageOf, partNotReached } from '../../codecs/deflated-source.js';
+import type { ByteSource } from '../../io/source.js';
 import { attempt, type Warn } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
 import type { DwarfFile } from '../dwarf-file.js';
@@ -32,15 +33,21 @@ export interface BuiltIndex {
 /** Starting a worker and warming its code up takes as long as scanning this much. */
 const BYTES_PER_THREAD = 96 * 2 ** 20;
 const MAX_THREADS = 8;
-const MAX_DAMAGE_WARNINGS = 20;
-
-/** With fewer, inflating a section once more to share it costs more than they save. */
 const THREADS_WORTH_INFLATING_TWICE = 4;
+const MOSTLY_REACHED = 0.25;
+const MAX_DAMAGE_WARNINGS = 20;
 
 function threadsFor(bytes: number): number {
   const repaid = Math.floor(bytes / BYTES_PER_THREAD);
   if (repaid < 2) return 1;
   return Math.min(repaid, MAX_THREADS, loadModule<typeof import('node:os')>('node:os').availableParallelism());
+}
+
+/** Threads can share a compressed section only as far as it has been inflated once, and that pass is one thread's. */
+function isQuickerAlone(info: ByteSource, jobs: number | undefined): boolean {
+  const left = partNotReached(info);
+  if (left === 0) return false;
+  return jobs ? jobs === 1 : threadsFor(info.size) < (left > MOSTLY_REACHED ? THREADS_WORTH_INFLATING_TWICE : 2);
 }
 
 /** Scanning a unit shows which others belong with it, so it goes in rounds until no new unit turns up. */
@@ -145,8 +152,7 @@ export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIn
   const built = withScanner((scanner) => {
     const begin = (): IndexBuilder => new IndexBuilder(scanner, file, options, true);
     const builder = begin();
-    const isAlone = options.jobs ? options.jobs === 1 : threadsFor(info?.size ?? 0) < THREADS_WORTH_INFLATING_TWICE;
-    if (isAlone && info && isReadInOrder(info)) builder.scanInOrder();
+    if (info && isQuickerAlone(info, options.jobs)) builder.scanInOrder();
     // What was scanned before the damage showed cannot be trusted either.
     return (info && damageOf(info) ? begin() : builder).build(file.units);
   });
