@@ -40,6 +40,7 @@ const SHORTEST: Readonly<Record<string, string | undefined>> = {
   'info frame': 'fr',
   'info proc': 'p',
   'info source': 'so',
+  'set convenience': 'c',
   'set debug-file-directory': 'de',
   'set max-value-size': 'm',
   'set print frame-arguments': 'f',
