@@ -1,4 +1,10 @@
-import { splitParameters, splitQualifiedName, withoutAbiTags } from '../demangle/qualified-name.js';
+import { displayName } from '../demangle/demangle.js';
+import {
+  splitParameters,
+  splitQualifiedName,
+  withoutAbiTags,
+  withoutTemplateArguments,
+} from '../demangle/qualified-name.js';
 import { TAG } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { declarationOf } from '../dwarf/line-table.js';
@@ -28,13 +34,29 @@ export function endsWithPath(path: string, name: string): boolean {
 
 const ownSymbols = new WeakMap<ObjectFile, MinimalSymbols>();
 
+/** How the linkage name of a C++ function starts, so that few have to be demangled. */
+function mangledStarts([outermost, ...inner]: readonly string[]): string[] {
+  if (outermost === 'std') return ['_ZSt', '_ZNS', '_ZNKS'];
+  return (inner.length ? ['_ZN', '_ZNK'] : ['_Z', '_ZL']).map((start) => `${start}${outermost.length}${outermost}`);
+}
+
 /** By the module's own file, so that the question builds no index and fetches no debug file. */
 function hasSymbol({ object }: Module, name: string): boolean {
   if (!object) return false;
   const symbols = hasDebugInfo(object.elf)
     ? object.minimalSymbols
     : memoize(ownSymbols, object, ({ elf, arch }) => new MinimalSymbols(elf, [], arch.symbols));
-  return symbols.named(name).length > 0 || symbols.namedInSource(name).length > 0;
+  const parts = splitQualifiedName(name).map(withoutTemplateArguments);
+  const word = /\w*$/.exec(parts[parts.length - 1])?.[0] ?? '';
+  const isMeant = (linkageName: string): boolean => {
+    if (!linkageName.includes(word)) return false;
+    const shown = splitQualifiedName(splitParameters(withoutAbiTags(displayName(linkageName))).name);
+    return withoutTemplateArguments(shown[shown.length - 1]) === parts[parts.length - 1];
+  };
+  return (
+    symbols.named(name).length > 0 ||
+    mangledStarts(parts).some((start) => [...symbols.namesStartingWith(start)].some(isMeant))
+  );
 }
 
 /**

@@ -264,6 +264,13 @@ export function sizeOf(type: Type): number {
   return count * inner.size;
 }
 
+/** Whether it is an array, one of whose dimensions has no known length. `sizeOf` gives 0 for those. */
+export function lacksLength(type: Type, depth = 0): boolean {
+  checkTypeDepth(depth);
+  const outer = bare(type);
+  return outer.kind === 'array' && (outer.count === undefined || lacksLength(outer.element, depth + 1));
+}
+
 /** Undefined for a built-in type of C. */
 export function dialectOfType({ dialect, symbol }: Type): Dialect | undefined {
   return dialect ?? symbol?.die.unit.dialect;

@@ -3,7 +3,16 @@ import type { Module } from '../symbols/module.js';
 import { AbsentError, DebuggerError, type Absence } from '../util/errors.js';
 import { builtinTypes, type BuiltinTypes } from '../types/builtin-types.js';
 import { findMember, type MemberPath } from '../types/members.js';
-import { bare, completed, isSigned, sizeOf, type ArrayType, type Field, type Type } from '../types/type.js';
+import {
+  bare,
+  completed,
+  isSigned,
+  lacksLength,
+  sizeOf,
+  type ArrayType,
+  type Field,
+  type Type,
+} from '../types/type.js';
 import type { AddressSpace } from './address-space.js';
 import {
   extractBits,
@@ -25,6 +34,15 @@ const MAX_INTEGER_SIZE = 1024;
 
 /** Where a value's bytes come from: they are at hand, or at its address (undefined), or computed on first use. */
 type Source = Contents<Value> | Absence | (() => Contents<Value>) | undefined;
+
+/** Clang does not record the length of the rows that `int (*rows)[n]` points to, so only the first can be found. */
+function offsetOfElement(element: Type, index: bigint): bigint {
+  if (index === 0n) return 0n;
+  const size = sizeOf(element);
+  if (!size && lacksLength(element))
+    throw new DebuggerError('The length of a row is not known. Cast to a pointer to rows of their length.');
+  return index * BigInt(size);
+}
 
 /** A typed object of the program. Nothing is read until its bytes are needed, so taking a member reads nothing. */
 export class Value {
@@ -164,7 +182,7 @@ export class Value {
     if (type.kind !== 'pointer' && type.kind !== 'reference') {
       throw new DebuggerError('Attempt to take contents of a non-pointer value.');
     }
-    const offset = index === 0n ? 0n : index * BigInt(sizeOf(type.target));
+    const offset = offsetOfElement(type.target, index);
     const gap = this.contents().gaps.at(0);
     if (gap?.reason === 'synthetic pointer') return gap.pointee(type.target, Number(offset));
     return Value.at(this.space, type.target, this.wrap(this.toBigInt() + offset));
@@ -180,10 +198,12 @@ export class Value {
     const type = bare(this.type);
     if (type.kind !== 'array') return this.dereference(BigInt(index));
     if (type.bitStride !== undefined) return this.scatteredElement(type, type.bitStride, Number(index));
+    if (this.address === undefined && type.isUnresolved) return Value.absent(this.space, type.element, 'optimized out');
+    const offset = offsetOfElement(type.element, BigInt(index));
     const isInside = index >= 0 && index < (type.count ?? 0);
-    if (isInside) return this.part(type.element, Number(index) * sizeOf(type.element));
+    if (isInside) return this.part(type.element, Number(offset));
     if (this.address === undefined || type.isVector) throw new DebuggerError('no such vector element');
-    return Value.at(this.space, type.element, this.wrap(this.address + BigInt(index) * BigInt(sizeOf(type.element))));
+    return Value.at(this.space, type.element, this.wrap(this.address + offset));
   }
 
   /** Whether `member` would find the name. This reads no memory. */

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lazy } from '../../src/util/lazy.js';
+import { crashOf } from '../support/linked-programs.js';
 import { build, cannotCrash, coreOf } from '../support/live-crash.js';
 import { openFiles } from '../support/run.js';
 
@@ -57,4 +58,10 @@ describe.skipIf(cannotCrash('gcc', 'python3'))('a program and a library with the
   it('says that a cycle through a semaphore would not be seen', () => {
     expect(open('wait').run('info locks')).toMatch(/No holder is recorded for a semaphore, .*\nNo deadlock\.$/);
   });
+});
+
+it.skipIf(cannotCrash('g++'))('finds the overloads that a library adds', () => {
+  const library = build('libtwins++.so', 'g++', '-g', '-shared', '-fPIC', '-DLIBRARY', 'twins.cc');
+  const { run } = crashOf('twins++', 'g++', '-g', 'twins.cc', library);
+  expect(run('info line shop::price', 'info line tax').match(/(?<=^Line )\d+/gm)).toEqual(['3', '7', '4', '8']);
 });
