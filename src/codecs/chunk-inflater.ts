@@ -9,6 +9,8 @@ interface Exports extends WasmExports {
   slideWindow(size: number): void;
 }
 
+export const INFLATE_MODULE = 'inflate';
+
 const PROBLEMS: Readonly<Record<InflateProblem, string>> = {
   [InflateProblem.Header]: 'incorrect header check',
   [InflateProblem.BlockType]: 'invalid block type',
@@ -29,7 +31,7 @@ export class ChunkInflater {
   private packed: ByteSource | undefined;
 
   constructor() {
-    this.exports = instantiate<Exports>('inflate', {
+    this.exports = instantiate<Exports>(INFLATE_MODULE, {
       readInput: (target: number, offset: number, length: number): number => {
         const count = Math.min(length, (this.packed?.size ?? 0) - offset);
         return count > 0 ? (this.packed?.readInto(Buffer.from(buffer, target, count), offset).length ?? 0) : 0;

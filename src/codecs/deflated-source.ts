@@ -1,9 +1,11 @@
 import { asBuffer } from '../io/bytes.js';
 import { ByteSource, openShared, type SharedSource } from '../io/source.js';
 import { attempt, DebuggerError, FormatError } from '../util/errors.js';
+import { withCleanup } from '../util/interrupts.js';
 import { lazy } from '../util/lazy.js';
 import { ChunkInflater } from './chunk-inflater.js';
 import { Checkpoint, Chunk } from './inflate-layout.js';
+import { ReadAhead } from './read-ahead.js';
 
 /** What an earlier run has learnt about a stream. */
 export interface KnownPlaces {
@@ -69,6 +71,7 @@ export class DeflatedSource extends ByteSource {
   private readonly demands: (number | undefined)[] = [];
   /** The last chunk that was only copied from. The next unit starts in it. */
   private passing: { readonly bytes: Buffer; chunk: number } | undefined;
+  private ahead: ReadAhead | undefined;
   /** Set once damage has shown. */
   problem: string | undefined;
 
@@ -104,6 +107,22 @@ export class DeflatedSource extends ByteSource {
     if (target.length > 0 && target.length <= PEEK_BYTES && this.peeks.size < MAX_PEEKS)
       this.addPeek(offset, target.length);
     return target;
+  }
+
+  /** For work that reads on to the end, in order: another thread inflates meanwhile. The last chunk stays this one's. */
+  withReadAhead(work: () => void): void {
+    const { packed, chunkSize, chunkCount, reach: first } = this;
+    try {
+      const checkpoint = first ? Uint8Array.from(this.checkpointOf(first)) : undefined;
+      this.ahead = new ReadAhead({ packed: packed.share(), chunkSize, first, end: chunkCount - 1, checkpoint });
+    } catch {
+      // The thread only ever saves time.
+    }
+    const stop = (): void => {
+      this.ahead?.stop();
+      this.ahead = undefined;
+    };
+    withCleanup(stop, work);
   }
 
   shareDeflated(): SharedDeflated {
@@ -200,6 +219,11 @@ export class DeflatedSource extends ByteSource {
 
   private inflate(chunk: number, target: Buffer | undefined): void {
     this.checkSound();
+    const ready = chunk === this.reach ? this.ahead?.take(chunk) : undefined;
+    if (ready) {
+      if (target) ready.copy(target, 0, 0, this.chunkSize);
+      return this.advance(ready.subarray(this.chunkSize));
+    }
     const from = chunk ? this.checkpointOf(chunk) : undefined;
     const [size, isLast, isNew] = [this.sizeOf(chunk), chunk === this.chunkCount - 1, chunk === this.reach];
     try {
@@ -209,9 +233,12 @@ export class DeflatedSource extends ByteSource {
       if (error instanceof FormatError) this.problem = error.message;
       throw error;
     }
-    if (!isNew) return;
-    if (!isLast) this.checkpoints[chunk + 1] = new Uint8Array(inflater().nextCheckpoint(size));
-    this.reach = chunk + 1;
+    if (isNew) this.advance(isLast ? undefined : inflater().nextCheckpoint(size));
+  }
+
+  private advance(checkpoint: Buffer | undefined): void {
+    if (checkpoint) this.checkpoints[this.reach + 1] = new Uint8Array(checkpoint);
+    this.reach++;
     this.options.onLearnt?.();
   }
 }

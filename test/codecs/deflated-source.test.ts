@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { constants, deflateSync, inflateSync, type ZlibOptions } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
 import { DeflatedSource, openSharedSection, partNotReached, shareSection } from '../../src/codecs/deflated-source.js';
+import { ReadAhead } from '../../src/codecs/read-ahead.js';
+import { sleep } from '../../src/io/sleep.js';
 import { BufferSource } from '../../src/io/source.js';
 import { attempt } from '../../src/util/errors.js';
 
@@ -69,6 +71,26 @@ it('is copied only once for the slices that are shared', () => {
   const source = open(packed);
   const [first, second] = [0, 100].map((start) => source.slice(start, 10).share());
   expect('bytes' in first && 'bytes' in second && first.bytes.buffer === second.bytes.buffer).toBe(true);
+});
+
+it.each([0, 3])('takes chunks from a thread that reads ahead from chunk %i, round its ring', (first) => {
+  const CHUNK = 2 ** 17;
+  const long = Buffer.concat(Array(8).fill(plain));
+  const source = open(deflateSync(long, { level: 1 }), long.length);
+  const read = Buffer.alloc(long.length);
+  source.readInto(read.subarray(0, first * CHUNK), 0);
+  const take = vi.spyOn(ReadAhead.prototype, 'take');
+  source.withReadAhead(() => {
+    for (let at = first * CHUNK; at < long.length; at += CHUNK) {
+      const [ahead, isLast] = [source['ahead'], at + CHUNK >= long.length];
+      // Every fifth chunk is not waited for.
+      for (let tries = 0; !isLast && at % 5 && !ahead?.take(at / CHUNK) && tries < 2000; tries++) sleep(5);
+      source.readInto(read.subarray(at, at + CHUNK), at);
+    }
+  });
+  const taken = take.mock.results.filter(({ value }) => value).length;
+  take.mockRestore();
+  expect([taken > 32, read.equals(long), source.readAll().equals(long)]).toEqual([true, true, true]);
 });
 
 describe('damage', () => {

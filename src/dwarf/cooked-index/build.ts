@@ -1,4 +1,4 @@
-import { damageOf, partNotReached } from '../../codecs/deflated-source.js';
+import { damageOf, DeflatedSource, partNotReached } from '../../codecs/deflated-source.js';
 import type { ByteSource } from '../../io/source.js';
 import { attempt, type Warn } from '../../util/errors.js';
 import { loadModule } from '../../util/package-files.js';
@@ -48,6 +48,12 @@ function isQuickerAlone(info: ByteSource, jobs: number | undefined): boolean {
   const left = partNotReached(info);
   if (left === 0) return false;
   return jobs ? jobs === 1 : threadsFor(info.size) < (left > MOSTLY_REACHED ? THREADS_WORTH_INFLATING_TWICE : 2);
+}
+
+function withHelpInflating({ underlying }: ByteSource, jobs: number | undefined, scan: () => void): void {
+  const isRepaid = jobs === undefined && threadsFor(2 * underlying.size * partNotReached(underlying)) > 1;
+  if (isRepaid && underlying instanceof DeflatedSource) underlying.withReadAhead(scan);
+  else scan();
 }
 
 /** Scanning a unit shows which others belong with it, so it goes in rounds until no new unit turns up. */
@@ -152,7 +158,7 @@ export function buildIndex(file: DwarfFile, options: BuildOptions = {}): BuiltIn
   const built = withScanner((scanner) => {
     const begin = (): IndexBuilder => new IndexBuilder(scanner, file, options, true);
     const builder = begin();
-    if (info && isQuickerAlone(info, options.jobs)) builder.scanInOrder();
+    if (info && isQuickerAlone(info, options.jobs)) withHelpInflating(info, options.jobs, () => builder.scanInOrder());
     // What was scanned before the damage showed cannot be trusted either.
     return (info && damageOf(info) ? begin() : builder).build(file.units);
   });

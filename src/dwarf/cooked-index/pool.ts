@@ -3,6 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import { DebuggerError, messageOf, type Warn } from '../../util/errors.js';
 import { loadModule, workerPath } from '../../util/package-files.js';
 import { adoptWasmModule, wasmModule, type WasmModule } from '../../util/wasm.js';
+import { INFLATE_MODULE } from '../../codecs/chunk-inflater.js';
 import type { SharedSection } from '../../codecs/deflated-source.js';
 import { Scanner, SCANNER_MODULE } from '../scanner/scanner.js';
 import { openSharedUnits, shareUnits, type ScanUnit } from './scan-input.js';
@@ -87,7 +88,7 @@ function startPool(units: readonly ScanUnit[], counters: Int32Array, options: Po
   const pool = new Piscina({ ...threads, filename, execArgv: [], recordTiming: false, trackUnmanagedFds: false });
   pool.on('error', () => undefined);
   const shared = shareUnits(units);
-  const modules = [SCANNER_MODULE, 'inflate'].map((name) => [name, wasmModule(name)] as const);
+  const modules = [SCANNER_MODULE, INFLATE_MODULE].map((name) => [name, wasmModule(name)] as const);
   const channels = Array.from({ length: workers }, () => new MessageChannel());
   const tasks = channels.map(({ port2: port }, i) => {
     const task: ScanTask = { modules, units: shared, first: i + 1, counters, port };
