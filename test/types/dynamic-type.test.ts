@@ -60,6 +60,11 @@ describe('Fortran', () => {
     ['field', '(0.5, 0.5)'],
   ])('p %s', (expression, value) => expect(print(expression)).toBe(value));
 
+  it('defines arrays and pointers with their own bounds and order', () => {
+    expect(run('ptype table', 'ptype &n')).toBe('type = integer(kind=4) (2,3)\ntype = PTR TO -> ( integer(kind=4) )');
+    expect(run('ptype cells')).toMatch(/^type = Type (\w+)\n[^]*\nEnd Type \1, allocatable \(2\)$/);
+  });
+
   it('names procedures and types, and finds what a module lends', () => {
     expect(frameNames(run('bt'))).toEqual(['grid::relax', 'heat']);
     expect(run('whatis table')).toBe('type = integer(kind=4) (2,3)');

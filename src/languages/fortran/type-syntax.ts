@@ -40,3 +40,13 @@ export function fortranDefinition(type: StructType): string {
   const lines = type.fields.map((field) => `    ${declare(field.type, field.name ?? '', 0)}\n`);
   return `${fortranName(type)}\n${lines.join('')}End ${fortranName(type)}`;
 }
+
+/** `ptype` of an array, a pointer or a procedure, with the definition of a type that it holds or points to. */
+export function compoundDefinition(declared: Type): string | undefined {
+  const type = unqualified(declared);
+  if (type.kind === 'function') return fortranName(type);
+  if (type.kind !== 'array' && type.kind !== 'pointer' && type.kind !== 'reference') return undefined;
+  const inner = unqualified(type.kind === 'array' ? dimensionsOf(type).element : type.target);
+  const name = fortranName(type);
+  return inner.kind === 'struct' ? name.replace(fortranName(inner), () => fortranDefinition(inner)) : name;
+}
