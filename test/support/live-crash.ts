@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { lacks } from './programs.js';
 import { PROGRAMS, scratch } from './run.js';
@@ -19,7 +19,10 @@ export function cannotCrash(...compilers: string[]) {
 /** Runs a compiler among test/programs, and gives the path of what it made. */
 export function build(name: string, compiler: string, ...args: string[]) {
   mkdirSync(folder, { recursive: true });
-  execFileSync(compiler, ['-w', '-o', join(folder, name), ...args], { cwd: PROGRAMS });
+  // Clang leaves split debug files in the folder that it runs in.
+  const cwd = args.includes('-gsplit-dwarf') ? join(scratch, 'programs') : PROGRAMS;
+  if (cwd !== PROGRAMS) cpSync(PROGRAMS, cwd, { recursive: true });
+  execFileSync(compiler, ['-w', '-o', join(folder, name), ...args], { cwd });
   return join(folder, name);
 }
 
