@@ -113,6 +113,13 @@ class Channel:
         finally:
             self._is_in_script = was_in_script
 
+    def drain(self) -> None:
+        """Waits until the debugger has printed all, so that what a child process prints comes after it."""
+        if self._is_in_script and not self._is_abandoned and threading.get_ident() == self._thread:
+            self.request("output.drain")
+        else:
+            self.flush()
+
     def _converse(self) -> list[Any]:
         """Answers the debugger's requests until it answers ours."""
         while not self._is_abandoned:

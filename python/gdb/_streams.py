@@ -41,12 +41,12 @@ def write(text: str, stream: int = STDOUT) -> None:
         raise TypeError("write() argument must be str, not %s" % type(text).__name__)
     channel.notify("write", stream, text)
     if text.endswith("\n") and time.monotonic() - Stream._flushed_at > _FLUSH_SECONDS:
-        flush()
+        Stream._flushed_at = time.monotonic()
+        channel.flush()
 
 
 def flush(stream: int = STDOUT) -> None:
-    Stream._flushed_at = time.monotonic()
-    channel.flush()
+    channel.drain()
 
 
 def warning(text: str) -> None:
