@@ -96,6 +96,9 @@ function* runText(around: Surroundings, text: string): Steps {
   const { command, args } = commands.find(lines[0]);
   // Python that starts on the command's own line may go on over several.
   if (command?.opensBlock && !command.opensBlock(args)) return yield start(around, { line: text });
+  // A quoted name may hold a line end.
+  if (command?.completes === 'expression' && /^[^'"]*'[^']*$/.test(args) && /^[^']*'[^']*'[^\n]*$/.test(text))
+    return yield start(around, { line: text });
   for (const statement of statementsOf(commands, lines)) yield start(around, statement);
 }
 
