@@ -140,7 +140,7 @@ export class ProgramScope {
   private *inModules(levels: Levels, domains: readonly Domain[], declared: readonly Meaning[]): Generator<Meaning> {
     const { program, own } = this;
     const lesser = declared.filter(({ die }) => die.tag !== TAG.subprogram);
-    const isExtern = declared.some(({ die }) => die.holder(AT.external));
+    let isExtern = declared.some(({ die }) => die.holder(AT.external));
     // The executable's variables and functions override a library's, but its types do not.
     const nearest = domains.includes('value') ? [program.executable, own] : [own, program.executable];
     for (const only of new Set([...nearest.filter((module) => module !== undefined), ...program.modules])) {
@@ -155,7 +155,11 @@ export class ProgramScope {
           const isLinked = die.tag === TAG.variable || die.tag === TAG.subprogram;
           if (isMethodOfUnnamed(die) || (isExtern && isLinked && !die.holder(AT.external))) continue;
           if (isSatisfying(die) || die.tag === TAG.subprogram) yield* this.asLinked(symbol, false);
-          else lesser.push(symbol);
+          else {
+lesser.push(symbol);
+// With no frame, the executable's declarations say what the name is.
+isExtern ||= !own && only === program.executable && isLinked && die.holder(AT.external) !== undefined;
+}
         }
       }
     }
