@@ -59,11 +59,12 @@ export class LineTable {
    * optimised away. Undefined where the compiler merged calls from several lines, which it marks with line 0.
    */
   callAt(address: bigint): SourcePosition | undefined {
-    const found = this.lastRowAt(address);
-    if (!found) return undefined;
     const rows = this.program();
-    const row = rows.lastAt(found.sequence, address);
-    return rows.line(row) ? this.entry(found.sequence, found.shown, found.last) : undefined;
+    const sequence = rows.sequences.find(address);
+    if (!sequence) return undefined;
+    const row = rows.lastAt(sequence, address);
+    const file = rows.line(row) ? this.file(rows.file(row)) : undefined;
+    return file && { file, line: rows.line(row) };
   }
 
   private lastRowAt(address: bigint): { sequence: Sequence; shown: number[]; last: number } | undefined {

@@ -38,7 +38,11 @@ export class Python {
     this.seen = this.view();
     this.printer = new PythonPrinter(wire, () => this.conversation, host.warn);
     this.conversation = new Conversation(child, {
-      requests: Object.assign({ 'output.drain': () => null }, ...families.map((family) => family(wire)), host.requests(this)),
+      requests: Object.assign(
+        { 'output.drain': () => null },
+        ...families.map((family) => family(wire)),
+        host.requests(this),
+      ),
       onMessage: () => this.printer.noteActivity(),
       onNotice: (name, args) => (name === 'write' ? host.write(args[1].text, args[0].flag) : host.warn(args[0].text)),
       takeChange: () => this.takeChange(),

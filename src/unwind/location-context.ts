@@ -107,8 +107,10 @@ export class LocationContext implements ExpressionHost {
   /** The bytes of a register that a value of `size` bytes occupies; fewer if the register is smaller. */
   registerBytes(number: number, size: number, isInteger = false): Buffer {
     const { machine } = this;
-    // A tail call has restored the caller's registers. Only GCC ends the locations that this makes false.
-    if (machine.isTailCall && !this.isByGcc) throw new AbsentError('optimized out');
+    // A tail call has restored the caller's registers. Only GCC ends the locations that this makes false, and
+    // even it keeps those in the frame that was given up.
+    const isStackPointer = number === this.context.space.program.arch.dwarf.stackPointer;
+    if (machine.isTailCall && (isStackPointer || !this.isByGcc)) throw new AbsentError('optimized out');
     const { bytes, isStale } = machine.registerValues.value(number, size, isInteger);
     // GCC keeps a location over a call only if it has seen that the callee leaves the register alone on every path
     // that returns, so a call that has left the unit is on another path. Clang and rustc keep it regardless.

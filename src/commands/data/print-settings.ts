@@ -218,7 +218,7 @@ export const printSettingCommands: readonly Command[] = [
   ...radixCommands,
   ...settingCommands<string>({
     name: 'language',
-    summary: 'the language in which types are named and comparisons are typed',
+    summary: 'the language in which expressions are read and values are shown',
     kind: choiceKind(['auto', 'local', ...LANGUAGES.map(({ name }) => name)]),
     describe: (shown) => `The current source language is "${shown}".`,
     get: (session) =>

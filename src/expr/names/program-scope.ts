@@ -156,10 +156,10 @@ export class ProgramScope {
           if (isMethodOfUnnamed(die) || (isExtern && isLinked && !die.holder(AT.external))) continue;
           if (isSatisfying(die) || die.tag === TAG.subprogram) yield* this.asLinked(symbol, false);
           else {
-lesser.push(symbol);
-// With no frame, the executable's declarations say what the name is.
-isExtern ||= !own && only === program.executable && isLinked && die.holder(AT.external) !== undefined;
-}
+            lesser.push(symbol);
+            // With no frame, the executable's declarations say what the name is.
+            isExtern ||= !own && only === program.executable && isLinked && die.holder(AT.external) !== undefined;
+          }
         }
       }
     }
