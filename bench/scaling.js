@@ -67,13 +67,13 @@ export function scalingRows(given, scratch) {
         isRight: (output) => / main /.test(output),
       };
     }),
-    row('`--jobs` on a folder of 400 cores', [1, 2], (jobs) => {
+    row('`--jobs` on a folder of 2,000 cores', [1, 2], (jobs) => {
       const [program, core] = crash(scratch, 4, 20);
       const folder = mkdtempSync(join(scratch, 'cores-'));
-      for (let index = 0; index < 400; index++) linkSync(core, join(folder, `core.${index}`));
+      for (let index = 0; index < 2000; index++) linkSync(core, join(folder, `core.${index}`));
       return {
         args: ['report', '--jobs', String(jobs), program, folder],
-        isRight: (output) => output.startsWith('400 dumps with 1 signature'),
+        isRight: (output) => output.startsWith('2000 dumps with 1 signature'),
       };
     }),
   ].filter(Boolean);

@@ -125,7 +125,7 @@ export class Evaluator {
       }
       case 'sizeof':
       case 'alignof':
-        return measure(this.space, node.kind, this.typeOf(node.operand));
+        return measure(this.space, node.kind, this.typeOf(node.operand), node.operand.kind === 'member');
       case 'typeid': {
         const isStatic = node.operand.kind === 'type' || this.typeOnly;
         const object = isStatic ? undefined : wholeObject(this.evaluate(node.operand).referent());

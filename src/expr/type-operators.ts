@@ -20,7 +20,7 @@ function hasLostBound(type: Type, depth = 0): boolean {
   return outer.kind === 'struct' && !outer.size && outer.fields.some((field) => hasLostBound(field.type, depth + 1));
 }
 
-export function measure(space: AddressSpace, operator: 'sizeof' | 'alignof', operand: Type): Value {
+export function measure(space: AddressSpace, operator: 'sizeof' | 'alignof', operand: Type, isMember = false): Value {
   const { arch } = space.program;
   const type = referred(operand);
   const definition = completed(type);
@@ -29,7 +29,8 @@ export function measure(space: AddressSpace, operator: 'sizeof' | 'alignof', ope
   }
   const { unsignedLong } = builtinTypes(arch);
   if (operator === 'sizeof' && hasLostBound(type)) return Value.absent(space, unsignedLong, 'optimized out');
-  if (operator === 'sizeof' && lacksLength(type))
+  // A flexible array member takes no room in its struct.
+  if (operator === 'sizeof' && lacksLength(type) && !isMember)
     throw new DebuggerError(`The size of \`${typeName(type)}' is not known.`);
   const result = operator === 'sizeof' ? sizeOf(type) : alignmentOf(type, arch);
   if (!Number.isSafeInteger(result)) throw new DebuggerError(`\`${typeName(type)}' is too large.`);

@@ -42,6 +42,10 @@ function supplementaryLinkOf(elf: ElfFile): SupplementaryLink | undefined {
   return sup?.isSupplementary ? undefined : sup;
 }
 
+function named(path: string): string {
+  return path ? ` "${path}"` : ', whose name is not recorded';
+}
+
 /** Opens the DWARF of `elf`, and finds the other files that it refers to when they are needed. */
 class DwarfOpener {
   constructor(
@@ -93,7 +97,8 @@ class DwarfOpener {
     const found = firstAcceptable(this.supplementaryPaths(link), this.environment, (candidate) =>
       readDebugSup(candidate)?.id === link.id ? undefined : buildIdObjection(candidate, link.id),
     );
-    if (!found) this.environment.warn(`${this.elf.name}: could not find its supplementary debug file "${link.path}"`);
+    if (!found)
+      this.environment.warn(`${this.elf.name}: could not find its supplementary debug file${named(link.path)}`);
     return found && new DwarfFile(this.optionsFor(found));
   }
 
@@ -124,7 +129,7 @@ class DwarfOpener {
       unit = units.find((split) => !isTypeUnit(split.header) && attempt(() => splitIdOf(split)) === id);
       return unit ? undefined : `"${candidate.name}" is from another build of ${this.programPath}, and is not used.`;
     });
-    if (!unit) this.environment.warn(`${this.programPath}: could not find the split debug file "${name}"`);
+    if (!unit) this.environment.warn(`${this.programPath}: could not find the split debug file${named(name)}`);
     return unit;
   }
 }

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { crashOf } from '../support/linked-programs.js';
 import { cannotCrash } from '../support/live-crash.js';
+import { openCrash } from '../support/run.js';
 
 it.skipIf(cannotCrash('clang'))('gives no size for an array whose length is optimised out', () => {
   const { run, print } = crashOf('lost-bound', 'clang', '-g', '-O2', 'lost-bound.c');
@@ -20,4 +21,8 @@ it.skipIf(cannotCrash('clang'))('does not take the first row for the others when
   expect([print('rows[0][1]'), print('((int (*)[3]) rows)[1][1]')]).toEqual(['2', '5']);
   expect(print('rows[1][1]')).toContain('The length of a row is not known');
   expect(print('sizeof(*rows)')).toBe("The size of `int []' is not known.");
+});
+
+it('gives a flexible array member the size 0', () => {
+  expect(openCrash('values').print('sizeof(flexible.items)')).toBe('0');
 });

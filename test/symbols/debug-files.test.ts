@@ -100,3 +100,11 @@ describe('debug information that is missing or from another build', () => {
     expect(warnings.some((text) => text.includes('CRC mismatch'))).toBe(error === 1);
   });
 });
+
+it('says that a split unit names no file', () => {
+  const bytes = Buffer.from(fixtureBytes('ledger-split5'));
+  bytes[bytes.indexOf('ledger-split5-ledger.dwo')] = 0;
+  const { run, warnings } = openFiles({ executable: scratchFile('nameless/program', bytes) });
+  run('info functions');
+  expect(warnings.join()).toContain('the split debug file, whose name is not recorded');
+});
