@@ -6,7 +6,6 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'scripts/build-wasm.js',
-    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Tests must neither touch the user's cache nor reach the user's servers.

@@ -100,12 +100,13 @@ describe('a folder', () => {
     ]);
   });
 
-  test('leaves no file open', () => {
+  test('leaves no file open', async () => {
     const options = { ...ISOLATED, folder: folderOfCores() };
     reportFolder(options);
     const before = readdirSync('/proc/self/fd').length;
     reportFolder(options);
-    expect(readdirSync('/proc/self/fd').length).toBeLessThanOrEqual(before);
+    // A thread that has finished gives back its own descriptors a moment later.
+    await expect.poll(() => readdirSync('/proc/self/fd').length, { timeout: 20_000 }).toBeLessThanOrEqual(before);
   });
 });
 
