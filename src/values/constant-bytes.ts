@@ -2,7 +2,7 @@ import { AT } from '../dwarf/constants.js';
 import type { Die } from '../dwarf/die.js';
 import { fromInteger } from '../io/bytes.js';
 import type { Memory } from '../io/memory.js';
-import { bare, sizeOf, type Type } from '../types/type.js';
+import { bare, isSigned, sizeOf, type Type } from '../types/type.js';
 
 const MAX_SCALAR_SIZE = 16;
 const X87_BYTES = 10;
@@ -19,7 +19,9 @@ export function constantBytes(memory: Memory, type: Type, die: Die): Buffer | un
   const integer = holder.constant(AT.const_value);
   if (integer !== undefined) {
     const size = Math.min(sizeOf(type), MAX_SCALAR_SIZE);
-    return fromInteger(integer, size, memory.littleEndian);
+    // Clang writes a negative 128-bit constant as its lower 64 bits, unsigned.
+    const isCut = isSigned(bare(type)) && integer >> 63n === 1n && holder.unit.producer.includes('clang');
+    return fromInteger(isCut ? BigInt.asIntN(64, integer) : integer, size, memory.littleEndian);
   }
   const text = holder.string(AT.const_value);
   return text === undefined ? undefined : Buffer.from(`${text}\0`);

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { ATE } from '../../src/dwarf/constants.js';
+import { ATE, FORM } from '../../src/dwarf/constants.js';
 import { Bytes } from '../support/bytes.js';
-import { buildDwarf, compileUnit, debugSections, die, ref } from '../support/die-builder.js';
+import { buildDwarf, compileUnit, debugSections, die, LANG, raw, ref } from '../support/die-builder.js';
 import { buildElf } from '../support/elf-builder.js';
 import { openFiles, scratchFile } from '../support/run.js';
 
@@ -68,3 +68,17 @@ it.each([[{ declaration: true as const }], [{}]])(
     );
   },
 );
+
+it.each([
+  ['clang version 19', '-1'],
+  ['GNU C17', '18446744073709551615'],
+])('reads a 128-bit constant that %s wrote in 64 bits as %s', (producer, expected) => {
+  const root = die(
+    'compile_unit',
+    { name: 'a.c', language: LANG.c, producer },
+    die('base_type', { label: 'wide', name: '__int128', byte_size: 16, encoding: ATE.signed }),
+    die('variable', { name: 'all', type: ref('wide'), const_value: raw(FORM.udata, [...Array(9).fill(0xff), 1]) }),
+  );
+  const executable = scratchFile(producer, buildElf({ sections: debugSections(buildDwarf({ root }).sections) }));
+  expect(openFiles({ executable }).print('all')).toBe(expected);
+});
