@@ -45,9 +45,12 @@ export class LineTable {
   /** The line that GDB gives for the address: among rows at one address it prefers the last statement. */
   entryAt(address: bigint): LineEntry | undefined {
     const rows = this.program();
-    const found = this.lastRowAt(address);
-    if (!found) return undefined;
-    const { sequence, shown, last } = found;
+    const sequence = rows.sequences.find(address);
+    if (!sequence) return undefined;
+    const offset = Number(address - sequence.start);
+    const shown = this.shownRows(sequence);
+    const last = firstIndexWhere(shown.length, (i) => rows.offset(shown[i]) > offset) - 1;
+    if (last < 0) return undefined;
     for (let i = last; i >= 0 && rows.offset(shown[i]) === rows.offset(shown[last]); i--) {
       if (rows.has(shown[i], RowFlag.IsStatement)) return this.entry(sequence, shown, i);
     }
@@ -65,16 +68,6 @@ export class LineTable {
     const row = rows.lastAt(sequence, address);
     const file = rows.line(row) ? this.file(rows.file(row)) : undefined;
     return file && { file, line: rows.line(row) };
-  }
-
-  private lastRowAt(address: bigint): { sequence: Sequence; shown: number[]; last: number } | undefined {
-    const rows = this.program();
-    const sequence = rows.sequences.find(address);
-    if (!sequence) return undefined;
-    const offset = Number(address - sequence.start);
-    const shown = this.shownRows(sequence);
-    const last = firstIndexWhere(shown.length, (i) => rows.offset(shown[i]) > offset) - 1;
-    return last < 0 ? undefined : { sequence, shown, last };
   }
 
   /** In address order; with `within`, only those that start in that range. */
